@@ -1,0 +1,18 @@
+//! Safe, fast, high-level Vulkan rendering on vulkano.
+
+#[cfg(feature = "window")]
+pub mod app;
+pub mod asset;
+pub mod engine;
+mod error;
+#[allow(unsafe_code)]
+pub mod gpu;
+mod picture;
+pub mod prelude;
+pub mod renderer;
+pub mod scene;
+
+pub use bytemuck;
+pub use error::{Error, ErrorKind, Result};
+pub use glam;
+pub use picture::Picture;

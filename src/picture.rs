@@ -1,0 +1,93 @@
+//! Pixels in main memory, and saving them.
+
+use crate::Result;
+use crate::error::{ensure, error};
+use image::{ExtendedColorType, ImageEncoder, codecs::png::PngEncoder};
+use std::{fmt, fs, io, io::Write, path::Path};
+
+/// An 8-bit RGBA picture, top row first, with straight (not premultiplied) alpha.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Picture {
+    size: [u32; 2],
+    pixels: Vec<[u8; 4]>,
+}
+
+impl Picture {
+    /// Wraps `width * height` pixels.
+    pub fn new(width: u32, height: u32, pixels: Vec<[u8; 4]>) -> Result<Self> {
+        let expected = u64::from(width) * u64::from(height);
+        ensure!(
+            expected > 0 && pixels.len() as u64 == expected,
+            Misuse,
+            "a picture of {width}x{height} cannot be made of {} pixels",
+            pixels.len()
+        );
+        Ok(Self { size: [width, height], pixels })
+    }
+
+    /// The width in pixels.
+    pub fn width(&self) -> u32 {
+        self.size[0]
+    }
+
+    /// The height in pixels.
+    pub fn height(&self) -> u32 {
+        self.size[1]
+    }
+
+    /// All pixels, row by row.
+    pub fn pixels(&self) -> &[[u8; 4]] {
+        &self.pixels
+    }
+
+    /// The pixel `x` from the left and `y` from the top; transparent black outside the picture.
+    pub fn pixel(&self, x: u32, y: u32) -> [u8; 4] {
+        if x >= self.width() || y >= self.height() {
+            return [0; 4];
+        }
+        self.pixels[y as usize * self.width() as usize + x as usize]
+    }
+
+    /// The picture as the bytes of a PNG file.
+    pub fn to_png(&self) -> Result<Vec<u8>> {
+        let mut png = Vec::new();
+        let bytes = self.pixels.as_flattened();
+        PngEncoder::new(&mut png)
+            .write_image(bytes, self.width(), self.height(), ExtendedColorType::Rgba8)
+            .map_err(|cause| error!(Other, "cannot encode a PNG: {cause}"))?;
+        Ok(png)
+    }
+
+    /// Saves a PNG file. The file appears whole or not at all.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        write_atomically(path.as_ref(), &self.to_png()?)
+    }
+}
+
+impl fmt::Debug for Picture {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Picture({}x{})", self.width(), self.height())
+    }
+}
+
+/// Writes beside `path` and renames, so that a failure leaves any old file as it was.
+pub(crate) fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
+    let write = || -> io::Result<()> {
+        let old = fs::metadata(path).ok();
+        // Renaming would replace a pipe or a device such as /dev/stdout.
+        if old.as_ref().is_some_and(|old| !old.is_file()) {
+            return fs::write(path, bytes);
+        }
+        let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
+        let mut file = tempfile::Builder::new()
+            .make_in(folder.unwrap_or(Path::new(".")), |name| fs::File::create_new(name))?;
+        if let Some(old) = old {
+            file.as_file().set_permissions(old.permissions())?;
+        }
+        file.write_all(bytes)?;
+        file.persist(&path)?;
+        Ok(())
+    };
+    write().map_err(|cause| error!(Io, "cannot write {}: {cause}", path.display()))
+}
