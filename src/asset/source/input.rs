@@ -1,0 +1,110 @@
+//! One open file or slice of bytes, of known length.
+
+use std::borrow::Cow;
+use std::fs::{File, Metadata};
+use std::io::{self, BufRead, BufReader, Cursor, Read, Take};
+use std::path::Path;
+
+use super::check_size;
+use crate::Result;
+use crate::asset::text;
+use crate::error::{ensure, error};
+
+/// The content of a model, to be streamed or taken whole.
+pub(crate) enum Input<'a> {
+    File(BufReader<Take<File>>),
+    Bytes(Cursor<Cow<'a, [u8]>>),
+}
+
+impl<'a> Input<'a> {
+    pub(crate) fn bytes(bytes: impl Into<Cow<'a, [u8]>>) -> Self {
+        Self::Bytes(Cursor::new(bytes.into()))
+    }
+
+    /// Opens a regular file. The outer error refuses it; the inner one is the system's.
+    pub(crate) fn open(path: &Path, max_bytes: u64) -> Result<io::Result<Self>> {
+        // Look first: opening a pipe blocks, and opening a device can have effects.
+        let metadata = match path.metadata() {
+            Ok(metadata) if metadata.is_dir() => {
+                return Ok(Err(io::Error::other("it is a folder")));
+            }
+            Ok(metadata) => metadata,
+            Err(error) => return Ok(Err(error)),
+        };
+        check(&metadata, max_bytes)?;
+        let file = match File::open(path) {
+            Ok(file) => file,
+            Err(error) => return Ok(Err(error)),
+        };
+        let metadata = file.metadata()?;
+        check(&metadata, max_bytes)?;
+        // Stop at the stated length: a file may grow, and those in /proc may never end.
+        let mut reader = BufReader::new(file.take(metadata.len()));
+        reader.fill_buf()?;
+        Ok(Ok(Self::File(reader)))
+    }
+
+    /// How many bytes are left.
+    pub(crate) fn len(&self) -> u64 {
+        let unread = match self {
+            Self::File(reader) => reader.get_ref().limit(),
+            Self::Bytes(_) => 0,
+        };
+        unread + self.head().len() as u64
+    }
+
+    /// The next bytes: before the first read, enough of them to tell the format.
+    pub(crate) fn head(&self) -> &[u8] {
+        match self {
+            Self::File(reader) => reader.buffer(),
+            Self::Bytes(cursor) => &cursor.get_ref()[cursor.position() as usize..],
+        }
+    }
+
+    /// All the bytes that are left.
+    pub(crate) fn into_bytes(mut self) -> Result<Cow<'a, [u8]>> {
+        match self {
+            Self::Bytes(cursor) if cursor.position() == 0 => Ok(cursor.into_inner()),
+            _ => {
+                let (mut bytes, length) = (Vec::new(), self.len());
+                bytes
+                    .try_reserve_exact(usize::try_from(length).unwrap_or(usize::MAX))
+                    .map_err(|_| error!(OutOfMemory, "there is no memory for {length} bytes"))?;
+                self.read_to_end(&mut bytes)?;
+                Ok(bytes.into())
+            }
+        }
+    }
+
+    /// The same text with no byte-order mark, in an encoding that extends ASCII.
+    pub(crate) fn into_text(mut self) -> Result<Self> {
+        if text::utf16(self.head()).is_some() {
+            return Ok(Self::bytes(text::decode(&self.into_bytes()?).into_owned().into_bytes()));
+        }
+        if self.head().starts_with(text::UTF8_BOM) {
+            self.read_exact(&mut [0; text::UTF8_BOM.len()])?;
+        }
+        Ok(self)
+    }
+}
+
+fn check(metadata: &Metadata, max_bytes: u64) -> Result<()> {
+    ensure!(metadata.is_file(), InvalidData, "it is a device, a pipe or a socket, not a file");
+    check_size(metadata.len(), max_bytes)
+}
+
+impl Read for Input<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        match self {
+            Self::File(reader) => reader.read(buffer),
+            Self::Bytes(cursor) => cursor.read(buffer),
+        }
+    }
+
+    fn read_to_end(&mut self, buffer: &mut Vec<u8>) -> io::Result<usize> {
+        match self {
+            Self::File(reader) => reader.read_to_end(buffer),
+            Self::Bytes(cursor) => cursor.read_to_end(buffer),
+        }
+    }
+}
