@@ -9,6 +9,7 @@ use std::{fmt, io};
 
 use self::folder::Folder;
 pub(crate) use self::input::Input;
+use super::text::shown;
 use crate::error::{bail, ensure};
 use crate::{Error, ErrorKind, Result};
 
@@ -104,10 +105,10 @@ impl<'a> Source<'a> {
         reference: &str,
     ) -> Result<Result<(String, Vec<u8>), Missing>> {
         let missing = |error: io::Error| {
-            let reference = reference::shown(reference);
+            let reference = shown(reference);
             Ok(Err(Missing { reference, cause: error.kind(), detail: error.to_string() }))
         };
-        let context = |error: Error| error.context(format!("\"{}\"", reference::shown(reference)));
+        let context = |error: Error| error.context(format!("\"{}\"", shown(reference)));
         if reference::is_url(reference) {
             return missing(io::Error::other("nothing is fetched from a network"));
         }
@@ -119,7 +120,7 @@ impl<'a> Source<'a> {
             }
         }
         if reference::is_device(reference) {
-            bail!(InvalidData, "\"{}\" is a device, not a file", reference::shown(reference));
+            bail!(InvalidData, "\"{}\" is a device, not a file", shown(reference));
         }
         missing(io::ErrorKind::NotFound.into())
     }

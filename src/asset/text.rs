@@ -1,8 +1,12 @@
 //! Text as editors and exporters save it: any encoding, any line ending.
 
+mod scanner;
+
 use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+pub(crate) use self::scanner::{Scanner, on_line, whole_lines};
 
 pub(crate) const UTF8_BOM: &[u8] = b"\xEF\xBB\xBF";
 
@@ -32,6 +36,11 @@ pub(crate) fn utf16(head: &[u8]) -> Option<&'static Encoding> {
         units.iter().filter(is_ascii).count() * 2 > units.len()
     };
     [(0, UTF_16LE), (1, UTF_16BE)].into_iter().find(|&(low, _)| is_ascii_at(low)).map(|(_, e)| e)
+}
+
+/// Text from a file as a message shows it: short, and with nothing that a terminal would act on.
+pub(crate) fn shown(text: &str) -> String {
+    text.chars().take(200).map(|c| if c.is_control() { '\u{fffd}' } else { c }).collect()
 }
 
 #[cfg(test)]

@@ -77,11 +77,6 @@ pub(super) fn is_device(reference: &str) -> bool {
     (path.starts_with("/dev/") && !path.starts_with("/dev/shm/")) || path.starts_with(r"\\.\")
 }
 
-/// The reference as a message shows it: short, and with nothing that a terminal would act on.
-pub(super) fn shown(reference: &str) -> String {
-    reference.chars().take(300).map(|c| if c.is_control() { '\u{fffd}' } else { c }).collect()
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
