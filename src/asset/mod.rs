@@ -1,1 +1,51 @@
-//! The asset layer.
+//! Models, textures and panoramas as plain data in main memory. Nothing here needs a GPU.
+//!
+//! [`load`] reads glTF, GLB, OBJ, STL and PLY. A bad file gives an error that names the file, the
+//! place and the cause; what can be left out gives a [`Warning`] instead.
+//!
+//! ```no_run
+//! use andesite::asset::{self, LoadOptions};
+//!
+//! let model = asset::load("duck.glb", &LoadOptions::new())?;
+//! for warning in model.warnings() {
+//!     eprintln!("{warning}");
+//! }
+//! # Ok::<(), andesite::Error>(())
+//! ```
+
+mod basis;
+mod context;
+mod encoded_image;
+mod load;
+mod material;
+mod mesh;
+mod model;
+mod normals;
+mod options;
+mod panorama;
+mod source;
+pub(crate) mod tangents;
+mod text;
+mod texture;
+mod texture_map;
+mod warning;
+
+pub use load::{load, load_bytes, no_files};
+pub use material::{AlphaMode, Material};
+pub use mesh::{Mesh, Topology};
+pub use model::{ModelData, Node, Primitive, Scene, Skin};
+pub use options::{Limits, LoadOptions};
+pub use panorama::Panorama;
+pub use source::Resolver;
+pub use texture::Texture;
+pub use texture_map::{TextureFilter, TextureMap, TextureSlot, Wrap};
+pub use warning::{Warning, WarningKind};
+
+use load::read_whole;
+#[allow(unused_imports)]
+pub(crate) use {
+    material::SpecularGlossiness,
+    mesh::{JointSet, MorphTarget},
+    texture::TextureData,
+    texture_map::Sampling,
+};

@@ -1,0 +1,67 @@
+//! KTX2 images that are compressed with Basis Universal.
+
+pub(super) use backend::{decode, size};
+
+#[cfg(feature = "basisu")]
+mod backend {
+    use crate::error::{ensure, error};
+    use crate::{Error, Result};
+    use basisu::{DecodeFlags, TargetFormat, Transcoder};
+
+    pub fn size(bytes: &[u8]) -> Result<[u32; 2]> {
+        let reader = ktx2::Reader::new(bytes);
+        let reader =
+            reader.map_err(|cause| error!(InvalidData, "the KTX2 image is broken: {cause}"))?;
+        let header = reader.header();
+        if let Some(format) = header.format {
+            return Err(error!(
+                Unsupported,
+                "the KTX2 image holds {format:?}, not Basis Universal data"
+            ));
+        }
+        ensure!(
+            header.pixel_depth <= 1 && header.layer_count <= 1 && header.face_count == 1,
+            Unsupported,
+            "the KTX2 image is a cube, an array or a volume"
+        );
+        // The transcoder allocates what a level declares, and no block of 4 x 4 is over 16 bytes.
+        let (width, height) = (header.pixel_width, header.pixel_height);
+        let most =
+            (u64::from(width.div_ceil(4)) * u64::from(height.div_ceil(4))).saturating_mul(16);
+        ensure!(
+            reader.levels().all(|level| level.uncompressed_byte_length <= most),
+            InvalidData,
+            "a level of the KTX2 image claims more bytes than {width}x{height} pixels take"
+        );
+        Ok([width, height])
+    }
+
+    /// The full-size level, as RGBA.
+    pub fn decode(bytes: &[u8]) -> Result<Vec<u8>> {
+        let transcoder = Transcoder::new(bytes).map_err(broken)?;
+        ensure!(
+            transcoder.supports(TargetFormat::Rgba32),
+            Unsupported,
+            "the KTX2 image holds {:?}, which has no 8-bit form",
+            transcoder.source_format()
+        );
+        transcoder.transcode(0, TargetFormat::Rgba32, DecodeFlags::NONE).map_err(broken)
+    }
+
+    fn broken(cause: basisu::Error) -> Error {
+        error!(InvalidData, "the Basis Universal data is broken: {cause:?}")
+    }
+}
+
+#[cfg(not(feature = "basisu"))]
+mod backend {
+    use crate::Result;
+
+    pub fn size(_: &[u8]) -> Result<[u32; 2]> {
+        crate::error::bail!(Unsupported, "KTX2 images need andesite's `basisu` feature")
+    }
+
+    pub fn decode(bytes: &[u8]) -> Result<Vec<u8>> {
+        size(bytes).map(|_| Vec::new())
+    }
+}

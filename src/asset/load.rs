@@ -1,0 +1,118 @@
+//! Tells a model's format, and hands it to that format's loader.
+
+use super::context::Context;
+use super::source::{Input, Source, check_size};
+use super::{LoadOptions, ModelData, Resolver, Scene, Warning, text};
+use crate::Result;
+use crate::error::{bail, ensure};
+use std::{io, path::Path};
+
+/// Loads a glTF, GLB, OBJ, STL or PLY file, and the files that it refers to.
+pub fn load(path: impl AsRef<Path>, options: &LoadOptions) -> Result<ModelData> {
+    let path = path.as_ref();
+    let load = || {
+        let source = Source::beside(path, options.root.as_deref(), options.limits.file_bytes)?;
+        load_input(path, source.open_model(path)?, &source, options)
+    };
+    load().map_err(|error| error.context(path.display()))
+}
+
+/// Loads a model from memory. `name` appears in messages, and its extension tells the format
+/// where the content does not. The files that the model refers to come from `resolver`.
+///
+/// ```no_run
+/// use andesite::asset::{self, LoadOptions};
+///
+/// let bytes = std::fs::read("duck.glb")?;
+/// let model = asset::load_bytes("duck.glb", &bytes, &asset::no_files, &LoadOptions::new())?;
+/// # Ok::<(), andesite::Error>(())
+/// ```
+pub fn load_bytes(
+    name: &str,
+    bytes: &[u8],
+    resolver: &dyn Resolver,
+    options: &LoadOptions,
+) -> Result<ModelData> {
+    let source = Source::resolver(resolver, options.limits.file_bytes);
+    check_size(bytes.len() as u64, options.limits.file_bytes)
+        .and_then(|()| load_input(Path::new(name), Input::bytes(bytes), &source, options))
+        .map_err(|error| error.context(name))
+}
+
+/// A [`Resolver`] that finds nothing, for a model that is complete in itself.
+pub fn no_files(_: &str) -> io::Result<Vec<u8>> {
+    Err(io::ErrorKind::NotFound.into())
+}
+
+/// Reads a regular file, within the root folder and the limits.
+pub(super) fn read_whole(path: &Path, options: &LoadOptions) -> Result<Vec<u8>> {
+    let source = Source::beside(path, options.root.as_deref(), options.limits.file_bytes)?;
+    Ok(source.open_model(path)?.into_bytes()?.into_owned())
+}
+
+fn load_input(
+    name: &Path,
+    input: Input,
+    source: &Source,
+    options: &LoadOptions,
+) -> Result<ModelData> {
+    ensure!(input.len() > 0, InvalidData, "the file is empty");
+    let context = Context::new(source, options);
+    context.count_input(input.len());
+    let mut model: ModelData = match Format::of(name, input.head())? {
+        Format::Gltf => bail!(Unsupported, "glTF"),
+        Format::Obj => bail!(Unsupported, "OBJ"),
+        Format::Stl => bail!(Unsupported, "STL"),
+        Format::Ply => bail!(Unsupported, "PLY"),
+    };
+    if model.scenes.is_empty() {
+        model.scenes.push(Scene::default());
+    }
+    let named = |warning: Warning| {
+        Warning::new(warning.kind(), format_args!("{}: {warning}", name.display()))
+    };
+    model.warnings = context.take_warnings().into_iter().map(named).collect();
+    context.progress(1.0);
+    Ok(model)
+}
+
+enum Format {
+    Gltf,
+    Obj,
+    Stl,
+    Ply,
+}
+
+impl Format {
+    /// A signature outweighs the extension, and the extension outweighs a guess.
+    fn of(name: &Path, head: &[u8]) -> Result<Self> {
+        let start = text::decode(&head[..head.len().min(512)]);
+        let start = start.trim_start_matches(['\u{feff}', 'ï', '»', '¿']).trim_start();
+        ensure!(
+            !start.starts_with("version https://git-lfs"),
+            InvalidData,
+            "this is a Git LFS pointer, not the model. Run `git lfs pull`."
+        );
+        let extension = name.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
+        Ok(match (extension.as_str(), start.split_whitespace().next().unwrap_or_default()) {
+            // The header of a binary STL is free text.
+            ("stl", _) if !head.starts_with(b"glTF\x02\0") => Self::Stl,
+            _ if head.starts_with(b"glTF") => Self::Gltf,
+            (_, "ply") | ("ply", _) => Self::Ply,
+            ("gltf" | "glb", _) => Self::Gltf,
+            ("obj", _) => Self::Obj,
+            (_, word) if word.starts_with('{') => Self::Gltf,
+            (_, "solid") => Self::Stl,
+            _ if start
+                .lines()
+                .any(|line| line.starts_with("v ") || line.starts_with("mtllib ")) =>
+            {
+                Self::Obj
+            }
+            _ => bail!(
+                Unsupported,
+                "the format is unknown. andesite reads glTF, GLB, OBJ, STL and PLY."
+            ),
+        })
+    }
+}

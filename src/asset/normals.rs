@@ -1,0 +1,71 @@
+//! Normals computed from a mesh's triangles.
+
+use super::{Mesh, Topology};
+use foldhash::HashMap;
+use glam::Vec3;
+
+impl Mesh {
+    /// Computes normals that are shared by all triangles meeting at a position, weighted by
+    /// their angles there. Points, lines and a mesh that is not valid stay as they are.
+    #[must_use]
+    pub fn with_smooth_normals(mut self) -> Self {
+        if !self.start_new_normals() {
+            return self;
+        }
+        // Vertices split at a texture seam must agree, or the seam would show.
+        let mut first_at: HashMap<[u32; 3], usize> = HashMap::default();
+        let welded: Vec<usize> = (self.positions.iter().enumerate())
+            .map(|(vertex, &position)| {
+                let without_negative_zero = position + Vec3::ZERO;
+                *first_at
+                    .entry(without_negative_zero.to_array().map(f32::to_bits))
+                    .or_insert(vertex)
+            })
+            .collect();
+        let mut sums = vec![Vec3::ZERO; self.positions.len()];
+        for triangle in 0..self.triangle_count() {
+            let vertices = [0, 1, 2].map(|corner| self.vertex_at(triangle * 3 + corner));
+            let corners = vertices.map(|vertex| self.positions[vertex]);
+            let Some(normal) = face_normal(corners) else { continue };
+            let edges =
+                [0, 1, 2].map(|at| (corners[(at + 1) % 3] - corners[at]).normalize_or_zero());
+            for at in 0..3 {
+                let angle = edges[at].dot(-edges[(at + 2) % 3]).clamp(-1.0, 1.0).acos();
+                sums[welded[vertices[at]]] += normal * angle;
+            }
+        }
+        self.normals = welded.iter().map(|&vertex| sums[vertex].normalize_or(Vec3::Y)).collect();
+        self
+    }
+
+    /// Gives each triangle its own three vertices, with the triangle's normal. Points, lines and
+    /// a mesh that is not valid stay as they are.
+    #[must_use]
+    pub fn with_flat_normals(mut self) -> Self {
+        if !self.start_new_normals() {
+            return self;
+        }
+        if let Some(indices) = self.indices.take() {
+            self.reorder_vertices(&indices);
+        }
+        let triangles = self.positions.as_chunks::<3>().0.iter();
+        self.normals =
+            triangles.flat_map(|&corners| [face_normal(corners).unwrap_or(Vec3::Y); 3]).collect();
+        self
+    }
+
+    /// Drops the old normals and the tangents made for them, if new ones can be computed.
+    fn start_new_normals(&mut self) -> bool {
+        let old = (std::mem::take(&mut self.normals), std::mem::take(&mut self.tangents));
+        let possible = self.topology == Topology::Triangles && self.validate().is_ok();
+        if !possible {
+            (self.normals, self.tangents) = old;
+        }
+        possible
+    }
+}
+
+fn face_normal([a, b, c]: [Vec3; 3]) -> Option<Vec3> {
+    // Unit edges keep the cross product in range for very small and very large triangles.
+    (b - a).normalize_or_zero().cross((c - a).normalize_or_zero()).try_normalize()
+}
