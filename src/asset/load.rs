@@ -61,9 +61,9 @@ fn load_input(
     context.count_input(input.len());
     let mut model: ModelData = match Format::of(name, input.head())? {
         Format::Gltf => bail!(Unsupported, "glTF"),
-        Format::Obj => bail!(Unsupported, "OBJ"),
-        Format::Stl => bail!(Unsupported, "STL"),
-        Format::Ply => bail!(Unsupported, "PLY"),
+        Format::Obj => super::obj::load(input, &context)?,
+        Format::Stl => super::stl::load(input, &context)?,
+        Format::Ply => super::ply::load(input, &context)?,
     };
     if model.scenes.is_empty() {
         model.scenes.push(Scene::default());

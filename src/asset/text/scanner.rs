@@ -179,7 +179,8 @@ impl<'a> Scanner<'a> {
     fn unusual_number<T: fast_float2::FastFloat>(&mut self) -> Result<T> {
         let mut ahead = self.clone();
         let mut word = ahead.word().to_ascii_lowercase();
-        let is_windows_nan = word.ends_with(b"1.") && matches!(ahead.rest, [b'#', b'I' | b'Q' | b'S', ..]);
+        let is_windows_nan =
+            word.ends_with(b"1.") && matches!(ahead.rest, [b'#', b'I' | b'Q' | b'S', ..]);
         if is_windows_nan && ahead.eat(b'#') {
             ahead.word();
         }

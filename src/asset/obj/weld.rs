@@ -1,0 +1,128 @@
+//! Turns corners, which have an index for each attribute, into vertices that have one for all.
+
+use foldhash::HashMap;
+
+use super::document::{Document, Part};
+use crate::asset::context::Context;
+use crate::asset::polygon::Triangulator;
+use crate::asset::{Mesh, Topology, surface};
+
+const NONE: u32 = u32::MAX;
+/// How many vertices at one position are searched in turn. Any more, as at the tip of a cone, go
+/// into a hash map, which is slower but keeps the time linear.
+const MAX_CHAIN: usize = 8;
+
+/// Numbers the distinct pairs of a position and two further values, in order of first use.
+pub(super) struct Welder {
+    /// The latest vertex at each position.
+    heads: Vec<u32>,
+    vertices: Vec<Vertex>,
+    overflow: HashMap<(u32, [u32; 2]), u32>,
+}
+
+struct Vertex {
+    position: u32,
+    rest: [u32; 2],
+    /// The vertex before it at the same position.
+    next: u32,
+}
+
+impl Welder {
+    pub fn new(positions: usize) -> Self {
+        let (heads, vertices) = (vec![NONE; positions], Vec::with_capacity(positions));
+        Self { heads, vertices, overflow: HashMap::default() }
+    }
+
+    #[inline]
+    pub fn index(&mut self, position: u32, rest: [u32; 2]) -> u32 {
+        let head = &mut self.heads[position as usize];
+        let (mut at, mut length) = (*head, 0);
+        while let Some(vertex) = self.vertices.get(at as usize) {
+            if vertex.rest == rest {
+                return at;
+            }
+            (at, length) = (vertex.next, length + 1);
+        }
+        let (new, next) = (self.vertices.len() as u32, *head);
+        if length < MAX_CHAIN {
+            *head = new;
+        } else {
+            let known = *self.overflow.entry((position, rest)).or_insert(new);
+            if known != new {
+                return known;
+            }
+        }
+        self.vertices.push(Vertex { position, rest, next });
+        new
+    }
+
+    /// Takes time for the vertices in use only, as a file may have very many parts.
+    pub fn clear(&mut self) {
+        self.vertices.drain(..).for_each(|vertex| self.heads[vertex.position as usize] = NONE);
+        self.overflow = HashMap::default();
+    }
+
+    fn gather<T: Copy>(
+        &self,
+        is_used: bool,
+        values: &[T],
+        index: impl Fn(&Vertex) -> u32,
+    ) -> Vec<T> {
+        let vertices = if is_used { &self.vertices[..] } else { &[] };
+        vertices.iter().map(|vertex| values[index(vertex) as usize]).collect()
+    }
+}
+
+pub(super) fn mesh(
+    document: &Document,
+    part: &Part,
+    welder: &mut Welder,
+    context: &Context,
+) -> Mesh {
+    let key = part.key;
+    let mut triangulator = Triangulator::new(context);
+    let mut indices = Vec::with_capacity(part.runs.iter().map(|run| run.corners.len()).sum());
+    let mut element = Vec::new();
+    for run in &part.runs {
+        let block = &document.blocks[run.block];
+        let positions = &block.positions[run.corners.clone()];
+        let [uvs, normals] = [&block.uvs, &block.normals]
+            .map(|own| own.as_ref().map_or(positions, |own| &own[run.corners.clone()]));
+        let mut vertices =
+            positions.iter().zip(uvs).zip(normals).map(|((&position, &uv), &normal)| {
+                let rest =
+                    [if key.has_uvs { uv } else { 0 }, if key.has_normals { normal } else { 0 }];
+                welder.index(position, rest)
+            });
+        if run.size == key.topology.corners() || key.topology == Topology::Points {
+            indices.extend(vertices);
+            continue;
+        }
+        for polygon in positions.chunks(run.size) {
+            element.clear();
+            element.extend(vertices.by_ref().take(run.size));
+            if key.topology == Topology::Lines {
+                indices.extend(element.windows(2).flatten());
+            } else {
+                let corners = triangulator.triangulate(&document.positions, polygon);
+                indices.extend(corners.iter().map(|&corner| element[corner as usize]));
+            }
+        }
+    }
+
+    let mut mesh = Mesh {
+        topology: key.topology,
+        positions: welder.gather(true, &document.positions, |it| it.position),
+        colors: welder.gather(!document.colors.is_empty(), &document.colors, |it| it.position),
+        uvs: [welder.gather(key.has_uvs, &document.uvs, |it| it.rest[0]), Vec::new()],
+        normals: welder.gather(key.has_normals, &document.normals, |it| it.rest[1]),
+        indices: Some(indices),
+        ..Mesh::default()
+    };
+    welder.clear();
+    if key.topology == Topology::Points {
+        surface::skip_missing_points(&mut mesh, context);
+    }
+    surface::mend_normals(&mut mesh);
+    mesh
+}
