@@ -169,6 +169,16 @@ impl Camera {
         }
     }
 
+    /// The near plane's distance, unless it is automatic.
+    pub fn near(&self) -> Option<f32> {
+        self.near.map(|_| self.depth_range()[0])
+    }
+
+    /// The far plane's distance, unless it is automatic.
+    pub fn far(&self) -> Option<f32> {
+        self.far.map(|_| self.depth_range()[1])
+    }
+
     /// The distances of the near and far planes. Automatic planes that have not been
     /// [fitted](Self::with_depth_fitted) follow the distance to the target.
     pub fn depth_range(&self) -> [f32; 2] {
