@@ -100,6 +100,12 @@ impl Camera {
         Self { far: (!far.is_nan()).then_some(far), ..self }
     }
 
+    /// With near and far planes that follow what is drawn again.
+    #[must_use]
+    pub fn with_automatic_depth(self) -> Self {
+        Self { near: None, far: None, ..self }
+    }
+
     /// Fixes whichever of the near and far planes is automatic, so that they enclose `bounds`.
     #[must_use]
     pub fn with_depth_fitted(self, bounds: Bounds) -> Self {
