@@ -60,7 +60,7 @@ fn load_input(
     let context = Context::new(source, options);
     context.count_input(input.len());
     let mut model: ModelData = match Format::of(name, input.head())? {
-        Format::Gltf => bail!(Unsupported, "glTF"),
+        Format::Gltf => super::gltf::load(input, &context)?,
         Format::Obj => super::obj::load(input, &context)?,
         Format::Stl => super::stl::load(input, &context)?,
         Format::Ply => super::ply::load(input, &context)?,

@@ -16,6 +16,7 @@
 mod basis;
 mod context;
 mod encoded_image;
+mod gltf;
 mod load;
 mod material;
 mod mesh;

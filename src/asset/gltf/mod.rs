@@ -1,0 +1,115 @@
+//! glTF 2.0 and GLB.
+//!
+//! A load first plans: it checks the JSON, reads the headers of images, and books the memory that
+//! all of it will take. Only then are geometry and images decoded, side by side on all cores. So a
+//! file that asks for too much is refused before it has cost anything.
+
+mod accessor;
+mod animations;
+mod attachments;
+mod buffers;
+mod container;
+mod deformation;
+mod draco;
+mod extensions;
+mod files;
+mod geometry;
+mod images;
+mod instancing;
+mod json;
+mod material;
+mod materials;
+mod meshes;
+mod meshopt;
+mod nodes;
+mod repair;
+
+use self::{
+    buffers::Buffers, files::Files, images::Images, json::Int, materials::Materials, meshes::Meshes,
+};
+use super::{ModelData, WarningKind, context::Context, source::Input};
+use crate::Result;
+use crate::error::error;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+pub(super) fn load(input: Input, context: &Context) -> Result<ModelData> {
+    let bytes = input.into_bytes()?;
+    let (document, chunk) = container::open(&bytes, &context.options.limits)?;
+    extensions::check(&document, context)?;
+    let mut model = ModelData::default();
+    nodes::load(&mut model, &document, context)?;
+    model.cameras = each(&document.cameras, "camera", attachments::camera)?;
+    model.lights = each(&document.extensions.lights.lights, "light", attachments::light)?;
+    model.variants = each(&document.extensions.variants.variants, "variant", |it| {
+        Ok(it.name.clone().unwrap_or_default())
+    })?;
+
+    let mut files = Files::default();
+    let buffers = Buffers::load(&document, chunk, &mut files, context)?;
+    let mut used = vec![false; document.meshes.len()];
+    model.nodes.iter().filter_map(|node| node.mesh).for_each(|mesh| used[mesh] = true);
+    let mut materials = Materials::new(&document, context)?;
+    let meshes = Meshes::plan(&buffers, &used, &mut materials, context)?;
+    instancing::reserve(&document, context)?;
+    animations::reserve(&document, context)?;
+    let images = Images::read(&materials.textures_in_use(), &buffers, &mut files, context)?;
+    let inspected = images.inspect(context)?;
+
+    deformation::set_weights(&mut model.nodes, &document, context)?;
+    model.skins = deformation::skins(&buffers, context)?;
+    for (index, (node, json)) in model.nodes.iter_mut().zip(&document.nodes).enumerate() {
+        within("node", index, || instancing::load(node, json, &buffers))?;
+    }
+    model.animations = animations::load(&model.nodes, &buffers, context)?;
+
+    let total =
+        meshes.work() + inspected.iter().flatten().map(|image| image.decoded_bytes()).sum::<u64>();
+    let progress = Progress { context, done: AtomicU64::new(0), total };
+    progress.advance(0);
+    let (meshes, textures) = rayon::join(
+        || meshes.build(&buffers, context, &progress),
+        || images.decode(&inspected, context, &progress),
+    );
+    model.meshes = meshes?;
+    model.materials = materials.finish(&textures?);
+    deformation::check_joints(&mut model)?;
+    if model.primitives().next().is_none() {
+        context.warn(WarningKind::InvalidData, "no node has anything to draw");
+    }
+    Ok(model)
+}
+
+/// Follows the decoding, which is most of a load, by the bytes that it has made.
+struct Progress<'a> {
+    context: &'a Context<'a>,
+    done: AtomicU64,
+    total: u64,
+}
+
+impl Progress<'_> {
+    fn advance(&self, bytes: u64) {
+        let done = self.done.fetch_add(bytes, Relaxed) + bytes;
+        self.context.progress(0.1 + 0.89 * done as f32 / self.total.max(1) as f32);
+    }
+}
+
+/// The element of one of the file's lists that `index` refers to.
+fn item<'a, T>(list: &'a [T], index: Int, what: &str) -> Result<&'a T> {
+    list.get(index.0).ok_or_else(|| {
+        error!(InvalidData, "{what} {index} is out of range: there are {}", list.len())
+    })
+}
+
+/// `index`, if it is in range.
+fn checked<T>(list: &[T], index: Int, what: &str) -> Result<usize> {
+    item(list, index, what).map(|_| index.0)
+}
+
+/// Puts the place in the file before an error of `work`.
+fn within<T>(what: &str, index: usize, work: impl FnOnce() -> Result<T>) -> Result<T> {
+    work().map_err(|error| error.context(format_args!("{what} {index}")))
+}
+
+fn each<T, U>(list: &[T], what: &str, convert: impl Fn(&T) -> Result<U>) -> Result<Vec<U>> {
+    list.iter().enumerate().map(|(index, json)| within(what, index, || convert(json))).collect()
+}
