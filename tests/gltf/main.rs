@@ -1,0 +1,15 @@
+//! The glTF loader and the asset types, on files that the tests make.
+
+mod accessors;
+mod bad_files;
+mod builder;
+mod compression;
+mod containers;
+mod images;
+mod limits;
+mod materials;
+mod meshes;
+mod mutations;
+mod pictures;
+mod scenes;
+mod tangents;
