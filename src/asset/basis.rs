@@ -45,7 +45,31 @@ mod backend {
             "the KTX2 image holds {:?}, which has no 8-bit form",
             transcoder.source_format()
         );
-        transcoder.transcode(0, TargetFormat::Rgba32, DecodeFlags::NONE).map_err(broken)
+        let mut rgba =
+            transcoder.transcode(0, TargetFormat::Rgba32, DecodeFlags::NONE).map_err(broken)?;
+        if green_is_in_alpha(bytes) == Some(true) {
+            rgba.as_chunks_mut()
+                .0
+                .iter_mut()
+                .for_each(|pixel: &mut [u8; 4]| *pixel = [pixel[0], pixel[3], 0, 255]);
+        }
+        Ok(rgba)
+    }
+
+    /// Whether the format descriptor declares two channels, stored as red and alpha.
+    fn green_is_in_alpha(bytes: &[u8]) -> Option<bool> {
+        const ETC1S: u8 = 163;
+        const UASTC: u8 = 166;
+        const GGG: u8 = 4;
+        const RRRG: u8 = 5;
+        let index = ktx2::Reader::new(bytes).ok()?.header().index;
+        let descriptor =
+            bytes.get(index.dfd_byte_offset as usize..)?.get(..index.dfd_byte_length as usize)?;
+        let channel = |sample: usize| descriptor.get(31 + 16 * sample).map(|channel| channel & 15);
+        Some(matches!(
+            (*descriptor.get(12)?, channel(0), channel(1)),
+            (ETC1S, _, Some(GGG)) | (UASTC, Some(RRRG), _)
+        ))
     }
 
     fn broken(cause: basisu::Error) -> Error {

@@ -47,10 +47,10 @@ impl<'a> EncodedImage<'a> {
         Ok(Self { bytes, codec, size, scratch_per_pixel })
     }
 
-    /// The memory that decoding takes.
+    /// The memory that decoding takes. Some decoders copy the file, too.
     pub fn decoded_bytes(&self) -> u64 {
-        (u64::from(self.size[0]) * u64::from(self.size[1]))
-            .saturating_mul(4 + self.scratch_per_pixel)
+        let pixels = u64::from(self.size[0]) * u64::from(self.size[1]);
+        pixels.saturating_mul(4 + self.scratch_per_pixel).saturating_add(self.bytes.len() as u64)
     }
 
     pub fn decode(&self) -> Result<Texture> {
@@ -158,10 +158,9 @@ fn decoder(bytes: &[u8], format: ImageFormat) -> Result<impl ImageDecoder> {
     reader.into_decoder().map_err(convert)
 }
 
-fn decode_rgba(mut decoder: impl ImageDecoder, count: usize) -> image::ImageResult<Vec<u8>> {
+fn decode_rgba(decoder: impl ImageDecoder, count: usize) -> image::ImageResult<Vec<u8>> {
     let color = decoder.color_type();
     if !matches!(color, ColorType::Rgb8 | ColorType::Rgba8) {
-        decoder.set_limits(image::Limits::no_limits())?;
         return Ok(DynamicImage::from_decoder(decoder)?.into_rgba8().into_raw());
     }
     let mut rgba = vec![0; count * 4];

@@ -160,5 +160,8 @@ fn webp_outranks_its_fallback_if_its_feature_is_on() {
 fn basis_universal_outranks_its_fallback() {
     let image = crate::pictures::solid_ktx2([10, 20, 30, 40]);
     assert_eq!(preferred_color("KHR_texture_basisu", &image), [10, 20, 30, 40]);
+    let mut red_and_green = image.clone();
+    red_and_green[135] = 5;
+    assert_eq!(preferred_color("KHR_texture_basisu", &red_and_green), [10, 40, 0, 255]);
     Gltf::textured(&image[..170]).fails(ErrorKind::InvalidData, "image 0");
 }

@@ -40,6 +40,14 @@ fn every_text_encoding_gives_the_same_model() {
     }
 }
 
+#[test]
+fn a_name_in_shift_jis_may_hold_the_byte_of_a_backslash() {
+    let mut gltf = Gltf::triangle();
+    gltf.json["nodes"][0]["name"] = "表".into();
+    let model = load("a.gltf", &encoding_rs::SHIFT_JIS.encode(&gltf.embedded()).0).unwrap();
+    assert_eq!(model.nodes()[0].name(), "表");
+}
+
 fn with_side_files(image: &str) -> Gltf {
     let mut gltf = Gltf::textured(&white());
     gltf.json["images"][0] = json!({"uri": image});

@@ -92,6 +92,16 @@ fn nor_can_many_spellings_of_one_file() {
 }
 
 #[test]
+fn a_flood_of_empty_objects_is_refused_before_it_is_parsed() {
+    let text = format!(r#"{{"materials": [{}{{}}]}}"#, "{},".repeat(500_000));
+    assert_error(
+        crate::builder::load("a.gltf", text.as_bytes()),
+        LimitExceeded,
+        &["500002 objects"],
+    );
+}
+
+#[test]
 fn image_bombs_are_refused_by_their_headers() {
     Gltf::textured(&palette_png([20_000, 20_000], &[0; 60_000]))
         .fails(LimitExceeded, "Limits::pixels");

@@ -1,16 +1,29 @@
 //! From the bytes of a `.gltf` or `.glb` file to its JSON and its binary chunk.
 
 use super::json::{Asset, Document};
-use crate::asset::{Limits, text};
+use crate::asset::{Limits, context::Context, text};
 use crate::error::{bail, ensure, error};
 use crate::{Error, Result};
+use encoding_rs::{BIG5, GBK, SHIFT_JIS};
 use serde::{Deserialize, de::IgnoredAny};
 
-pub fn open<'a>(bytes: &'a [u8], limits: &Limits) -> Result<(Document, Option<&'a [u8]>)> {
+/// What is booked for each JSON object: its parsed form, and what the model makes of it.
+const BYTES_PER_OBJECT: u64 = 1024;
+
+pub fn open<'a>(bytes: &'a [u8], context: &Context) -> Result<(Document, Option<&'a [u8]>)> {
     let (json, binary) = if bytes.starts_with(b"glTF") { split_glb(bytes)? } else { (bytes, None) };
-    let json = text::decode(json);
-    // Some exporters pad the JSON chunk with zeros.
-    Ok((parse(json.trim_end_matches(['\0', ' ', '\u{1a}']), limits)?, binary))
+    let text = text::decode(json);
+    reserve_objects(&text, context)?;
+    let document = parse(&text).or_else(|error| parse_double_byte(json).ok_or(error))?;
+    Ok((document, binary))
+}
+
+/// In the code pages of East Asia the second byte of a letter can look like a backslash.
+fn parse_double_byte(json: &[u8]) -> Option<Document> {
+    str::from_utf8(json).err()?;
+    [SHIFT_JIS, GBK, BIG5].into_iter().find_map(|encoding| {
+        parse(&encoding.decode_without_bom_handling_and_without_replacement(json)?).ok()
+    })
 }
 
 fn split_glb(bytes: &[u8]) -> Result<(&[u8], Option<&[u8]>)> {
@@ -56,8 +69,6 @@ fn split_glb(bytes: &[u8]) -> Result<(&[u8], Option<&[u8]>)> {
 #[serde(default)]
 struct Outline {
     nodes: Vec<IgnoredAny>,
-    meshes: Vec<IgnoredAny>,
-    materials: Vec<IgnoredAny>,
 }
 
 #[derive(Deserialize)]
@@ -65,25 +76,26 @@ struct Versioned {
     asset: Asset,
 }
 
-fn parse(json: &str, limits: &Limits) -> Result<Document> {
+/// An object is far larger in memory than its text, so a flood of them is counted first.
+fn reserve_objects(json: &str, context: &Context) -> Result<()> {
+    let limits = &context.options.limits;
+    let objects = memchr::memchr_iter(b'{', json.as_bytes()).count() as u64;
+    if objects > limits.nodes {
+        let outline = Outline::deserialize(&mut serde_json::Deserializer::from_str(json));
+        check_count("nodes", outline.map_or(0, |outline| outline.nodes.len() as u64), limits)?;
+    }
+    let booked = context.reserve_geometry(objects * BYTES_PER_OBJECT);
+    booked.map_err(|error| error.context(format_args!("the JSON has {objects} objects")))
+}
+
+fn parse(json: &str) -> Result<Document> {
+    // Some exporters pad the JSON chunk with zeros.
+    let json = json.trim_end_matches(['\0', ' ', '\u{1a}']);
     ensure!(
         json.trim_start().starts_with('{'),
         InvalidData,
         "this is not glTF: it starts with neither a JSON object nor a GLB header"
     );
-    // An object is far larger in memory than its text, so a flood of them is counted first.
-    if memchr::memchr_iter(b'{', json.as_bytes()).count() as u64 > limits.nodes {
-        let outline: Outline =
-            serde_json::from_str(json).map_err(|cause| malformed(json, &cause))?;
-        let lists = [
-            ("nodes", outline.nodes),
-            ("meshes", outline.meshes),
-            ("materials", outline.materials),
-        ];
-        for (name, list) in lists {
-            check_count(name, list.len() as u64, limits)?;
-        }
-    }
     match serde_json::from_str::<Document>(json) {
         Ok(document) => check_version(&document.asset).map(|()| document),
         Err(cause) => {

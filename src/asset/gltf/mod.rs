@@ -34,7 +34,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 pub(super) fn load(input: Input, context: &Context) -> Result<ModelData> {
     let bytes = input.into_bytes()?;
-    let (document, chunk) = container::open(&bytes, &context.options.limits)?;
+    let (document, chunk) = container::open(&bytes, context)?;
     extensions::check(&document, context)?;
     let mut model = ModelData::default();
     nodes::load(&mut model, &document, context)?;
