@@ -176,22 +176,29 @@ fn decode_rgba(decoder: impl ImageDecoder, count: usize) -> image::ImageResult<V
 /// Turns the RGB pixels that fill the last three quarters into opaque RGBA, in place: fresh
 /// memory for a second copy would cost more than the conversion.
 fn spread_rgb(buffer: &mut [u8]) {
-    const BLOCK: usize = 1024;
-    let count = buffer.len() / 4;
-    let mut rgb = [0; BLOCK * 3 + 4];
-    for first in (0..count).step_by(BLOCK) {
-        let pixels = BLOCK.min(count - first);
-        rgb[..pixels * 3].copy_from_slice(&buffer[count + first * 3..][..pixels * 3]);
-        let targets = buffer[first * 4..][..pixels * 4].as_chunks_mut::<4>().0;
-        for (at, target) in targets.iter_mut().enumerate().take(BLOCK) {
-            let word = u32::from_le_bytes([
-                rgb[at * 3],
-                rgb[at * 3 + 1],
-                rgb[at * 3 + 2],
-                rgb[at * 3 + 3],
+    const OPAQUE: u32 = 0xFF00_0000;
+    let (mut from, mut to) = (buffer.len() / 4, 0);
+    // As many pixels at a time as fit in the gap between the two ends, which shrinks as they go.
+    while from - to >= 16 {
+        let (head, tail) = buffer.split_at_mut(from);
+        let (targets, sources) = (head[to..].as_chunks_mut::<16>().0, tail.as_chunks::<12>().0);
+        let groups = targets.len().min(sources.len());
+        for (target, source) in targets.iter_mut().zip(sources) {
+            let [a, b, c]: [u32; 3] = bytemuck::cast(*source);
+            let (a, b, c) = (u32::from_le(a), u32::from_le(b), u32::from_le(c));
+            *target = bytemuck::cast([
+                (a | OPAQUE).to_le(),
+                (a >> 24 | b << 8 | OPAQUE).to_le(),
+                (b >> 16 | c << 16 | OPAQUE).to_le(),
+                (c >> 8 | OPAQUE).to_le(),
             ]);
-            *target = (word | 0xFF00_0000).to_le_bytes();
         }
+        (from, to) = (from + groups * 12, to + groups * 16);
+    }
+    while from > to {
+        buffer.copy_within(from..from + 3, to);
+        buffer[to + 3] = 255;
+        (from, to) = (from + 3, to + 4);
     }
 }
 

@@ -93,7 +93,12 @@ impl Texture {
         let size = self.0.size.map(|side| side.min(max_size));
         let view = ImageBuffer::<Rgba<u8>, _>::from_raw(width, height, self.0.rgba.as_slice());
         let Some(view) = view.filter(|_| size != self.0.size) else { return (self.clone(), None) };
-        let smaller = imageops::thumbnail(&view, size[0], size[1]);
+        // The filter sums in 32 bits, which too many pixels for one would overflow.
+        let smaller = if u64::from(width / size[0]) * u64::from(height / size[1]) > 1 << 20 {
+            imageops::thumbnail(&imageops::thumbnail(&view, size[0], height), size[0], size[1])
+        } else {
+            imageops::thumbnail(&view, size[0], size[1])
+        };
         let message = format!(
             "{name} is {width}x{height}, over the limit of {max_size}, and was scaled down to {}x{}",
             size[0], size[1]

@@ -19,7 +19,7 @@ fn pixels(image: &[u8]) -> Vec<[u8; 4]> {
 
 #[test]
 fn lossless_formats_give_their_pixels_exactly() {
-    // More pixels than one block of the conversion from RGB, and no multiple of it.
+    // An odd count, because RGB is widened four pixels at a time.
     let pixel = |x: u32, y: u32| [x as u8 * 3, y as u8 * 5, (x * y) as u8, 255 - x as u8];
     let rgba = RgbaImage::from_fn(67, 41, |x, y| pixel(x, y).into());
     let rgb = image::DynamicImage::from(rgba.clone()).into_rgb8();
@@ -84,6 +84,13 @@ fn an_oversized_texture_is_scaled_down_with_a_warning() {
     );
     assert_eq!(model.warnings()[0].kind(), WarningKind::TextureScaled);
     assert!(model.warnings()[0].to_string().contains("image 0 is 16x2"));
+}
+
+#[test]
+fn seventeen_million_pixels_scale_down_to_one() {
+    let gltf = Gltf::textured(&encode(RgbImage::from_pixel(4200, 4100, Rgb([255; 3])), Png));
+    let model = gltf.load_with(&LoadOptions::new().max_texture_size(1)).unwrap();
+    assert_eq!(base_color(&model).unwrap().pixels(), [[255; 4]]);
 }
 
 #[test]
