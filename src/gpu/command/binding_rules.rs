@@ -1,0 +1,241 @@
+//! Whether a resource suits the descriptor that a shader declares.
+
+use super::{Bound, Target, Use};
+use crate::Result;
+use crate::error::{bail, ensure};
+use crate::gpu::format::numeric_name;
+use crate::gpu::pipeline::Binding;
+use crate::gpu::resource::{BufferRange, Element, ImageData, Residence, SamplerData, ViewData};
+use crate::gpu::shader::Block;
+use crate::gpu::{BufferUsage, Device, Filter, Format, ImageUsage, Sampler, CompareOp};
+use ash::vk;
+use vulkano::descriptor_set::layout::DescriptorType as Kind;
+use vulkano::format::{FormatFeatures, NumericType};
+use vulkano::image::view::ImageViewType;
+
+pub(super) fn check(device: &Device, binding: &Binding, bound: &Bound) -> Result<()> {
+    match (binding.kind, bound) {
+        (Kind::UniformBuffer | Kind::StorageBuffer, Bound::Buffer(range, element)) => {
+            check_buffer(device, binding, range, *element)
+        }
+        (Kind::CombinedImageSampler, Bound::Image(view, Some(sampler))) => {
+            check_image(binding, view)?;
+            check_comparison(binding, sampler)?;
+            check_sampling(view, sampler)
+        }
+        (
+            Kind::CombinedImageSampler | Kind::SampledImage | Kind::StorageImage | Kind::InputAttachment,
+            Bound::Image(view, None),
+        ) => check_image(binding, view),
+        // Only a sampler that is used in place shows whether it compares.
+        (Kind::Sampler, Bound::Sampler(sampler)) if binding.compares => check_comparison(binding, sampler),
+        (Kind::Sampler, Bound::Sampler(_)) => Ok(()),
+        _ => bail!(Misuse, "{} is {}, but it was given {bound}", binding.declared, name(binding.kind)),
+    }
+}
+
+pub(crate) fn name(kind: Kind) -> &'static str {
+    match kind {
+        Kind::UniformBuffer => "a uniform buffer",
+        Kind::StorageBuffer => "a storage buffer",
+        Kind::CombinedImageSampler => "a combined image sampler",
+        Kind::SampledImage => "a sampled image with no sampler",
+        Kind::StorageImage => "a storage image",
+        Kind::Sampler => "a sampler",
+        _ => "an input attachment",
+    }
+}
+
+fn check_buffer(device: &Device, binding: &Binding, range: &BufferRange, element: Element) -> Result<()> {
+    let (declared, limits) = (&binding.declared, device.limits());
+    let (usage, most, alignment) = if binding.kind == Kind::UniformBuffer {
+        let alignment = limits.min_uniform_buffer_offset_alignment;
+        (BufferUsage::UNIFORM, limits.max_uniform_buffer_range, alignment)
+    } else {
+        let alignment = limits.min_storage_buffer_offset_alignment;
+        (BufferUsage::STORAGE, limits.max_storage_buffer_range, alignment)
+    };
+    ensure!(
+        range.data.usage.contains(usage),
+        Misuse,
+        "{declared} is {}, but {range} was not created with {usage:?}",
+        name(binding.kind)
+    );
+    ensure!(
+        !binding.written || range.data.residence == Residence::DeviceLocal,
+        Misuse,
+        "the shader writes {declared}, but a transient buffer is read-only. Use `Buffer::new`"
+    );
+    ensure!(range.size > 0, Misuse, "{declared} was given an empty buffer. It needs one element");
+    ensure!(
+        range.size <= most.into(),
+        Unsupported,
+        "{declared} was given {} bytes, past this GPU's limit of {most}. Bind a slice",
+        range.size
+    );
+    ensure!(
+        range.offset.is_multiple_of(alignment),
+        Misuse,
+        "{declared} was given a slice at byte {}, which must be a multiple of {alignment}",
+        range.offset
+    );
+    let padding = "Match the fields, and mind that GLSL aligns a vec3 to 16 bytes";
+    match declared.block {
+        Some(Block { size, stride: None }) => ensure!(
+            fits(range.size, size),
+            Misuse,
+            "{declared} is a block of {size} bytes, but it was given {} of {element}, which is {} \
+             bytes. {padding}",
+            range.size / element.size,
+            range.size
+        ),
+        Some(Block { size: head, stride: Some(stride) }) => {
+            let whole = range.size.checked_sub(head).is_some_and(|rest| rest.is_multiple_of(stride));
+            let in_step = head > 0 || element.is_scalar() || element.size.is_multiple_of(stride);
+            ensure!(
+                whole && in_step,
+                Misuse,
+                "{declared} has {head} bytes and then elements of {stride} bytes, but it was given \
+                 {} of {element}, with {} bytes each. {padding}",
+                range.size / element.size,
+                element.size
+            );
+        }
+        None => {}
+    }
+    Ok(())
+}
+
+/// A Rust struct may have padding after the block's last member.
+pub(super) fn fits(given: u64, block: u64) -> bool {
+    given >= block && given - block <= block.wrapping_neg() % 16
+}
+
+fn check_image(binding: &Binding, view: &ViewData) -> Result<()> {
+    let (declared, needs, part) = (&binding.declared, &binding.needs, &view.part);
+    let ImageData { format, features, .. } = *part.image;
+    let usage = match binding.kind {
+        Kind::StorageImage => ImageUsage::STORAGE,
+        Kind::InputAttachment => ImageUsage::INPUT_ATTACHMENT,
+        _ => ImageUsage::SAMPLED,
+    };
+    ensure!(
+        part.image.usage.contains(usage),
+        Misuse,
+        "{declared} is {}, but {part} was not created with {usage:?}",
+        name(binding.kind)
+    );
+    let kind = view.shader_view.view_type();
+    if let Some(wanted) = needs.image_view_type.filter(|&wanted| wanted != kind) {
+        bail!(Misuse, "{declared} takes {} image, but {part} is {} image", shape(wanted), shape(kind));
+    }
+    ensure!(
+        needs.image_multisampled == (part.image.samples() > 1),
+        Misuse,
+        "{declared} is {}multisampled, but {part} has {} samples",
+        if needs.image_multisampled { "" } else { "not " },
+        part.image.samples()
+    );
+    if let Some(wanted) = needs.image_scalar_type.filter(|&wanted| wanted != format.numeric_type()) {
+        bail!(Misuse, "{declared} holds {}, but {part} is {format:?}", numeric_name(wanted));
+    }
+    ensure!(
+        !binding.compares || format.has_depth(),
+        Misuse,
+        "{declared} compares depths, but {part} is {format:?}"
+    );
+    if binding.kind == Kind::StorageImage {
+        let wanted = needs.image_format.and_then(Format::from_vulkano);
+        ensure!(
+            wanted == Some(format),
+            Misuse,
+            "{declared} is declared with the format {:?}, but {part} is {format:?}",
+            needs.image_format.unwrap_or_default()
+        );
+        ensure!(
+            features.contains(FormatFeatures::STORAGE_IMAGE_ATOMIC)
+                || !needs.descriptors.values().any(|used| used.storage_image_atomic),
+            Unsupported,
+            "{declared} is used atomically, which this GPU cannot do with {format:?}"
+        );
+    }
+    Ok(())
+}
+
+fn shape(kind: ImageViewType) -> &'static str {
+    match kind {
+        ImageViewType::Dim2d => "a 2D",
+        ImageViewType::Dim3d => "a 3D",
+        ImageViewType::Cube => "a cube",
+        ImageViewType::Dim2dArray => "a 2D array",
+        ImageViewType::CubeArray => "a cube array",
+        _ => "a 1D",
+    }
+}
+
+fn check_comparison(binding: &Binding, sampler: &SamplerData) -> Result<()> {
+    ensure!(
+        binding.compares == sampler.settings.compares(),
+        Misuse,
+        "{} {} a shadow sampler, so its `Sampler` must {}have `compare` set",
+        binding.declared,
+        if binding.compares { "is" } else { "is not" },
+        if binding.compares { "" } else { "not " }
+    );
+    Ok(())
+}
+
+pub(super) fn check_sampling(view: &ViewData, sampler: &SamplerData) -> Result<()> {
+    let (part, settings) = (&view.part, &sampler.settings);
+    let format = part.image.format;
+    ensure!(
+        !settings.compares() || format.has_depth(),
+        Misuse,
+        "a comparing sampler needs a depth image, but {part} is {format:?}"
+    );
+    ensure!(
+        !settings.is_linear() || settings.compares() || filters_linearly(view),
+        Unsupported,
+        "this GPU cannot filter {part} ({format:?}) linearly. Use `Filter::Nearest`"
+    );
+    ensure!(
+        !settings.has_border() || format.numeric_type() == NumericType::Float,
+        Misuse,
+        "a border colour is made of floats, but {part} is {format:?}. Use another address mode"
+    );
+    Ok(())
+}
+
+fn filters_linearly(view: &ViewData) -> bool {
+    view.part.image.features.contains(FormatFeatures::SAMPLED_IMAGE_FILTER_LINEAR)
+}
+
+/// Gives an image that came alone the sampler that its descriptor needs.
+pub(super) fn completed(device: &Device, binding: &Binding, bound: &Bound) -> Result<Bound> {
+    let (Kind::CombinedImageSampler, Bound::Image(view, None)) = (binding.kind, bound) else {
+        return Ok(bound.clone());
+    };
+    let filter = if filters_linearly(view) { Filter::Linear } else { Filter::Nearest };
+    let mut sampler = Sampler::builder().filter(filter);
+    if binding.compares {
+        sampler = sampler.compare(CompareOp::LessOrEqual);
+    }
+    Ok(Bound::Image(view.clone(), Some(sampler.build(device)?.data)))
+}
+
+/// The pass itself accounts for its input attachments.
+pub(super) fn use_of(binding: &Binding, bound: &Bound) -> Option<Use> {
+    let target = match bound {
+        Bound::Buffer(range, _) => Target::Buffer(range.clone()),
+        Bound::Image(view, _) if binding.kind != Kind::InputAttachment => {
+            Target::Image(view.part.clone(), view.part.image.shader_layout())
+        }
+        _ => return None,
+    };
+    let access = match binding.kind {
+        Kind::UniformBuffer => vk::AccessFlags::UNIFORM_READ,
+        _ if binding.written => vk::AccessFlags::SHADER_READ | vk::AccessFlags::SHADER_WRITE,
+        _ => vk::AccessFlags::SHADER_READ,
+    };
+    Some(Use { target, stages: binding.stages, access })
+}

@@ -1,0 +1,202 @@
+//! The descriptors and push constants that are bound at some point of a recording.
+
+use super::bindable::Place;
+use super::{Bindable, BindingName, Bound, Use, binding_rules as rules};
+use crate::Result;
+use crate::error::{bail, ensure, error};
+use crate::gpu::Device;
+use crate::gpu::pipeline::{Binding, Interface};
+use crate::gpu::resource::{Element, ViewData};
+use bytemuck::Pod;
+use smallvec::SmallVec;
+use std::sync::Arc;
+use vulkano::descriptor_set::layout::DescriptorType as Kind;
+
+pub(crate) struct Descriptor {
+    pub binding: u32,
+    pub element: u32,
+    pub kind: Kind,
+    pub bound: Bound,
+}
+
+impl Descriptor {
+    pub fn kind_name(&self) -> &'static str {
+        rules::name(self.kind)
+    }
+}
+
+/// The checked content of one `VkDescriptorSet`.
+pub(crate) struct DescriptorSet {
+    pub index: u32,
+    pub descriptors: Vec<Descriptor>,
+}
+
+/// Set, binding and element.
+type Slot = (u32, u32, u32);
+
+/// As in Vulkan, a slot keeps its resource when the pipeline changes.
+#[derive(Default)]
+pub(super) struct Bindings {
+    slots: Vec<(Slot, Bound)>,
+    /// One bit for each set that must be written again before the next draw.
+    pub changed_sets: u32,
+    pub push_constants: SmallVec<[u8; 128]>,
+}
+
+impl Bindings {
+    pub fn bind(
+        &mut self,
+        device: &Device,
+        interface: &Interface,
+        name: BindingName<'_>,
+        Bindable { owners, bound }: Bindable<'_>,
+    ) -> Result<()> {
+        owners.into_iter().try_for_each(|owner| device.check_owns(owner, &bound))?;
+        let (set, number) = locate(interface, name.place)?;
+        if let Some(binding) = interface.binding(set, number) {
+            let Binding { declared, count, .. } = binding;
+            let element = name.element;
+            ensure!(element < *count, Misuse, "{declared} has {count} elements, so no {element}");
+            ensure!(
+                binding.kind != Kind::InputAttachment,
+                Misuse,
+                "{declared} is an input attachment, which `Subpass::input` binds"
+            );
+            rules::check(device, binding, &bound)?;
+        }
+        let slot = (set, number, name.element);
+        match self.slots.iter_mut().find(|known| known.0 == slot) {
+            Some(known) if known.1 == bound => return Ok(()),
+            Some(known) => known.1 = bound,
+            None => self.slots.push((slot, bound)),
+        }
+        self.changed_sets |= 1u32.checked_shl(set).unwrap_or(0);
+        Ok(())
+    }
+
+    #[inline]
+    pub fn push<T: Pod>(&mut self, interface: &Interface, value: &T) -> Result<()> {
+        let (given, size) = (size_of::<T>(), interface.push_size as usize);
+        ensure!(
+            size > 0 && rules::fits(given as u64, size as u64),
+            Misuse,
+            "its shaders declare {size} bytes of push constants, but {} has {given}. Match the \
+             fields; data that is past the GPU's limit belongs in a uniform block",
+            Element::of::<T>()
+        );
+        self.push_constants.clear();
+        self.push_constants.extend_from_slice(&bytemuck::bytes_of(value)[..size]);
+        Ok(())
+    }
+
+    /// The bytes to push for `interface`. Those of an earlier pipeline serve if the size is equal.
+    #[inline]
+    pub fn pushed(&self, interface: &Interface) -> Result<&[u8]> {
+        if self.push_constants.len() == interface.push_size as usize {
+            return Ok(&self.push_constants);
+        }
+        ensure!(
+            !interface.uses_push_constants,
+            Misuse,
+            "its shaders read push constants, but none are set. Call `push_constants` first"
+        );
+        Ok(&[])
+    }
+
+    /// The changed sets, checked. What they read and write goes to `uses`.
+    pub fn changed(
+        &self,
+        device: &Device,
+        interface: &Interface,
+        input_attachments: &[Arc<ViewData>],
+        uses: &mut Vec<Use>,
+    ) -> Result<Vec<DescriptorSet>> {
+        let mut sets = Vec::new();
+        for members in interface.bindings.chunk_by(|a, b| a.declared.set == b.declared.set) {
+            let index = members[0].declared.set;
+            if self.changed_sets & 1 << index == 0 {
+                continue;
+            }
+            let mut descriptors = Vec::with_capacity(members.len());
+            for binding in members {
+                for element in 0..binding.count {
+                    let bound = self.resolve(binding, element, input_attachments)?;
+                    rules::check(device, binding, &bound)?;
+                    uses.extend(rules::use_of(binding, &bound));
+                    let bound = rules::completed(device, binding, &bound)?;
+                    let Binding { kind, ref declared, .. } = *binding;
+                    descriptors.push(Descriptor { binding: declared.binding, element, kind, bound });
+                }
+            }
+            sets.push(DescriptorSet { index, descriptors });
+        }
+        self.check_separate_samplers(interface)?;
+        Ok(sets)
+    }
+
+    fn get(&self, slot: Slot) -> Option<&Bound> {
+        self.slots.iter().find(|known| known.0 == slot).map(|known| &known.1)
+    }
+
+    fn resolve(&self, binding: &Binding, element: u32, inputs: &[Arc<ViewData>]) -> Result<Bound> {
+        let declared = &binding.declared;
+        if let Some(first) = declared.input_attachment {
+            let index = first as usize + element as usize;
+            let Some(view) = inputs.get(index) else {
+                bail!(
+                    Misuse,
+                    "{declared} reads input attachment {index}, but the subpass has {}. Add it \
+                     with `Subpass::input`, and draw outside any bundle",
+                    inputs.len()
+                );
+            };
+            return Ok(Bound::Image(view.clone(), None));
+        }
+        self.get((declared.set, declared.binding, element)).cloned().ok_or_else(|| {
+            let part = if binding.count > 1 { format!("element {element} of ") } else { "".into() };
+            let kind = rules::name(binding.kind);
+            error!(Misuse, "nothing is bound to {part}{declared}. Bind {kind} to it first")
+        })
+    }
+
+    fn check_separate_samplers(&self, interface: &Interface) -> Result<()> {
+        for binding in interface.bindings.iter().filter(|binding| binding.kind == Kind::Sampler) {
+            for (element, used) in &binding.needs.descriptors {
+                let slot = (binding.declared.set, binding.declared.binding, element.unwrap_or(0));
+                for image in &used.sampler_with_images {
+                    let pair = (self.get((image.set, image.binding, image.index)), self.get(slot));
+                    if let (Some(Bound::Image(view, _)), Some(Bound::Sampler(sampler))) = pair {
+                        rules::check_sampling(view, sampler)?;
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+fn locate(interface: &Interface, place: Place<'_>) -> Result<(u32, u32)> {
+    let declared = &interface.declared;
+    let found = match place {
+        Place::Slot(set, binding) => declared.iter().find(|r| (r.set, r.binding) == (set, binding)),
+        Place::Name(name) => {
+            // A variable's own name beats another block's member of that name.
+            let ranked = declared.iter().filter_map(|resource| {
+                Some((resource.names.iter().position(|known| known == name)?, resource))
+            });
+            ranked.min_by_key(|pair| pair.0).map(|pair| pair.1)
+        }
+    };
+    if let Some(resource) = found {
+        return Ok((resource.set, resource.binding));
+    }
+    let wanted = match place {
+        Place::Slot(set, binding) => format!("set {set}, binding {binding}"),
+        Place::Name(name) => format!("binding `{name}`"),
+    };
+    let mut known = Vec::from_iter(declared.iter().map(ToString::to_string));
+    known.sort();
+    known.dedup();
+    let known = if known.is_empty() { "none".into() } else { known.join(", ") };
+    bail!(Misuse, "its shaders have no {wanted}. They have: {known}")
+}

@@ -1,0 +1,358 @@
+//! Binding and drawing, inside a render pass or a bundle.
+
+use super::bindings::Bindings;
+use super::uses::Uses;
+use super::{
+    Bindable, BindingName, Command, DrawIndexedIndirectCommand, DrawList, Pass, SubpassShape,
+    Target, Use, Window,
+};
+use crate::error::{bail, ensure, error};
+use crate::gpu::pipeline::GraphicsData;
+use crate::gpu::resource::{BufferRange, Element, IndexData, ViewData};
+use crate::gpu::{Buffer, BufferUsage, Device, Feature, GraphicsPipeline, Index, IndexBuffer};
+use crate::{Error, Result};
+use ash::vk;
+use bytemuck::Pod;
+use std::ops::Range;
+use std::sync::Arc;
+use std::{fmt, mem};
+
+bitflags::bitflags! {
+    /// State that Vulkan has not been told of. It is checked and sent with the next draw.
+    #[derive(Clone, Copy)]
+    struct Changed: u8 {
+        const PIPELINE = 1;
+        const VERTEX_BUFFERS = 2;
+        const INDEX_BUFFER = 4;
+        const PUSH_CONSTANTS = 8;
+    }
+}
+
+/// The commands of a [`RenderPass`](super::RenderPass) or a [`Bundle`](super::Bundle).
+///
+/// Bind a pipeline, then what its shaders need, then draw. What is bound stays bound, also when
+/// the pipeline changes. A call that returns an error has recorded nothing.
+pub struct DrawCommands {
+    pub(super) device: Device,
+    /// `None` in a bundle. It is kept in here because users can swap two `DrawCommands`.
+    pub(super) pass: Option<Box<Pass>>,
+    /// `None` in a bundle that does not know its pass yet.
+    pub(super) subpass: Option<SubpassShape>,
+    pub(super) input_attachments: Vec<Arc<ViewData>>,
+    pub(super) window: Window,
+    pub(super) list: DrawList,
+    pub(super) uses: Uses,
+    pub(super) pipeline: Option<Arc<GraphicsData>>,
+    bindings: Bindings,
+    vertex_buffers: Vec<Option<(BufferRange, Element)>>,
+    index_buffer: Option<Arc<IndexData>>,
+    changed: Changed,
+    /// How many vertices and instances the bound buffers hold.
+    supply: [u64; 2],
+}
+
+impl DrawCommands {
+    pub(super) fn new(device: &Device, subpass: Option<SubpassShape>) -> Self {
+        Self {
+            device: device.clone(),
+            pass: None,
+            subpass,
+            input_attachments: Vec::new(),
+            window: Window::whole([1, 1]),
+            list: DrawList::default(),
+            uses: Uses::default(),
+            pipeline: None,
+            bindings: Bindings::default(),
+            vertex_buffers: Vec::new(),
+            index_buffer: None,
+            changed: Changed::all(),
+            supply: [0; 2],
+        }
+    }
+
+    /// The device that it records for.
+    pub fn device(&self) -> &Device {
+        &self.device
+    }
+
+    /// Chooses the pipeline for the draws that follow.
+    pub fn bind_pipeline(&mut self, pipeline: &GraphicsPipeline) -> Result<()> {
+        let data = pipeline.data_for(&self.device)?;
+        if self.pipeline.as_ref().is_some_and(|bound| Arc::ptr_eq(bound, &data)) {
+            return Ok(());
+        }
+        if let Some(subpass) = &self.subpass {
+            data.variant(subpass)?;
+        }
+        self.pipeline = Some(data);
+        self.forget_sent_state();
+        Ok(())
+    }
+
+    /// Points one of the pipeline's descriptors at a buffer, an image, a sampler, or an image
+    /// with a sampler.
+    pub fn bind<'a>(
+        &mut self,
+        name: impl Into<BindingName<'a>>,
+        resource: impl Into<Bindable<'a>>,
+    ) -> Result<()> {
+        let Some(pipeline) = &self.pipeline else { return Err(no_pipeline()) };
+        (self.bindings.bind(&self.device, &pipeline.interface, name.into(), resource.into()))
+            .map_err(|error| pipeline.interface.blame(error))
+    }
+
+    /// Gives a uniform block this value for the draws that follow. Each call takes fresh memory,
+    /// so it may differ for each draw and each frame.
+    pub fn uniform<'a, T: Pod>(&mut self, name: impl Into<BindingName<'a>>, value: &T) -> Result<()> {
+        let buffer = Buffer::transient(&self.device, std::slice::from_ref(value))?;
+        self.bind(name.into(), &buffer)
+    }
+
+    /// Sets the pipeline's push constants: a few bytes that travel inside the command buffer.
+    #[inline]
+    pub fn push_constants<T: Pod>(&mut self, value: &T) -> Result<()> {
+        let Some(pipeline) = &self.pipeline else { return Err(no_pipeline()) };
+        let interface = &pipeline.interface;
+        self.bindings.push(interface, value).map_err(|error| interface.blame(error))?;
+        self.changed |= Changed::PUSH_CONSTANTS;
+        Ok(())
+    }
+
+    /// Feeds one of the pipeline's vertex buffer slots.
+    pub fn bind_vertex_buffer<T: Pod>(&mut self, slot: u32, buffer: &Buffer<T>) -> Result<()> {
+        let range = &buffer.range;
+        self.device.check_owns(&buffer.device, range)?;
+        let usage = BufferUsage::VERTEX;
+        ensure!(range.data.usage.contains(usage), Misuse, "{range} was not created with {usage:?}");
+        ensure!(
+            range.offset.is_multiple_of(4),
+            Misuse,
+            "a vertex buffer must start at a multiple of 4 bytes, not at {}",
+            range.offset
+        );
+        let most = self.device.properties().max_vertex_input_bindings;
+        ensure!(slot < most, Misuse, "there is no vertex buffer slot {slot}: this GPU has {most}");
+        let slot = slot as usize;
+        self.vertex_buffers.resize(self.vertex_buffers.len().max(slot + 1), None);
+        self.vertex_buffers[slot] = Some((range.clone(), Element::of::<T>()));
+        self.changed |= Changed::VERTEX_BUFFERS;
+        Ok(())
+    }
+
+    /// Chooses the indices for [`draw_indexed`](Self::draw_indexed).
+    pub fn bind_index_buffer<I: Index>(&mut self, indices: &IndexBuffer<I>) -> Result<()> {
+        self.device.check_owns(&indices.buffer.device, "the index buffer")?;
+        self.index_buffer = Some(indices.data.clone());
+        self.changed |= Changed::INDEX_BUFFER;
+        Ok(())
+    }
+
+    /// Maps clip space onto this rectangle of pixels: x, y, width and height, from the top left.
+    /// It starts as the whole attachment. A negative height flips Y.
+    pub fn set_viewport(&mut self, viewport: [f32; 4]) -> Result<()> {
+        let [x, y, width, height] = viewport;
+        let limits = self.device.properties();
+        let [low, high] = limits.viewport_bounds_range;
+        let [widest, tallest] = limits.max_viewport_dimensions.map(|side| side as f32);
+        ensure!(
+            width > 0.0
+                && width <= widest
+                && height.abs() <= tallest
+                && [x, y, x + width, y + height].iter().all(|edge| (low..=high).contains(edge)),
+            Misuse,
+            "the viewport {viewport:?} must have a width over 0, be at most {widest}x{tallest}, \
+             and lie between {low} and {high}"
+        );
+        self.window.viewport = viewport;
+        self.list.commands.push(Command::Viewport(viewport));
+        Ok(())
+    }
+
+    /// Keeps drawing inside this rectangle of pixels: x, y, width and height, from the top left.
+    /// It starts as the whole attachment, and is cut to it.
+    pub fn set_scissor(&mut self, scissor: [u32; 4]) -> Result<()> {
+        self.window.scissor = scissor;
+        self.list.commands.push(Command::Scissor(scissor));
+        Ok(())
+    }
+
+    /// Draws these vertices, once for each of these instances; `0..1` is a single one.
+    #[inline]
+    pub fn draw(&mut self, vertices: Range<u32>, instances: Range<u32>) -> Result<()> {
+        self.drawing(false, |_, _, [vertex_supply, instance_supply]| {
+            check_range("vertices", &vertices, vertex_supply)?;
+            check_range("instances", &instances, instance_supply)
+        })?;
+        self.list.commands.push(Command::Draw { vertices, instances });
+        Ok(())
+    }
+
+    /// Draws the vertices that these entries of the index buffer name, after `vertex_offset` is
+    /// added to each.
+    #[inline]
+    pub fn draw_indexed(
+        &mut self,
+        indices: Range<u32>,
+        vertex_offset: i32,
+        instances: Range<u32>,
+    ) -> Result<()> {
+        self.drawing(true, |this, pipeline, [vertex_supply, instance_supply]| {
+            check_range("instances", &instances, instance_supply)?;
+            let restart = pipeline.state.primitive_restart;
+            this.indices()?.check(indices.clone(), vertex_offset, vertex_supply, restart)
+        })?;
+        let draw = DrawIndexedIndirectCommand::new(indices, vertex_offset, instances);
+        self.list.commands.push(Command::DrawIndexed(draw));
+        Ok(())
+    }
+
+    /// Makes many indexed draws with one command, or with one each on a GPU that lacks
+    /// [`Feature::MultiDrawIndirect`]. They come from the CPU so that they can be checked.
+    pub fn draw_indexed_indirect(&mut self, draws: &[DrawIndexedIndirectCommand]) -> Result<()> {
+        let at_once = draws.len() > 1
+            && self.device.has(Feature::MultiDrawIndirect)
+            && self.device.has(Feature::DrawIndirectFirstInstance);
+        let most = self.device.properties().max_draw_indirect_count as usize;
+        let batches = draws.chunks(most.max(1)).filter(|_| at_once).map(|batch| {
+            let arguments = Buffer::transient(&self.device, batch)?.range;
+            Ok(Command::DrawIndirect { arguments, count: batch.len() as u32 })
+        });
+        let batches: Vec<_> = batches.collect::<Result<_>>()?;
+        self.drawing(true, |this, pipeline, [vertex_supply, instance_supply]| {
+            let (indices, restart) = (this.indices()?, pipeline.state.primitive_restart);
+            let run = |first: u32, count: u32| first..first.wrapping_add(count);
+            draws.iter().try_for_each(|draw| {
+                check_range("instances", &run(draw.first_instance, draw.instance_count), instance_supply)?;
+                let range = run(draw.first_index, draw.index_count);
+                indices.check(range, draw.vertex_offset, vertex_supply, restart)
+            })
+        })?;
+        match at_once {
+            true => self.list.commands.extend(batches),
+            false => self.list.commands.extend(draws.iter().copied().map(Command::DrawIndexed)),
+        }
+        Ok(())
+    }
+
+    fn indices(&self) -> Result<&IndexData> {
+        let missing = || error!(Misuse, "no index buffer is bound. Call `bind_index_buffer` first");
+        self.index_buffer.as_deref().ok_or_else(missing)
+    }
+
+    /// Vulkan forgets its state after a bundle, and may do so when the pipeline changes.
+    pub(super) fn forget_sent_state(&mut self) {
+        self.changed = Changed::all();
+        self.bindings.changed_sets = u32::MAX;
+    }
+
+    /// Checks the state and, with `check`, a draw's own arguments. Then it sends what has changed.
+    #[inline]
+    fn drawing(
+        &mut self,
+        indexed: bool,
+        check: impl FnOnce(&Self, &GraphicsData, [u64; 2]) -> Result<()>,
+    ) -> Result<()> {
+        let Some(pipeline) = &self.pipeline else { return Err(no_pipeline()) };
+        let interface = &pipeline.interface;
+        let blame = |error| interface.blame(error);
+        let supply = match self.changed.contains(Changed::VERTEX_BUFFERS) {
+            true => self.measure_vertex_buffers(pipeline).map_err(blame)?,
+            false => self.supply,
+        };
+        check(self, pipeline, supply).map_err(blame)?;
+        self.bindings.pushed(interface).map_err(blame)?;
+
+        let mut resources = Changed::PIPELINE | Changed::VERTEX_BUFFERS;
+        resources.set(Changed::INDEX_BUFFER, indexed);
+        if self.changed.intersects(resources) || self.bindings.changed_sets != 0 {
+            let pipeline = pipeline.clone();
+            (self.send_resources(&pipeline, self.changed & resources))
+                .map_err(|error| pipeline.interface.blame(error))?;
+            self.supply = supply;
+        }
+        if let Some(pipeline) = &self.pipeline
+            && self.changed.contains(Changed::PUSH_CONSTANTS)
+        {
+            let bytes = self.bindings.pushed(&pipeline.interface)?;
+            if !bytes.is_empty() {
+                self.list.commands.push(Command::Push(self.list.push_constants.len()));
+                self.list.push_constants.extend_from_slice(bytes);
+            }
+            self.changed -= Changed::PUSH_CONSTANTS;
+        }
+        Ok(())
+    }
+
+    fn measure_vertex_buffers(&self, pipeline: &GraphicsData) -> Result<[u64; 2]> {
+        let mut supply = [u64::MAX; 2];
+        for (slot, layout) in pipeline.vertex_layouts.iter().enumerate() {
+            let Some(Some((range, element))) = self.vertex_buffers.get(slot) else {
+                bail!(Misuse, "no vertex buffer is bound to slot {slot}, which holds {layout}");
+            };
+            let stride = layout.stride;
+            ensure!(range.size > 0, Misuse, "the vertex buffer in slot {slot} is empty");
+            ensure!(
+                element.size == stride || element.is_scalar() && range.size.is_multiple_of(stride),
+                Misuse,
+                "vertex buffer slot {slot} holds {layout}, with {stride} bytes each, but it was \
+                 given {element}, with {}. Make the fields match, or describe them with \
+                 `vertex_buffer`",
+                element.size
+            );
+            let supply = &mut supply[usize::from(layout.per_instance)];
+            *supply = (range.size / stride).min(*supply);
+        }
+        Ok(supply)
+    }
+
+    fn send_resources(&mut self, pipeline: &Arc<GraphicsData>, changed: Changed) -> Result<()> {
+        let mut uses = Vec::new();
+        let interface = &pipeline.interface;
+        let sets = self.bindings.changed(&self.device, interface, &self.input_attachments, &mut uses)?;
+        let mut fetch = |range: &BufferRange, access| {
+            let stages = vk::PipelineStageFlags::VERTEX_INPUT;
+            uses.push(Use { target: Target::Buffer(range.clone()), stages, access });
+        };
+        let slots = if changed.contains(Changed::VERTEX_BUFFERS) { pipeline.vertex_layouts.len() } else { 0 };
+        let vertex_buffers = self.vertex_buffers[..slots].iter().flatten().map(|slot| &slot.0);
+        vertex_buffers.clone().for_each(|range| fetch(range, vk::AccessFlags::VERTEX_ATTRIBUTE_READ));
+        let indices = self.index_buffer.as_ref().filter(|_| changed.contains(Changed::INDEX_BUFFER));
+        indices.inspect(|indices| fetch(&indices.range, vk::AccessFlags::INDEX_READ));
+        self.uses.add(&uses)?;
+
+        let commands = &mut self.list.commands;
+        commands.extend(changed.contains(Changed::PIPELINE).then(|| Command::Pipeline(pipeline.clone())));
+        commands.extend(sets.into_iter().map(Command::Set));
+        commands.extend((0..).zip(vertex_buffers).map(|(slot, r)| Command::VertexBuffer(slot, r.clone())));
+        commands.extend(indices.cloned().map(Command::IndexBuffer));
+        self.changed -= changed;
+        // Each draw that writes storage is a new use of it, which must be checked again.
+        self.bindings.changed_sets = if interface.writes_storage { u32::MAX } else { 0 };
+        Ok(())
+    }
+
+    pub(super) fn take_list(&mut self) -> DrawList {
+        mem::take(&mut self.list)
+    }
+}
+
+#[inline]
+fn check_range(things: &str, range: &Range<u32>, supply: u64) -> Result<()> {
+    ensure!(range.start <= range.end, Misuse, "the range of {things} {range:?} runs backwards");
+    ensure!(
+        u64::from(range.end) <= supply,
+        Misuse,
+        "{things} {range:?} are out of range: the vertex buffers hold {supply}"
+    );
+    Ok(())
+}
+
+pub(super) fn no_pipeline() -> Error {
+    error!(Misuse, "no pipeline is bound. Call `bind_pipeline` first")
+}
+
+impl fmt::Debug for DrawCommands {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "DrawCommands({} commands)", self.list.commands.len())
+    }
+}

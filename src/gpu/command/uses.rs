@@ -1,0 +1,124 @@
+//! What a step reads and writes. Barriers come from this, and so does the refusal of a pass that
+//! reads what it is writing.
+
+use crate::Result;
+use crate::error::bail;
+use crate::gpu::resource::{BufferRange, Residence, Subresources};
+use ash::vk;
+use foldhash::HashMap;
+use std::fmt;
+use std::sync::Arc;
+
+#[derive(Clone)]
+pub(crate) enum Target {
+    Buffer(BufferRange),
+    Image(Subresources, vk::ImageLayout),
+}
+
+impl Target {
+    pub fn overlaps(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Buffer(a), Self::Buffer(b)) => a.overlaps(b),
+            (Self::Image(a, _), Self::Image(b, _)) => a.overlaps(b),
+            _ => false,
+        }
+    }
+
+    fn key(&self) -> (usize, u64, u64) {
+        let both = |range: &std::ops::Range<u32>| u64::from(range.start) << 32 | u64::from(range.end);
+        match self {
+            Self::Buffer(range) => (Arc::as_ptr(&range.data).addr(), range.offset, range.size),
+            Self::Image(part, _) => {
+                (Arc::as_ptr(&part.image).addr(), both(&part.levels), both(&part.layers))
+            }
+        }
+    }
+}
+
+impl fmt::Display for Target {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Buffer(range) => range.fmt(f),
+            Self::Image(part, _) => part.fmt(f),
+        }
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Use {
+    pub target: Target,
+    pub stages: vk::PipelineStageFlags,
+    pub access: vk::AccessFlags,
+}
+
+impl Use {
+    pub fn write_access(&self) -> vk::AccessFlags {
+        use vk::AccessFlags as Access;
+        let attachments = Access::COLOR_ATTACHMENT_WRITE | Access::DEPTH_STENCIL_ATTACHMENT_WRITE;
+        self.access & (attachments | Access::SHADER_WRITE | Access::TRANSFER_WRITE)
+    }
+
+    pub fn writes(&self) -> bool {
+        !self.write_access().is_empty()
+    }
+
+    /// The GPU never writes upload memory, so it needs no tracking.
+    pub fn is_constant(&self) -> bool {
+        matches!(&self.target, Target::Buffer(range) if range.data.residence == Residence::Upload)
+    }
+
+    pub fn check_beside(&self, other: &Self) -> Result<()> {
+        if !(self.writes() || other.writes()) || !self.target.overlaps(&other.target) {
+            return Ok(());
+        }
+        let clash = if self.writes() && other.writes() { "written twice" } else { "read while it is being written" };
+        bail!(
+            Misuse,
+            "{} is {clash}, with nothing to order the two. Use a second buffer or image, or a \
+             later pass; declare storage that is only read as `readonly`",
+            self.target
+        )
+    }
+}
+
+/// The uses of one pass or dispatch, inside which there can be no barrier.
+#[derive(Default)]
+pub(super) struct Uses {
+    reads: Vec<Use>,
+    read_places: HashMap<(usize, u64, u64), usize>,
+    writes: Vec<Use>,
+}
+
+impl Uses {
+    /// Adds all of `new`, or on a clash none.
+    pub fn add(&mut self, new: &[Use]) -> Result<()> {
+        for (index, one) in new.iter().enumerate() {
+            self.writes.iter().try_for_each(|write| one.check_beside(write))?;
+            if one.writes() {
+                let mut others = self.reads.iter().chain(&new[..index]).chain(&new[index + 1..]);
+                others.try_for_each(|other| one.check_beside(other))?;
+            }
+        }
+        for one in new.iter().filter(|one| !one.is_constant()) {
+            if one.writes() {
+                self.writes.push(one.clone());
+                continue;
+            }
+            let place = *self.read_places.entry(one.target.key()).or_insert(self.reads.len());
+            match self.reads.get_mut(place) {
+                Some(known) => {
+                    known.stages |= one.stages;
+                    known.access |= one.access;
+                }
+                None => self.reads.push(one.clone()),
+            }
+        }
+        Ok(())
+    }
+
+    /// Reads come first, as the barriers need them.
+    pub fn into_list(mut self) -> Vec<Use> {
+        self.reads.append(&mut self.writes);
+        self.reads
+    }
+}

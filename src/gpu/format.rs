@@ -1,0 +1,96 @@
+//! The layouts of texels and vertex attributes.
+
+use vulkano::format::{Format as Theirs, NumericType};
+use vulkano::image::ImageAspects;
+
+macro_rules! formats {
+    ($($name:ident)*) => {
+        /// The layout of a texel or a vertex attribute: its channels, their bits, and how a
+        /// shader reads them.
+        ///
+        /// `UNORM` reads as 0 to 1, `SNORM` as -1 to 1, `SFLOAT` and `UFLOAT` as they are, and
+        /// `UINT` and `SINT` as integers. `SRGB` is `UNORM` that is decoded to linear light when
+        /// read and encoded when written. `D` is depth and `S` is stencil.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[allow(non_camel_case_types)]
+        #[non_exhaustive]
+        pub enum Format {
+            $(#[doc = concat!("`VK_FORMAT_", stringify!($name), "`")] $name,)*
+        }
+
+        impl Format {
+            /// Every format.
+            pub const ALL: &[Self] = &[$(Self::$name),*];
+
+            pub(crate) fn vulkano(self) -> Theirs {
+                match self {
+                    $(Self::$name => Theirs::$name,)*
+                }
+            }
+        }
+    };
+}
+
+formats! {
+    R8_UNORM R8_SNORM R8_UINT R8_SINT R8_SRGB
+    R8G8_UNORM R8G8_SNORM R8G8_UINT R8G8_SINT
+    R8G8B8A8_UNORM R8G8B8A8_SNORM R8G8B8A8_UINT R8G8B8A8_SINT R8G8B8A8_SRGB
+    B8G8R8A8_UNORM B8G8R8A8_SRGB
+    A2B10G10R10_UNORM_PACK32 A2B10G10R10_SNORM_PACK32 B10G11R11_UFLOAT_PACK32 E5B9G9R9_UFLOAT_PACK32
+    R16_UNORM R16_SNORM R16_UINT R16_SINT R16_SFLOAT
+    R16G16_UNORM R16G16_SNORM R16G16_UINT R16G16_SINT R16G16_SFLOAT
+    R16G16B16A16_UNORM R16G16B16A16_SNORM R16G16B16A16_UINT R16G16B16A16_SINT R16G16B16A16_SFLOAT
+    R32_UINT R32_SINT R32_SFLOAT
+    R32G32_UINT R32G32_SINT R32G32_SFLOAT
+    R32G32B32_UINT R32G32B32_SINT R32G32B32_SFLOAT
+    R32G32B32A32_UINT R32G32B32A32_SINT R32G32B32A32_SFLOAT
+    D16_UNORM X8_D24_UNORM_PACK32 D32_SFLOAT D24_UNORM_S8_UINT D32_SFLOAT_S8_UINT
+}
+
+impl Format {
+    /// The bytes of one texel or attribute, as you write and read them. Of a format with depth
+    /// and stencil, only the depth is read.
+    pub fn size(self) -> u32 {
+        if self.has_stencil() { 4 } else { self.vulkano().block_size() as u32 }
+    }
+
+    /// Whether it is a format for depth attachments.
+    pub fn has_depth(self) -> bool {
+        self.vulkano().aspects().intersects(ImageAspects::DEPTH)
+    }
+
+    /// Whether it has stencil bits.
+    pub fn has_stencil(self) -> bool {
+        self.vulkano().aspects().intersects(ImageAspects::STENCIL)
+    }
+
+    pub(crate) fn from_vulkano(theirs: Theirs) -> Option<Self> {
+        Self::ALL.iter().copied().find(|format| format.vulkano() == theirs)
+    }
+
+    pub(crate) fn channels(self) -> u32 {
+        self.vulkano().components().iter().filter(|&&bits| bits > 0).count() as u32
+    }
+
+    /// What a shader reads: floats, or signed or unsigned integers.
+    pub(crate) fn numeric_type(self) -> NumericType {
+        self.vulkano().numeric_format_color().map_or(NumericType::Float, |n| n.numeric_type())
+    }
+
+    /// The format with the same bits that is not decoded from sRGB.
+    pub(crate) fn without_srgb(self) -> Self {
+        match self {
+            Self::R8G8B8A8_SRGB => Self::R8G8B8A8_UNORM,
+            Self::B8G8R8A8_SRGB => Self::B8G8R8A8_UNORM,
+            other => other,
+        }
+    }
+}
+
+pub(crate) fn numeric_name(numeric: NumericType) -> &'static str {
+    match numeric {
+        NumericType::Float => "floats",
+        NumericType::Int => "signed integers",
+        NumericType::Uint => "unsigned integers",
+    }
+}

@@ -1,0 +1,112 @@
+//! Compute pipelines.
+
+use super::reload::{Recipe, Reloadable};
+use super::{Constant, Interface};
+use crate::error::ensure;
+use crate::gpu::device::name_object;
+use crate::gpu::failure::OrCannot;
+use crate::gpu::shader::reflecting;
+use crate::gpu::{Device, Shader, ShaderStage};
+use crate::{Error, Result};
+use std::collections::BTreeMap;
+use std::fmt;
+use std::sync::Arc;
+use vulkano::pipeline::compute::{self, ComputePipelineCreateInfo};
+
+/// A compute shader that is ready to dispatch: a `VkPipeline` with its layout.
+#[derive(Clone)]
+pub struct ComputePipeline(Arc<Reloadable<ComputePipelineBuilder>>);
+
+pub(crate) struct ComputeData {
+    pub interface: Interface,
+    pub vulkano: Arc<compute::ComputePipeline>,
+}
+
+impl ComputePipeline {
+    /// Starts a pipeline. `label` names it in errors, explanations and RenderDoc.
+    pub fn builder(label: impl Into<String>, shader: &Shader) -> ComputePipelineBuilder {
+        let (label, shader) = (label.into(), shader.clone());
+        ComputePipelineBuilder { label, shader, constants: BTreeMap::new(), hot_reload: false }
+    }
+
+    /// As [`GraphicsPipeline::reload`](super::GraphicsPipeline::reload).
+    pub fn reload(&self) -> Result<bool> {
+        self.0.reload()
+    }
+
+    /// Why the latest reload failed, until one succeeds.
+    pub fn reload_error(&self) -> Option<Error> {
+        self.0.error()
+    }
+
+    pub(in crate::gpu) fn data_for(&self, device: &Device) -> Result<Arc<ComputeData>> {
+        let data = self.0.current();
+        device.check_owns(&self.0.device, format_args!("pipeline \"{}\"", data.interface.label))?;
+        Ok(data)
+    }
+}
+
+impl fmt::Debug for ComputePipeline {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("ComputePipeline").field(&self.0.current().interface.label).finish()
+    }
+}
+
+/// The choices for a new [`ComputePipeline`].
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct ComputePipelineBuilder {
+    label: String,
+    shader: Shader,
+    constants: BTreeMap<u32, Constant>,
+    hot_reload: bool,
+}
+
+impl ComputePipelineBuilder {
+    /// Sets the specialisation constant with `layout(constant_id = id)`.
+    pub fn constant(mut self, id: u32, value: impl Into<Constant>) -> Self {
+        self.constants.insert(id, value.into());
+        self
+    }
+
+    /// As [`GraphicsPipelineBuilder::hot_reload`](super::GraphicsPipelineBuilder::hot_reload).
+    pub fn hot_reload(self) -> Self {
+        Self { hot_reload: true, ..self }
+    }
+
+    /// Creates the pipeline.
+    pub fn build(&self, device: &Device) -> Result<ComputePipeline> {
+        Reloadable::new(device, self.clone(), self.hot_reload).map(ComputePipeline)
+    }
+}
+
+impl Recipe for ComputePipelineBuilder {
+    type Built = ComputeData;
+
+    fn label(&self) -> &str {
+        &self.label
+    }
+
+    fn shaders(&mut self) -> &mut [Shader] {
+        std::slice::from_mut(&mut self.shader)
+    }
+
+    fn make(&self, device: &Device, old: Option<&ComputeData>) -> Result<ComputeData> {
+        let stage = self.shader.stage();
+        ensure!(
+            stage == ShaderStage::Compute,
+            Misuse,
+            "it needs a compute shader, not a {} shader",
+            stage.name()
+        );
+        let shaders = std::slice::from_ref(&self.shader);
+        let (interface, mut stages) = Interface::link(device, &self.label, shaders, &self.constants)?;
+        old.map_or(Ok(()), |old| interface.check_replaces(&old.interface))?;
+        let info = ComputePipelineCreateInfo::stage_layout(stages.remove(0), interface.layout.clone());
+        let vulkano = reflecting(|| {
+            compute::ComputePipeline::new(device.vulkano().clone(), None, info).or_cannot("build it")
+        })?;
+        name_object(&*vulkano, &self.label);
+        Ok(ComputeData { interface, vulkano })
+    }
+}

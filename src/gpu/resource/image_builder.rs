@@ -1,0 +1,196 @@
+//! Creating images.
+
+use super::{Image, ImageData, ImageUsage, Subresources};
+use crate::Result;
+use crate::error::{bail, ensure};
+use crate::gpu::command::Step;
+use crate::gpu::device::name_object;
+use crate::gpu::{Device, Feature, Format};
+use bytemuck::Pod;
+use std::sync::Arc;
+use vulkano::image::view::ImageViewType;
+use vulkano::image::{ImageCreateFlags, ImageCreateInfo, ImageType, SampleCount};
+
+/// The choices for a new [`Image`].
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct ImageBuilder {
+    format: Format,
+    extent: [u32; 2],
+    depth: Option<u32>,
+    usage: ImageUsage,
+    /// `None` is every level, down to one texel.
+    levels: Option<u32>,
+    layers: Option<u32>,
+    cube: bool,
+    samples: u32,
+    label: String,
+}
+
+impl ImageBuilder {
+    pub(super) fn new(format: Format, extent: [u32; 2]) -> Self {
+        Self {
+            format,
+            extent,
+            depth: None,
+            usage: ImageUsage::SAMPLED,
+            levels: Some(1),
+            layers: None,
+            cube: false,
+            samples: 1,
+            label: "unnamed".into(),
+        }
+    }
+
+    /// What it may be used as, in place of the default, `SAMPLED`.
+    pub fn usage(self, usage: ImageUsage) -> Self {
+        Self { usage, ..self }
+    }
+
+    /// Gives it every mip level, down to one texel.
+    pub fn mipmaps(self) -> Self {
+        Self { levels: None, ..self }
+    }
+
+    /// Gives it this many mip levels.
+    pub fn mip_levels(self, levels: u32) -> Self {
+        Self { levels: Some(levels), ..self }
+    }
+
+    /// Makes it an array of this many images, or of this many cubes.
+    pub fn layers(self, layers: u32) -> Self {
+        Self { layers: Some(layers), ..self }
+    }
+
+    /// Makes it a cube of six square faces.
+    pub fn cube(self) -> Self {
+        Self { cube: true, ..self }
+    }
+
+    /// Makes it a 3D image with this many slices.
+    pub fn depth(self, depth: u32) -> Self {
+        Self { depth: Some(depth), ..self }
+    }
+
+    /// Makes it a multisampled attachment.
+    pub fn samples(self, samples: u32) -> Self {
+        Self { samples, ..self }
+    }
+
+    /// Names it in errors, explanations and RenderDoc.
+    pub fn label(self, label: impl Into<String>) -> Self {
+        Self { label: label.into(), ..self }
+    }
+
+    /// Creates the image, with all texels 0.
+    pub fn build(&self, device: &Device) -> Result<Image> {
+        let image = self.allocate(device)?;
+        let part = &image.view.part;
+        device.0.queue.upload([Step::new_image(part), Step::zero_image(part)], part.bytes(part.extent()))?;
+        Ok(image)
+    }
+
+    /// Creates the image with `data` as its first level, row by row and layer by layer.
+    /// Further levels are made from it.
+    pub fn build_with<T: Pod>(&self, device: &Device, data: &[T]) -> Result<Image> {
+        let image = self.allocate(device)?;
+        let part = &image.view.part;
+        let mut steps = vec![Step::new_image(part), part.upload(device, [0; 3], part.extent(), data)?];
+        steps.extend(Step::mipmaps(part)?);
+        device.0.queue.upload(steps, size_of_val(data) as u64)?;
+        Ok(image)
+    }
+
+    fn allocate(&self, device: &Device) -> Result<Image> {
+        let allocated = self.create_info(device).and_then(|info| device.0.memory.image(info));
+        let (vulkano, _lease) =
+            allocated.map_err(|error| error.context(format_args!("image \"{}\"", self.label)))?;
+        name_object(&*vulkano, &self.label);
+        let data = ImageData {
+            vulkano,
+            format: self.format,
+            usage: self.usage,
+            features: device.format_features(self.format),
+            label: self.label.as_str().into(),
+            _lease,
+        };
+        let kind = match (self.depth, self.cube, self.layers) {
+            (Some(_), ..) => ImageViewType::Dim3d,
+            (None, true, Some(_)) => ImageViewType::CubeArray,
+            (None, true, None) => ImageViewType::Cube,
+            (None, false, Some(_)) => ImageViewType::Dim2dArray,
+            (None, false, None) => ImageViewType::Dim2d,
+        };
+        Image::view_of(device, Subresources::whole(Arc::new(data)), kind)
+    }
+
+    fn create_info(&self, device: &Device) -> Result<ImageCreateInfo> {
+        self.check_usage(device)?;
+        let [width, height] = self.extent;
+        let extent = [width, height, self.depth.unwrap_or(1)];
+        let array_layers = self.layers.unwrap_or(1).saturating_mul(if self.cube { 6 } else { 1 });
+        ensure!(
+            !extent.contains(&0) && array_layers > 0,
+            Misuse,
+            "its size ({width}x{height}), depth and layers must not be 0"
+        );
+        let (longest, most) = (width.max(height).max(extent[2]), device.limits().max_image_dimension_2d);
+        ensure!(longest <= most, Unsupported, "{width}x{height} is past this GPU's limit of {most}");
+        let bytes = (extent.into_iter().chain([array_layers, self.samples, self.format.size()]))
+            .fold(1u64, |all, factor| all.saturating_mul(factor.into()));
+        let all_levels = longest.ilog2() + 1;
+        let mip_levels = self.levels.unwrap_or(all_levels);
+        let with_levels = bytes.saturating_add(if mip_levels > 1 { bytes / 2 } else { 0 });
+        ensure!(
+            with_levels <= device.max_allocation(),
+            OutOfMemory,
+            "its {bytes} bytes are more than this GPU can allocate at once"
+        );
+        ensure!(
+            (1..=all_levels).contains(&mip_levels),
+            Misuse,
+            "an image of {width}x{height} has 1 to {all_levels} mip levels, not {mip_levels}"
+        );
+        ensure!(!self.cube || width == height, Misuse, "the faces of a cube must be square");
+        if self.cube && self.layers.is_some() {
+            device.require(Feature::ImageCubeArray, "an array of cubes")?;
+        }
+        let counts = &device.limits().sample_counts;
+        let samples = SampleCount::try_from(self.samples).ok();
+        let Some(samples) = samples.filter(|_| counts.contains(&self.samples)) else {
+            bail!(Unsupported, "this GPU has the sample counts {counts:?}, not {}", self.samples);
+        };
+        Ok(ImageCreateInfo {
+            flags: if self.cube { ImageCreateFlags::CUBE_COMPATIBLE } else { Default::default() },
+            image_type: if self.depth.is_some() { ImageType::Dim3d } else { ImageType::Dim2d },
+            format: self.format.vulkano(),
+            extent,
+            array_layers,
+            mip_levels,
+            samples,
+            usage: self.usage.vulkano(self.format),
+            ..Default::default()
+        })
+    }
+
+    fn check_usage(&self, device: &Device) -> Result<()> {
+        let Self { format, usage, .. } = *self;
+        ensure!(
+            usage.intersects(ImageUsage::all() - ImageUsage::INPUT_ATTACHMENT),
+            Misuse,
+            "it needs a usage such as SAMPLED; INPUT_ATTACHMENT alone is not enough"
+        );
+        ensure!(
+            device.supports(format, usage),
+            Unsupported,
+            "this GPU cannot use {format:?} for {usage:?}. Check `Device::supports` first"
+        );
+        ensure!(
+            self.depth.is_none()
+                || !(self.cube || self.layers.is_some() || usage.intersects(ImageUsage::ATTACHMENTS)),
+            Misuse,
+            "a 3D image cannot be a cube, an array or an attachment"
+        );
+        Ok(())
+    }
+}

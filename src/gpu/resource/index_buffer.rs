@@ -1,0 +1,243 @@
+//! Indices, with a copy in main memory so that every draw's range can be checked.
+
+use super::{Buffer, BufferRange, BufferUsage};
+use crate::Result;
+use crate::error::ensure;
+use crate::gpu::Device;
+use bytemuck::Pod;
+use parking_lot::RwLock;
+use std::fmt;
+use std::ops::Range;
+use std::sync::Arc;
+
+const BLOCK: usize = 256;
+/// How both index types' restart value is kept in the copy.
+const RESTART: u32 = u32::MAX;
+
+mod sealed {
+    pub trait Sealed {}
+    impl Sealed for u16 {}
+    impl Sealed for u32 {}
+}
+
+/// `u16` or `u32`.
+pub trait Index: Pod + Into<u32> + PartialEq + sealed::Sealed {
+    /// The value that ends a strip, in a pipeline with primitive restart.
+    const RESTART: Self;
+}
+
+impl Index for u16 {
+    const RESTART: Self = Self::MAX;
+}
+
+impl Index for u32 {
+    const RESTART: Self = Self::MAX;
+}
+
+/// The bounds of some indices. Restart values are left out of `min` and `max`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Span {
+    min: u32,
+    max: u32,
+    restarts: bool,
+}
+
+impl Span {
+    const ZEROS: Self = Self { min: 0, max: 0, restarts: false };
+
+    fn of(indices: &[u32]) -> Self {
+        // No branches, so that it vectorises. The restart value wraps round to 0.
+        let (min, max, end) = indices.iter().fold((RESTART, 0, 0), |(min, max, end), &index| {
+            (index.min(min), index.max(max), index.wrapping_add(1).max(end))
+        });
+        Self { min, max: u32::saturating_sub(end, 1), restarts: max == RESTART }
+    }
+
+    fn join(self, other: Self) -> Self {
+        let restarts = self.restarts || other.restarts;
+        Self { min: self.min.min(other.min), max: self.max.max(other.max), restarts }
+    }
+}
+
+struct Mirror {
+    indices: Vec<u32>,
+    blocks: Vec<Span>,
+    /// Covers all that was ever written, which settles most draws at once.
+    ever: Span,
+}
+
+impl Mirror {
+    fn zeroed(len: usize) -> Self {
+        let blocks = vec![Span::ZEROS; len.div_ceil(BLOCK)];
+        Self { indices: vec![0; len], blocks, ever: Span::ZEROS }
+    }
+
+    fn write(&mut self, first: usize, indices: &[u32]) {
+        let end = first + indices.len();
+        self.indices[first..end].copy_from_slice(indices);
+        for block in first / BLOCK..end.div_ceil(BLOCK) {
+            let end = self.indices.len().min((block + 1) * BLOCK);
+            self.blocks[block] = Span::of(&self.indices[block * BLOCK..end]);
+            self.ever = self.ever.join(self.blocks[block]);
+        }
+    }
+
+    fn span(&self, range: Range<usize>) -> Span {
+        let (first, last) = (range.start.div_ceil(BLOCK), range.end / BLOCK);
+        if first >= last {
+            return Span::of(&self.indices[range]);
+        }
+        let ends = Span::of(&self.indices[range.start..first * BLOCK])
+            .join(Span::of(&self.indices[last * BLOCK..range.end]));
+        self.blocks[first..last].iter().fold(ends, |all, &block| all.join(block))
+    }
+}
+
+pub(crate) struct IndexData {
+    pub range: BufferRange,
+    pub len: u32,
+    pub wide: bool,
+    mirror: RwLock<Mirror>,
+}
+
+impl IndexData {
+    /// Checks that each of `indices`, plus `offset`, names one of `vertices`.
+    #[inline]
+    pub fn check(&self, indices: Range<u32>, offset: i32, vertices: u64, restart: bool) -> Result<()> {
+        let (start, end, len) = (indices.start, indices.end, self.len);
+        ensure!(
+            start <= end && end <= len,
+            Misuse,
+            "indices {start}..{end} are out of range: the index buffer has {len}"
+        );
+        let stray = |span: Span| {
+            let restart_value = if self.wide { u32::MAX } else { u16::MAX.into() };
+            let as_index = (span.restarts && !restart).then_some(restart_value);
+            let bounds = (span.min <= span.max).then_some([span.max, span.min]);
+            let mut extremes = as_index.into_iter().chain(bounds.into_iter().flatten());
+            extremes.find(|&index| {
+                !u64::try_from(i64::from(index) + i64::from(offset)).is_ok_and(|v| v < vertices)
+            })
+        };
+        let mirror = self.mirror.read();
+        if stray(mirror.ever).is_none() {
+            return Ok(());
+        }
+        let stray = stray(mirror.span(start as usize..end as usize));
+        ensure!(
+            stray.is_none(),
+            Misuse,
+            "the index {} (with vertex offset {offset}) is out of range: the vertex buffers hold \
+             {vertices} vertices",
+            stray.unwrap_or_default()
+        );
+        Ok(())
+    }
+}
+
+/// A list of vertex numbers, so that primitives can share vertices.
+///
+/// Shaders cannot write it, which lets every draw be checked against its vertex buffers.
+#[derive(Clone)]
+pub struct IndexBuffer<I> {
+    pub(in crate::gpu) buffer: Buffer<I>,
+    pub(in crate::gpu) data: Arc<IndexData>,
+}
+
+impl<I: Index> IndexBuffer<I> {
+    /// A buffer that holds `indices`.
+    pub fn new(device: &Device, indices: &[I]) -> Result<Self> {
+        let buffer = Self::around(Buffer::allocate(device, BufferUsage::INDEX, indices.len())?)?;
+        buffer.write(0, indices)?;
+        Ok(buffer)
+    }
+
+    /// A buffer of `len` zeros.
+    pub fn zeroed(device: &Device, len: usize) -> Result<Self> {
+        Self::around(Buffer::allocate(device, BufferUsage::INDEX, len)?.zero()?)
+    }
+
+    fn around(buffer: Buffer<I>) -> Result<Self> {
+        let len = buffer.len();
+        ensure!(u32::try_from(len).is_ok(), Misuse, "{len} indices are more than a draw can use");
+        let data = IndexData {
+            range: buffer.range.clone(),
+            len: len as u32,
+            wide: size_of::<I>() == 4,
+            mirror: RwLock::new(Mirror::zeroed(len)),
+        };
+        Ok(Self { buffer, data: Arc::new(data) })
+    }
+
+    /// Names the buffer in errors, explanations and RenderDoc. The first name stays.
+    #[must_use]
+    pub fn with_label(self, label: &str) -> Self {
+        Self { buffer: self.buffer.with_label(label), ..self }
+    }
+
+    /// The number of indices, as [`draw_indexed`](crate::gpu::DrawCommands::draw_indexed)
+    /// counts them.
+    pub fn len(&self) -> u32 {
+        self.data.len
+    }
+
+    /// Whether it has no indices.
+    pub fn is_empty(&self) -> bool {
+        self.data.len == 0
+    }
+
+    /// Replaces the indices from `first` on, with the timing of [`Buffer::write`].
+    pub fn write(&self, first: usize, indices: &[I]) -> Result<()> {
+        let widen = |&index: &I| if index == I::RESTART { RESTART } else { index.into() };
+        let widened: Vec<u32>;
+        let wide = if self.data.wide {
+            bytemuck::cast_slice(indices)
+        } else {
+            widened = indices.iter().map(widen).collect();
+            &widened
+        };
+        let most = self.buffer.device.properties().max_draw_indexed_index_value;
+        let max = Span::of(wide).max;
+        ensure!(max <= most, Unsupported, "the index {max} is past this GPU's limit of {most}");
+        let mut mirror = self.data.mirror.write();
+        self.buffer.write(first, indices)?;
+        mirror.write(first, wide);
+        Ok(())
+    }
+
+    /// Waits for the GPU and returns the indices.
+    pub fn read(&self) -> Result<Vec<I>> {
+        self.buffer.read()
+    }
+}
+
+impl<I> fmt::Debug for IndexBuffer<I> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "IndexBuffer({} indices)", self.data.len)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn block_summaries_agree_with_a_plain_scan() {
+        let value = |i: u32| if i % 701 == 700 { RESTART } else { i.wrapping_mul(2654435761) % 9973 };
+        let indices: Vec<u32> = (0..1500).map(value).collect();
+        let mut mirror = Mirror::zeroed(1500);
+        mirror.write(300, &indices[300..]);
+        mirror.write(0, &indices[..300]);
+        for start in (0..1500).step_by(64) {
+            for end in (start + 1..=1500).step_by(51) {
+                let plain = || indices[start..end].iter().copied().filter(|&i| i != RESTART);
+                let expected = Span {
+                    min: plain().min().unwrap(),
+                    max: plain().max().unwrap(),
+                    restarts: indices[start..end].contains(&RESTART),
+                };
+                assert_eq!(mirror.span(start..end), expected);
+            }
+        }
+    }
+}

@@ -1,0 +1,246 @@
+//! GPU memory: allocation, accounting, and the pool that staging and per-frame data come from.
+
+use super::{BufferRange, BufferUsage};
+use crate::Result;
+use crate::gpu::failure::OrCannot;
+use parking_lot::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
+use vulkano::VulkanError;
+use vulkano::buffer::{self, BufferCreateInfo, BufferMemory, BufferUsage as VkUsage};
+use vulkano::image::{self, ImageCreateInfo, ImageMemory};
+use vulkano::memory::allocator::{
+    AllocationCreateInfo, DeviceLayout, GenericMemoryAllocatorCreateInfo, MemoryTypeFilter,
+    StandardMemoryAllocator,
+};
+use vulkano::memory::{MemoryPropertyFlags as Flags, ResourceMemory};
+
+/// vulkano never frees a block, so they are small. Anything over half a block gets an allocation
+/// of its own, which goes back to the driver.
+const BLOCK_SIZE: u64 = 16 << 20;
+const CHUNK_SIZE: u64 = 256 << 10;
+/// A chunk that no frame has needed for this many submissions is freed.
+const CHUNK_PATIENCE: u64 = 32;
+
+/// How much GPU memory a device holds, in bytes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct MemoryStats {
+    /// Taken from the driver, including room in blocks that is free for reuse.
+    pub allocated: u64,
+    /// Filled by buffers and images, including staging memory.
+    pub used: u64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Residence {
+    DeviceLocal,
+    /// Written once by the CPU, then only read by the GPU.
+    Upload,
+    Readback,
+}
+
+pub(crate) struct BufferData {
+    pub vulkano: Arc<buffer::Buffer>,
+    pub usage: BufferUsage,
+    pub residence: Residence,
+    pub label: OnceLock<Box<str>>,
+    _lease: Lease,
+}
+
+#[derive(Default)]
+struct Totals {
+    used: AtomicU64,
+    dedicated: AtomicU64,
+}
+
+/// Counts some memory as used for as long as it lives.
+pub(crate) struct Lease {
+    totals: Arc<Totals>,
+    used: u64,
+    dedicated: u64,
+}
+
+impl Drop for Lease {
+    fn drop(&mut self) {
+        self.totals.used.fetch_sub(self.used, Relaxed);
+        self.totals.dedicated.fetch_sub(self.dedicated, Relaxed);
+    }
+}
+
+struct Chunk {
+    buffer: Arc<BufferData>,
+    filled: u64,
+    last_used: u64,
+}
+
+impl Chunk {
+    /// Handles and recordings hold the buffer, so with none of them nothing reads it.
+    fn is_idle(&mut self) -> bool {
+        Arc::get_mut(&mut self.buffer).is_some()
+    }
+}
+
+#[derive(Default)]
+struct UploadPool {
+    /// The one that is being filled is last.
+    chunks: Vec<Chunk>,
+    submissions: u64,
+}
+
+pub(crate) struct Memory {
+    allocator: Arc<StandardMemoryAllocator>,
+    totals: Arc<Totals>,
+    pool: Mutex<UploadPool>,
+    alignment: u64,
+    images_made: AtomicU64,
+    successes_before_failure: Mutex<Option<u32>>,
+}
+
+impl Memory {
+    pub fn new(device: &Arc<vulkano::device::Device>) -> Self {
+        let gpu = device.physical_device();
+        let types = &gpu.memory_properties().memory_types;
+        let special = Flags::LAZILY_ALLOCATED
+            | Flags::PROTECTED
+            | Flags::DEVICE_COHERENT
+            | Flags::RDMA_CAPABLE;
+        let ordinary = types.iter().zip(0..).filter(|(t, _)| !t.property_flags.intersects(special));
+        let info = GenericMemoryAllocatorCreateInfo {
+            block_sizes: &vec![BLOCK_SIZE; types.len()],
+            memory_type_bits: ordinary.map(|(_, index)| 1u32 << index).sum(),
+            ..Default::default()
+        };
+        let limits = gpu.properties();
+        let alignment = (limits.min_uniform_buffer_offset_alignment)
+            .max(limits.min_storage_buffer_offset_alignment);
+        Self {
+            allocator: Arc::new(StandardMemoryAllocator::new(device.clone(), info)),
+            totals: Arc::default(),
+            pool: Mutex::default(),
+            alignment: u64::from(alignment).max(64),
+            images_made: AtomicU64::new(0),
+            successes_before_failure: Mutex::new(None),
+        }
+    }
+
+    pub fn stats(&self) -> MemoryStats {
+        let pools = self.allocator.pools().iter();
+        let blocks: u64 = pools.map(|pool| pool.blocks().count() as u64 * BLOCK_SIZE).sum();
+        let allocated = blocks + self.totals.dedicated.load(Relaxed);
+        MemoryStats { allocated, used: self.totals.used.load(Relaxed) }
+    }
+
+    pub fn fail_after(&self, successes: Option<u32>) {
+        *self.successes_before_failure.lock() = successes;
+    }
+
+    fn injected_failure(&self) -> Result<(), VulkanError> {
+        let mut successes = self.successes_before_failure.lock();
+        let fails = *successes == Some(0);
+        *successes = successes.and_then(|left| left.checked_sub(1));
+        if fails { Err(VulkanError::OutOfDeviceMemory) } else { Ok(()) }
+    }
+
+    fn lease(&self, memory: &[ResourceMemory]) -> Lease {
+        let used = memory.iter().map(ResourceMemory::size).sum();
+        let own = memory.iter().filter(|memory| memory.suballocation().is_none());
+        let dedicated = own.map(ResourceMemory::size).sum();
+        self.totals.used.fetch_add(used, Relaxed);
+        self.totals.dedicated.fetch_add(dedicated, Relaxed);
+        Lease { totals: self.totals.clone(), used, dedicated }
+    }
+
+    pub fn next_image_id(&self) -> u64 {
+        self.images_made.fetch_add(1, Relaxed)
+    }
+
+    pub fn image(&self, info: ImageCreateInfo) -> Result<(Arc<image::Image>, Lease)> {
+        self.injected_failure().or_cannot("allocate it")?;
+        let image = image::Image::new(self.allocator.clone(), info, Default::default())
+            .or_cannot("allocate it")?;
+        let lease = match image.memory() {
+            ImageMemory::Normal(memory) => self.lease(memory),
+            _ => self.lease(&[]),
+        };
+        Ok((image, lease))
+    }
+
+    /// The caller has checked `size` against the largest allocation. The content is undefined.
+    pub fn buffer(&self, size: u64, usage: BufferUsage, residence: Residence) -> Result<BufferData> {
+        let mapped = Flags::HOST_VISIBLE | Flags::HOST_COHERENT;
+        let (required_flags, preferred_flags, not_preferred_flags) = match residence {
+            Residence::DeviceLocal => (Flags::empty(), Flags::DEVICE_LOCAL, Flags::HOST_VISIBLE),
+            Residence::Upload => (mapped, Flags::empty(), Flags::DEVICE_LOCAL),
+            Residence::Readback => (mapped, Flags::HOST_CACHED, Flags::DEVICE_LOCAL),
+        };
+        let memory_type_filter =
+            MemoryTypeFilter { required_flags, preferred_flags, not_preferred_flags };
+        let mut vk_usage = usage.vulkano() | VkUsage::TRANSFER_SRC | VkUsage::TRANSFER_DST;
+        if residence == Residence::Upload {
+            vk_usage |= VkUsage::INDIRECT_BUFFER;
+        }
+        // Vulkan has no empty buffers, and fills whole words.
+        let layout = DeviceLayout::from_size_alignment(size.max(1).next_multiple_of(4), 64);
+        let action = format_args!("allocate a buffer of {size} bytes");
+        self.injected_failure().or_cannot(action)?;
+        let vulkano = buffer::Buffer::new(
+            self.allocator.clone(),
+            BufferCreateInfo { usage: vk_usage, ..Default::default() },
+            AllocationCreateInfo { memory_type_filter, ..Default::default() },
+            layout.ok_or(VulkanError::OutOfDeviceMemory).or_cannot(action)?,
+        )
+        .or_cannot(action)?;
+        let _lease = match vulkano.memory() {
+            BufferMemory::Normal(memory) => self.lease(std::slice::from_ref(memory)),
+            _ => self.lease(&[]),
+        };
+        Ok(BufferData { vulkano, usage, residence, label: OnceLock::new(), _lease })
+    }
+
+    /// Takes `size` bytes of host-visible memory, which `fill` writes.
+    pub fn upload(&self, size: u64, fill: impl FnOnce(&mut [u8])) -> Result<BufferRange> {
+        let range = self.reserve(size)?;
+        let start = range.mapped()?;
+        // SAFETY: `reserve` gave these bytes to this call alone, and gives them out again only
+        // when every `BufferRange` of the chunk is gone, including those of work in flight. They
+        // are mapped for as long as `range` lives, and the driver's memory is plain bytes.
+        fill(unsafe { std::slice::from_raw_parts_mut(start, size as usize) });
+        Ok(range)
+    }
+
+    fn reserve(&self, size: u64) -> Result<BufferRange> {
+        let needed = size.max(1).next_multiple_of(self.alignment);
+        let UploadPool { chunks, submissions } = &mut *self.pool.lock();
+        let has_room = |chunk: &Chunk| chunk.filled + needed <= chunk.buffer.vulkano.size();
+        if !chunks.last().is_some_and(has_room) {
+            // Few distinct sizes, so that a frame's chunks fit the next frame's needs.
+            let step = (needed.next_power_of_two() / 8).max(CHUNK_SIZE);
+            let chunk_size = needed.next_multiple_of(step);
+            let fits = |size| (chunk_size..=2 * chunk_size).contains(&size);
+            let idle = chunks.iter_mut().position(|c| fits(c.buffer.vulkano.size()) && c.is_idle());
+            let buffer = match idle {
+                Some(index) => chunks.remove(index).buffer,
+                None => Arc::new(self.buffer(chunk_size, BufferUsage::all(), Residence::Upload)?),
+            };
+            chunks.push(Chunk { buffer, filled: 0, last_used: 0 });
+        }
+        let last = chunks.len() - 1;
+        let chunk = &mut chunks[last];
+        let offset = chunk.filled;
+        chunk.filled += needed;
+        chunk.last_used = *submissions;
+        Ok(BufferRange { data: chunk.buffer.clone(), offset, size })
+    }
+
+    /// Call it for each submission.
+    pub fn age(&self) {
+        let UploadPool { chunks, submissions } = &mut *self.pool.lock();
+        *submissions += 1;
+        chunks.retain_mut(|c| *submissions - c.last_used < CHUNK_PATIENCE || !c.is_idle());
+    }
+
+    pub fn release_idle(&self) {
+        self.pool.lock().chunks.retain_mut(|chunk| !chunk.is_idle());
+    }
+}

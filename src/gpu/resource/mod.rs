@@ -1,0 +1,21 @@
+//! Things that live in GPU memory.
+
+mod buffer;
+mod image;
+mod image_builder;
+mod index_buffer;
+mod memory;
+mod sampler;
+
+pub use buffer::{Buffer, BufferUsage};
+pub use image::{Image, ImageUsage};
+pub use image_builder::ImageBuilder;
+pub use index_buffer::{Index, IndexBuffer};
+pub use memory::MemoryStats;
+pub use sampler::{Sampler, SamplerBuilder};
+
+pub(super) use buffer::{BufferRange, Element};
+pub(super) use image::{ImageData, Subresources, ViewData};
+pub(super) use index_buffer::IndexData;
+pub(super) use memory::{BufferData, Memory, Residence};
+pub(super) use sampler::{SamplerCache, SamplerData};

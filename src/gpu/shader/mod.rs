@@ -1,0 +1,176 @@
+//! Programs for the GPU.
+
+pub(super) mod capture;
+mod glsl;
+mod reflect;
+mod validate;
+
+pub(super) use reflect::{Block, Reflection, Resource, Varying};
+
+use super::failure::OrCannot;
+use super::{Device, ShaderStage};
+use crate::Result;
+use crate::error::{bail, ensure, error};
+use std::cell::RefCell;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::SystemTime;
+use std::{fmt, fs};
+use vulkano::shader::spirv::Spirv;
+use vulkano::shader::{ShaderModule, ShaderModuleCreateInfo};
+
+/// One stage's program: a `VkShaderModule` with an entry point, and what it declares.
+///
+/// Vulkan takes shaders as SPIR-V, a binary form that GLSL, HLSL and Slang compile to. Bindings
+/// are found by the names in it; if those are stripped, bind by set and binding.
+#[derive(Clone)]
+pub struct Shader {
+    pub(super) device: Device,
+    pub(super) module: Arc<ShaderModule>,
+    entry_points: Arc<[Reflection]>,
+    entry: usize,
+    /// Its own file, then those that it includes.
+    pub(super) files: Vec<Stamp>,
+}
+
+/// A file, and its state just before it was read.
+#[derive(Clone, PartialEq)]
+pub(super) struct Stamp {
+    path: PathBuf,
+    state: Option<(SystemTime, u64)>,
+}
+
+impl Stamp {
+    fn of(path: PathBuf) -> Self {
+        let state = fs::metadata(&path).and_then(|file| Ok((file.modified()?, file.len())));
+        Self { path, state: state.ok() }
+    }
+
+    pub fn is_stale(&self) -> bool {
+        *self != Self::of(self.path.clone())
+    }
+}
+
+impl Shader {
+    /// Compiles GLSL. It needs the cargo feature `glsl`, which is on by default.
+    pub fn from_glsl(device: &Device, stage: ShaderStage, source: &str) -> Result<Self> {
+        glsl::compile(stage, source, None, &|_| ())
+            .and_then(|words| Self::from_words(device, &words, None))
+            .map_err(|error| error.context(format_args!("{} shader", stage.name())))
+    }
+
+    /// Loads a file. One that ends in `.vert`, `.tesc`, `.tese`, `.geom`, `.frag` or `.comp` is
+    /// GLSL, and may `#include` others; any other is SPIR-V. Pipelines can reload such a shader.
+    pub fn from_file(device: &Device, path: impl AsRef<Path>) -> Result<Self> {
+        Self::load(device, path.as_ref(), &RefCell::default())
+    }
+
+    /// Loads SPIR-V that arrives at run time. Its structure is checked, and where `spirv-val` is
+    /// installed, so is every other rule.
+    pub fn from_spirv(device: &Device, bytes: &[u8]) -> Result<Self> {
+        let words = validate::words(bytes)?;
+        validate::structure(&words)?;
+        validate::with_spirv_val(device, &words)?;
+        Self::from_words(device, &words, None)
+    }
+
+    /// Loads SPIR-V that a compiler made for this program, from `include_bytes!`. Only its
+    /// structure is checked, which is quicker.
+    pub fn from_embedded_spirv(device: &Device, bytes: &'static [u8]) -> Result<Self> {
+        let words = validate::words(bytes)?;
+        validate::structure(&words)?;
+        Self::from_words(device, &words, None)
+    }
+
+    /// Another entry point of the same module. By default it is `main`, or else the first.
+    pub fn entry_point(&self, name: &str) -> Result<Self> {
+        let Some(entry) = self.entry_points.iter().position(|entry| entry.name == name) else {
+            let names = Vec::from_iter(self.entry_points.iter().map(|entry| &entry.name));
+            bail!(Misuse, "the shader has no entry point \"{name}\", only {names:?}");
+        };
+        Ok(Self { entry, ..self.clone() })
+    }
+
+    /// The stage that it is for.
+    pub fn stage(&self) -> ShaderStage {
+        self.reflection().stage
+    }
+
+    pub(super) fn reflection(&self) -> &Reflection {
+        &self.entry_points[self.entry]
+    }
+
+    /// Reads the file again. `files` gets each one that was tried, even on failure.
+    pub(super) fn reloaded(&self, files: &mut Vec<Stamp>) -> Result<Self> {
+        let Some(own) = self.files.first() else { return Ok(self.clone()) };
+        let tried = RefCell::default();
+        let shader = Self::load(&self.device, &own.path, &tried);
+        files.extend(tried.take());
+        shader?.entry_point(&self.reflection().name)
+    }
+
+    fn load(device: &Device, path: &Path, files: &RefCell<Vec<Stamp>>) -> Result<Self> {
+        let opening = |path| files.borrow_mut().push(Stamp::of(path));
+        opening(path.to_owned());
+        let bytes = read(path)?;
+        let shader = match glsl::stage_of(path) {
+            Some(stage) => glsl::compile(stage, &String::from_utf8_lossy(&bytes), Some(path), &opening)
+                .and_then(|words| Self::from_words(device, &words, None)),
+            None => Self::from_spirv(device, &bytes),
+        };
+        let shader = shader.map_err(|error| error.context(path.display()))?;
+        Ok(Self { files: files.borrow().clone(), ..shader })
+    }
+
+    /// `words` came from a compiler or have been validated. `module` is already made of them.
+    pub(super) fn from_words(
+        device: &Device,
+        words: &[u32],
+        module: Option<Arc<ShaderModule>>,
+    ) -> Result<Self> {
+        reflecting(|| {
+            let spirv =
+                Spirv::new(words).map_err(|cause| error!(Shader, "the SPIR-V is broken: {cause}"))?;
+            validate::capabilities(device, &spirv)?;
+            let entry_points: Arc<[_]> = reflect::entry_points(&spirv).into();
+            ensure!(
+                !entry_points.is_empty(),
+                Unsupported,
+                "the SPIR-V has no entry point for a graphics or compute stage"
+            );
+            let module = match module {
+                Some(module) => module,
+                // SAFETY: The code must be valid SPIR-V. It is a compiler's output or has passed
+                // `validate`; docs/safety.md states the limit of that without `spirv-val`.
+                None => unsafe {
+                    ShaderModule::new(device.vulkano().clone(), ShaderModuleCreateInfo::new(words))
+                }
+                .or_cannot("create the shader module")?,
+            };
+            let entry = entry_points.iter().position(|entry| entry.name == "main").unwrap_or(0);
+            Ok(Self { device: device.clone(), module, entry_points, entry, files: Vec::new() })
+        })
+    }
+}
+
+/// vulkano's reflection panics on SPIR-V that it does not expect.
+pub(super) fn reflecting<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(work))
+        .unwrap_or_else(|_| Err(error!(Shader, "the SPIR-V is broken, or uses unknown features")))
+}
+
+fn read(path: &Path) -> Result<Vec<u8>> {
+    let cannot = |cause: &dyn fmt::Display| error!(Io, "cannot read {}: {cause}", path.display());
+    // A pipe or a device could block or never end.
+    if !fs::metadata(path).map_err(|cause| cannot(&cause))?.is_file() {
+        return Err(cannot(&"it is not a regular file"));
+    }
+    fs::read(path).map_err(|cause| cannot(&cause))
+}
+
+impl fmt::Debug for Shader {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Shader").field(&self.stage()).finish()
+    }
+}

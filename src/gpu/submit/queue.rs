@@ -1,0 +1,243 @@
+//! The device's queue: waiting uploads, work in flight, and device loss.
+
+use super::Pools;
+use super::encode::encode;
+use super::submission::Ticket;
+use super::timer::Timer;
+use crate::Result;
+use crate::gpu::command::Step;
+use crate::gpu::device::{RawDevice, name_object};
+use crate::gpu::explain::Account;
+use crate::gpu::failure::{Failure, OrCannot, device_lost};
+use crate::gpu::resource::{BufferData, Subresources};
+use crate::ErrorKind;
+use ash::vk;
+use parking_lot::Mutex;
+use std::collections::VecDeque;
+use std::mem;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use vulkano::VulkanObject;
+use vulkano::sync::fence::Fence;
+
+/// Uploads are sent early past these, so that a long load needs little staging memory.
+const MOST_WAITING_BYTES: u64 = 32 << 20;
+const MOST_WAITING_STEPS: usize = 16_384;
+/// A program that never waits is held back here, before it runs out of memory.
+const MOST_IN_FLIGHT: usize = 32;
+
+/// How a frame gets into the swapchain image.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Route {
+    /// The swapchain image is drawn to in place of the frame's own.
+    Direct,
+    Copy,
+    Blit,
+}
+
+/// An acquired swapchain image. It has the size of `source`, and a format that suits `route`.
+pub(crate) struct Presentation {
+    pub(in crate::gpu) source: Subresources,
+    pub(in crate::gpu) route: Route,
+    pub(in crate::gpu) image: vk::Image,
+    pub(in crate::gpu) view: vk::ImageView,
+    pub(in crate::gpu) acquired: vk::Semaphore,
+    pub(in crate::gpu) rendered: vk::Semaphore,
+}
+
+#[derive(Default)]
+pub(crate) struct Work<'a> {
+    pub steps: Vec<Step>,
+    pub timed: bool,
+    pub presentation: Option<&'a Presentation>,
+    pub account: Option<&'a mut Account>,
+}
+
+/// What one submission records into. It is reused once the GPU is done.
+pub(super) struct Recorder {
+    pub framebuffers: Vec<vk::Framebuffer>,
+    pub timer: Option<Timer>,
+    pub pools: Pools,
+}
+
+impl Recorder {
+    fn destroy_framebuffers(&mut self) {
+        for framebuffer in self.framebuffers.drain(..) {
+            // SAFETY: A recorder is reused or dropped only when its work is done or was not sent.
+            unsafe { self.pools.raw.ash.destroy_framebuffer(framebuffer, None) };
+        }
+    }
+}
+
+impl Drop for Recorder {
+    fn drop(&mut self) {
+        self.destroy_framebuffers();
+    }
+}
+
+struct InFlight {
+    ticket: Arc<Ticket>,
+    recorder: Recorder,
+    /// These own everything that the commands refer to.
+    _steps: [Vec<Step>; 2],
+    _presented: Option<Subresources>,
+}
+
+#[derive(Default)]
+struct State {
+    uploads: Vec<Step>,
+    upload_bytes: u64,
+    last_early_upload: Option<Arc<Ticket>>,
+    in_flight: VecDeque<InFlight>,
+    spare: Vec<Recorder>,
+}
+
+pub(crate) struct Queue {
+    state: Mutex<State>,
+    lost: AtomicBool,
+    raw: Arc<RawDevice>,
+    pub graphics: Arc<vulkano::device::Queue>,
+    /// The same as `graphics` wherever one family does both.
+    pub present: Arc<vulkano::device::Queue>,
+}
+
+impl Queue {
+    pub(in crate::gpu) fn new(
+        raw: Arc<RawDevice>,
+        graphics: Arc<vulkano::device::Queue>,
+        present: Arc<vulkano::device::Queue>,
+    ) -> Self {
+        Self { state: Mutex::default(), lost: AtomicBool::new(false), raw, graphics, present }
+    }
+
+    pub fn is_lost(&self) -> bool {
+        self.lost.load(Relaxed)
+    }
+
+    pub fn lose(&self) {
+        self.lost.store(true, Relaxed);
+    }
+
+    pub fn check_alive(&self) -> Result<()> {
+        if self.is_lost() { Err(device_lost()) } else { Ok(()) }
+    }
+
+    /// Converts the driver's answer, and remembers a loss.
+    pub fn watch<T>(&self, action: &str, result: Result<T, impl Failure>) -> Result<T> {
+        result.or_cannot(action).inspect_err(|error| {
+            if error.kind() == ErrorKind::DeviceLost {
+                self.lose();
+            }
+        })
+    }
+
+    /// Queues `steps`, which touch about `bytes`, to run before the next submission.
+    pub fn upload(&self, steps: impl IntoIterator<Item = Step>, bytes: u64) -> Result<()> {
+        self.check_alive()?;
+        let mut state = self.state.lock();
+        state.uploads.extend(steps);
+        state.upload_bytes += bytes;
+        if state.upload_bytes < MOST_WAITING_BYTES && state.uploads.len() < MOST_WAITING_STEPS {
+            return Ok(());
+        }
+        let ticket = Arc::<Ticket>::default();
+        let previous = state.last_early_upload.replace(ticket.clone());
+        drop(state);
+        self.submit(Work::default(), &ticket)?;
+        previous.as_ref().and_then(|ticket| ticket.fence.get()).map_or(Ok(()), |fence| self.wait(fence))
+    }
+
+    pub fn flush(&self) -> Result<()> {
+        let is_empty = self.state.lock().uploads.is_empty();
+        if is_empty { self.check_alive() } else { self.submit(Work::default(), &Arc::default()) }
+    }
+
+    /// Holds the queue meanwhile, since another thread may be encoding an upload to the buffer.
+    pub fn name_buffer(&self, buffer: &BufferData, label: &str) {
+        let _state = self.state.lock();
+        name_object(&*buffer.vulkano, label);
+    }
+
+    /// On failure nothing has been sent, and the uploads still wait. `ticket` is a fresh one.
+    pub fn submit(&self, mut work: Work<'_>, ticket: &Arc<Ticket>) -> Result<()> {
+        self.check_alive()?;
+        let state = &mut *self.state.lock();
+        if state.in_flight.len() >= MOST_IN_FLIGHT
+            && let Some(oldest) = state.in_flight[0].ticket.fence.get()
+        {
+            self.watch("wait for the GPU", oldest.wait(None))?;
+        }
+        self.retire(state)?;
+        let mut recorder = match state.spare.pop() {
+            Some(recorder) => recorder,
+            None => Recorder { framebuffers: Vec::new(), timer: None, pools: Pools::new(&self.raw)? },
+        };
+        if work.timed && recorder.timer.is_none() {
+            recorder.timer = Timer::new(&self.raw);
+        }
+        let commands = [encode(&mut recorder, &state.uploads, &mut work)?];
+        let fence = Fence::new(self.raw.vulkano.clone(), Default::default());
+        let fence = fence.or_cannot("create a fence")?;
+
+        let mut info = vk::SubmitInfo::default().command_buffers(&commands);
+        let first_use = [vk::PipelineStageFlags::COLOR_ATTACHMENT_OUTPUT | vk::PipelineStageFlags::TRANSFER];
+        if let Some(Presentation { acquired, rendered, .. }) = work.presentation {
+            info = (info.wait_semaphores(std::slice::from_ref(acquired)))
+                .wait_dst_stage_mask(&first_use)
+                .signal_semaphores(std::slice::from_ref(rendered));
+        }
+        // SAFETY: `with` locks the queue. The commands are valid, and `in_flight` keeps what they
+        // use until the new fence signals. The swapchain answers for its image and semaphores.
+        let sent = self.graphics.with(|_locked| unsafe {
+            self.raw.ash.queue_submit(self.graphics.handle(), &[info], fence.handle())
+        });
+        self.watch("submit commands", sent)?;
+
+        ticket.fence.get_or_init(|| fence);
+        state.upload_bytes = 0;
+        state.in_flight.push_back(InFlight {
+            ticket: ticket.clone(),
+            recorder,
+            _steps: [mem::take(&mut state.uploads), work.steps],
+            _presented: work.presentation.map(|presentation| presentation.source.clone()),
+        });
+        Ok(())
+    }
+
+    pub fn wait(&self, fence: &Fence) -> Result<()> {
+        self.watch("wait for the GPU", fence.wait(None))?;
+        self.retire(&mut self.state.lock())
+    }
+
+    /// Waits for our own work, but not for a host's work on the same queue. It also waits on a
+    /// lost device, so that afterwards things can be destroyed.
+    pub fn wait_for_all(&self) -> Result<()> {
+        let tickets = Vec::from_iter(self.state.lock().in_flight.iter().map(|w| w.ticket.clone()));
+        for fence in tickets.iter().filter_map(|ticket| ticket.fence.get()) {
+            self.watch("wait for the GPU", fence.wait(None))?;
+        }
+        self.retire(&mut self.state.lock())
+    }
+
+    fn retire(&self, state: &mut State) -> Result<()> {
+        while let Some(fence) = state.in_flight.front().and_then(|work| work.ticket.fence.get())
+            && self.watch("ask the GPU", fence.is_signaled())?
+            && let Some(InFlight { ticket, mut recorder, _steps, .. }) = state.in_flight.pop_front()
+        {
+            ticket.times.get_or_init(|| recorder.timer.as_mut().map(Timer::collect).unwrap_or_default());
+            recorder.pools.reset()?;
+            recorder.destroy_framebuffers();
+            state.spare.push(recorder);
+        }
+        Ok(())
+    }
+}
+
+impl Drop for Queue {
+    fn drop(&mut self) {
+        // A lost device counts as idle. After any other failure the GPU may still be at work.
+        if self.wait_for_all().is_err() && !self.is_lost() {
+            mem::forget(mem::take(&mut self.state.get_mut().in_flight));
+        }
+    }
+}

@@ -1,0 +1,93 @@
+//! GPU time for each pass, from timestamp queries.
+
+use crate::gpu::device::RawDevice;
+use ash::vk;
+use std::sync::Arc;
+use std::time::Duration;
+use vulkano::VulkanObject;
+use vulkano::device::DeviceOwned;
+use vulkano::query::{QueryPool, QueryPoolCreateInfo, QueryResultFlags, QueryType};
+
+/// Passes after this many in one frame are not timed.
+const MOST_PASSES: u32 = 64;
+
+/// How long the GPU took over one pass.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct PassTime {
+    /// The label of the pass. Neighbours with the same label are added up.
+    pub label: String,
+    /// From its start to its end. A GPU may overlap passes.
+    pub duration: Duration,
+}
+
+pub(super) struct Timer {
+    pool: Arc<QueryPool>,
+    valid_bits: u32,
+    labels: Vec<String>,
+}
+
+impl Timer {
+    /// `None` where the queue has no timestamps.
+    pub fn new(raw: &RawDevice) -> Option<Self> {
+        let families = raw.vulkano.physical_device().queue_family_properties();
+        let valid_bits = families[raw.queue_family as usize].timestamp_valid_bits?;
+        let info = QueryPoolCreateInfo {
+            query_count: 2 * MOST_PASSES,
+            ..QueryPoolCreateInfo::query_type(QueryType::Timestamp)
+        };
+        Some(Self { pool: QueryPool::new(raw.vulkano.clone(), info).ok()?, valid_bits, labels: vec![] })
+    }
+
+    /// Returns the query for `stop`.
+    ///
+    /// # Safety
+    ///
+    /// `buffer` is being recorded, outside any render pass.
+    pub unsafe fn start(&mut self, raw: &RawDevice, buffer: vk::CommandBuffer, label: &str) -> Option<u32> {
+        let query = 2 * self.labels.len() as u32;
+        if query == 2 * MOST_PASSES {
+            return None;
+        }
+        self.labels.push(label.to_owned());
+        let pool = self.pool.handle();
+        // SAFETY: The two queries are in range, and are reset before they are written.
+        unsafe {
+            raw.ash.cmd_reset_query_pool(buffer, pool, query, 2);
+            raw.ash.cmd_write_timestamp(buffer, vk::PipelineStageFlags::TOP_OF_PIPE, pool, query);
+        }
+        Some(query + 1)
+    }
+
+    /// # Safety
+    ///
+    /// `buffer` is being recorded, and `query` came from `start` on it.
+    pub unsafe fn stop(&self, raw: &RawDevice, buffer: vk::CommandBuffer, query: u32) {
+        let stage = vk::PipelineStageFlags::BOTTOM_OF_PIPE;
+        // SAFETY: `start` reset the query.
+        unsafe { raw.ash.cmd_write_timestamp(buffer, stage, self.pool.handle(), query) };
+    }
+
+    /// Call it once the submission is done. It leaves the timer ready for another.
+    pub fn collect(&mut self) -> Vec<PassTime> {
+        let labels = std::mem::take(&mut self.labels);
+        let mut ticks = vec![0u64; 2 * labels.len()];
+        let queries = 0..ticks.len() as u32;
+        if labels.is_empty()
+            || !self.pool.get_results(queries, &mut ticks, QueryResultFlags::empty()).unwrap_or(false)
+        {
+            return Vec::new();
+        }
+        let period = f64::from(self.pool.device().physical_device().properties().timestamp_period);
+        let mut times: Vec<PassTime> = Vec::new();
+        for (label, [start, end]) in labels.into_iter().zip(ticks.as_chunks().0) {
+            let ticks = end.wrapping_sub(*start) & (u64::MAX >> (64 - self.valid_bits));
+            let duration = Duration::from_nanos((ticks as f64 * period) as u64);
+            match times.last_mut() {
+                Some(last) if last.label == label => last.duration += duration,
+                _ => times.push(PassTime { label, duration }),
+            }
+        }
+        times
+    }
+}

@@ -1,0 +1,84 @@
+//! A window of any toolkit, as something to make surfaces from.
+
+use crate::Result;
+use crate::error::{ensure, error};
+use crate::gpu::failure::OrCannot;
+use raw_window_handle::{DisplayHandle, HandleError, HasDisplayHandle, HasWindowHandle, WindowHandle};
+use std::mem::{self, ManuallyDrop};
+use std::sync::Arc;
+use std::thread::{self, ThreadId};
+use vulkano::instance::Instance;
+use vulkano::swapchain::{FromWindowError, Surface};
+
+trait Handles: HasWindowHandle + HasDisplayHandle + Send + Sync {}
+
+impl<W: HasWindowHandle + HasDisplayHandle + Send + Sync> Handles for W {}
+
+/// Each surface keeps it alive.
+pub(crate) struct Window(Arc<Box<dyn Handles>>);
+
+impl Window {
+    pub fn new(window: impl HasWindowHandle + HasDisplayHandle + Send + Sync + 'static) -> Self {
+        Self(Arc::new(Box::new(window)))
+    }
+
+    pub fn thread_bound(window: impl HasWindowHandle + HasDisplayHandle + 'static) -> Self {
+        Self::new(ThreadBound { window: ManuallyDrop::new(window), home: thread::current().id() })
+    }
+
+    pub fn create_surface(&self, instance: &Arc<Instance>) -> Result<Arc<Surface>> {
+        let no_handle = |cause| error!(Window, "the window has no handle to draw to: {cause}");
+        let needed = Surface::required_extensions(&*self.0).map_err(no_handle)?;
+        ensure!(
+            instance.enabled_extensions().contains(&needed),
+            Window,
+            "Vulkan cannot draw to this window, which needs {needed:?}. Install a Vulkan driver \
+             for your GPU; on Debian and Ubuntu: sudo apt install mesa-vulkan-drivers"
+        );
+        match Surface::from_window(instance.clone(), self.0.clone()) {
+            Ok(surface) => Ok(surface),
+            Err(FromWindowError::RetrieveHandle(cause)) => Err(no_handle(cause)),
+            Err(FromWindowError::CreateSurface(cause)) => Err(cause).or_cannot("create a surface"),
+        }
+    }
+}
+
+/// A window that only the thread which made it can reach.
+struct ThreadBound<W> {
+    window: ManuallyDrop<W>,
+    home: ThreadId,
+}
+
+// SAFETY: `window` is touched only on its home thread, by `get` and by `drop`.
+unsafe impl<W> Send for ThreadBound<W> {}
+// SAFETY: As for `Send`.
+unsafe impl<W> Sync for ThreadBound<W> {}
+
+impl<W> ThreadBound<W> {
+    fn get(&self) -> Result<&W, HandleError> {
+        (thread::current().id() == self.home).then(|| &*self.window).ok_or(HandleError::Unavailable)
+    }
+}
+
+impl<W: HasWindowHandle> HasWindowHandle for ThreadBound<W> {
+    fn window_handle(&self) -> Result<WindowHandle<'_>, HandleError> {
+        self.get()?.window_handle()
+    }
+}
+
+impl<W: HasDisplayHandle> HasDisplayHandle for ThreadBound<W> {
+    fn display_handle(&self) -> Result<DisplayHandle<'_>, HandleError> {
+        self.get()?.display_handle()
+    }
+}
+
+impl<W> Drop for ThreadBound<W> {
+    fn drop(&mut self) {
+        if self.get().is_ok() {
+            // SAFETY: This is the only drop of `window`, and the last use.
+            unsafe { ManuallyDrop::drop(&mut self.window) };
+        } else if mem::needs_drop::<W>() {
+            log::warn!("a thread-bound window is leaked: its renderer was dropped on another thread");
+        }
+    }
+}

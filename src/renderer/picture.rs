@@ -1,0 +1,34 @@
+//! A frame on its way to main memory.
+
+use crate::gpu::{CommandBuffer, Format, Image, Readback};
+use crate::{Picture, Result};
+
+/// A frame that the GPU is still drawing or copying. Later frames do not wait for it.
+#[derive(Debug)]
+#[must_use]
+pub struct PendingPicture {
+    readback: Readback<[u8; 4]>,
+    size: [u32; 2],
+    blue_first: bool,
+}
+
+impl PendingPicture {
+    pub(super) fn record(commands: &mut CommandBuffer, image: &Image) -> Result<Self> {
+        let blue_first = image.format() == Format::B8G8R8A8_SRGB;
+        Ok(Self { readback: commands.read_image(image)?, size: image.extent(), blue_first })
+    }
+
+    /// Whether [`wait`](Self::wait) would return at once.
+    pub fn is_ready(&self) -> bool {
+        self.readback.is_ready()
+    }
+
+    /// Waits for the GPU, and returns the picture.
+    pub fn wait(self) -> Result<Picture> {
+        let mut pixels = self.readback.wait()?;
+        if self.blue_first {
+            pixels.iter_mut().for_each(|pixel| pixel.swap(0, 2));
+        }
+        Picture::new(self.size[0], self.size[1], pixels)
+    }
+}
