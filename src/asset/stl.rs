@@ -148,7 +148,7 @@ fn facet(scanner: &mut Scanner, corners: &mut Vec<Vec3>) -> Result<()> {
         return Err(scanner.expected("\"facet\" or \"endsolid\""));
     }
     if accept(scanner, "normal") {
-        while scanner.has_word() && scanner.number::<f32>().is_ok() {}
+        while scanner.has_word() && scanner.number().is_ok() {}
     }
     expect(scanner, "outer loop")?;
     corners.clear();

@@ -212,3 +212,16 @@ fn indices_colours_and_line_numbers_hold_across_chunks() {
         assert!(error.contains(&format!("only {} vertices", 3 * COUNT)), "{error}");
     }
 }
+
+#[test]
+fn values_that_no_face_uses_change_nothing() {
+    let obj = format!(
+        "{TRIANGLE}vt 0 0\nvt 1 0\nvt 0 1\nvn 1 0 0\nvn 0 2 0\nvn 0 0 1\nf 3/3/3 1/1/1 2/2/2\n"
+    );
+    let clean = load("a.obj", &obj);
+    assert_eq!(corners(only_mesh(&clean))[2].normal, Some(Vec3::Y));
+    for extra in ["v 9 9 9", "vt 9 9", "vn 9 9 9"] {
+        let model = load("a.obj", format!("{obj}{extra}"));
+        assert_eq!((drawn(&model), model.bounds()), (drawn(&clean), clean.bounds()), "{extra}");
+    }
+}

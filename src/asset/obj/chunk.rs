@@ -158,7 +158,6 @@ impl Chunk {
         Ok(())
     }
 
-    #[inline]
     fn element(&mut self, scanner: &mut Scanner, topology: Topology) -> Result<()> {
         let start = self.columns[POSITION].indices.len() as u32;
         let (mut corners, mut uvs, mut normals) = (0, 0, 0);

@@ -170,7 +170,7 @@ impl Document {
             InvalidData,
             "line {}: index -{index} is out of range, as only {} {} come before it",
             offset + line,
-            before + index - count,
+            before + (index - count),
             PLURALS[attribute]
         );
         for corner in column.relative {

@@ -9,8 +9,6 @@ mod mtl;
 mod smooth;
 mod weld;
 
-use std::io::Read;
-
 use rayon::prelude::*;
 
 use self::chunk::Chunk;
@@ -35,13 +33,14 @@ pub(super) fn load(input: Input, context: &Context) -> Result<ModelData> {
         ModelData { materials: materials::load(&document, context)?, ..ModelData::default() };
     let mut welder = Welder::new(document.positions.len());
     smooth::generate_normals(&mut document, &mut welder);
+    let meshes = match weld::take_aligned(&mut document) {
+        Some(mesh) => vec![mesh],
+        None => weld::meshes(&document, &mut welder, context)?,
+    };
 
     let mut objects = vec![Vec::new(); document.objects.len()];
-    let mut vertices = 0;
-    for part in &document.parts {
-        let mut mesh = weld::mesh(&document, part, &mut welder, context);
-        vertices += mesh.positions.len() as u64;
-        surface::check_vertices(vertices, context)?;
+    for (part, mut mesh) in document.parts.iter().zip(meshes) {
+        surface::mend_normals(&mut mesh);
         if part.key.has_uvs && model.materials[part.key.material].tangent_uv_set().is_some() {
             if mesh.normals.is_empty() {
                 mesh = mesh.with_flat_normals();
@@ -64,18 +63,29 @@ fn parse(input: Input, context: &Context) -> Result<Document> {
     let length = input.len().max(1) as f32;
     let mut reader = ChunkReader { input, carried: Vec::new() };
     let mut document = Document::default();
-    let mut texts = reader.batch()?;
+    // The buffers are used again, as fresh memory costs more than reading into it.
+    let batch = vec![Vec::new(); (rayon::current_num_threads() * 4).min(64)];
+    let (mut texts, mut next_texts) = (batch.clone(), batch);
     let mut chunks = Vec::new();
-    while !(texts.is_empty() && chunks.is_empty()) {
+    reader.fill(&mut texts)?;
+    while !(texts[0].is_empty() && chunks.is_empty()) {
         // One thread joins the batch before and reads the batch after, then helps to parse.
-        let (next, parsed) = rayon::join(
+        let (read, parsed) = rayon::join(
             || {
                 chunks.into_iter().try_for_each(|chunk| document.append(chunk, context))?;
-                reader.batch()
+                reader.fill(&mut next_texts)
             },
-            || texts.into_par_iter().map(|text| Chunk::parse(&text)).collect(),
+            || {
+                texts
+                    .par_iter()
+                    .filter(|text| !text.is_empty())
+                    .map(|text| Chunk::parse(text))
+                    .collect()
+            },
         );
-        (texts, chunks) = (next?, parsed);
+        read?;
+        chunks = parsed;
+        std::mem::swap(&mut texts, &mut next_texts);
         context.progress(PARSING * (1.0 - reader.input.len() as f32 / length));
     }
     document.finish(context)?;
@@ -90,13 +100,14 @@ struct ChunkReader<'a> {
 }
 
 impl ChunkReader<'_> {
-    fn batch(&mut self) -> Result<Vec<Vec<u8>>> {
-        let count = (rayon::current_num_threads() * 8).min(64);
-        (0..count).map_while(|_| self.next().transpose()).collect()
+    /// Those that come after the end of the file are left empty.
+    fn fill(&mut self, texts: &mut [Vec<u8>]) -> Result<()> {
+        texts.iter_mut().try_for_each(|text| self.next(text))
     }
 
-    fn next(&mut self) -> Result<Option<Vec<u8>>> {
-        let mut text = std::mem::take(&mut self.carried);
+    fn next(&mut self, text: &mut Vec<u8>) -> Result<()> {
+        text.clear();
+        text.append(&mut self.carried);
         loop {
             ensure!(
                 text.len() < MAX_LINE_BYTES,
@@ -105,14 +116,13 @@ impl ChunkReader<'_> {
                 MAX_LINE_BYTES >> 20
             );
             // Doubling keeps the search for the end of a long line linear.
-            let wanted = CHUNK_BYTES.max(text.len());
-            text.reserve_exact(self.input.len().min(wanted as u64) as usize);
-            if self.input.by_ref().take(wanted as u64).read_to_end(&mut text)? < wanted {
-                return Ok((!text.is_empty()).then_some(text));
+            let wanted = CHUNK_BYTES.max(2 * text.len()) - text.len();
+            if self.input.append_to(text, wanted)? < wanted {
+                return Ok(());
             }
-            if let Some(end) = text::whole_lines(&text) {
-                self.carried = text.split_off(end);
-                return Ok(Some(text));
+            if let Some(end) = text::whole_lines(text) {
+                self.carried.extend(text.drain(end..));
+                return Ok(());
             }
         }
     }

@@ -195,7 +195,7 @@ impl Definition {
 }
 
 fn value(scanner: &mut Scanner) -> Result<f32> {
-    let value: f32 = scanner.number()?;
+    let value = scanner.number()?;
     ensure!(value.is_finite(), InvalidData, "the value is {value}");
     Ok(value)
 }

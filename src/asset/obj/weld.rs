@@ -2,7 +2,8 @@
 
 use foldhash::HashMap;
 
-use super::document::{Document, Part};
+use super::document::{Document, Part, Run};
+use crate::Result;
 use crate::asset::context::Context;
 use crate::asset::polygon::Triangulator;
 use crate::asset::{Mesh, Topology, surface};
@@ -73,12 +74,55 @@ impl Welder {
     }
 }
 
-pub(super) fn mesh(
+/// Takes the file's own arrays as the mesh, if it has one part of triangles whose indices line up
+/// and use every vertex. Large scans are like that.
+pub(super) fn take_aligned(document: &mut Document) -> Option<Mesh> {
+    let [Part { key, runs }] = &document.parts[..] else { return None };
+    let count = document.positions.len();
+    let is_aligned = |run: &Run| {
+        let block = &document.blocks[run.block];
+        run.size == 3 && block.uvs.is_none() && block.normals.is_none()
+    };
+    if key.topology != Topology::Triangles || !runs.iter().all(is_aligned) {
+        return None;
+    }
+    let corners = |run: &Run| &document.blocks[run.block].positions[run.corners.clone()];
+    let mut is_used = vec![false; count];
+    runs.iter().flat_map(corners).for_each(|&position| is_used[position as usize] = true);
+    if is_used.contains(&false) {
+        return None;
+    }
+    fn take<T>(values: &mut Vec<T>, count: usize) -> Vec<T> {
+        values.truncate(count);
+        values.shrink_to_fit();
+        std::mem::take(values)
+    }
+    Some(Mesh {
+        indices: Some(runs.iter().map(corners).collect::<Vec<_>>().concat()),
+        positions: take(&mut document.positions, count),
+        colors: take(&mut document.colors, count),
+        uvs: [take(&mut document.uvs, if key.has_uvs { count } else { 0 }), Vec::new()],
+        normals: take(&mut document.normals, if key.has_normals { count } else { 0 }),
+        ..Mesh::default()
+    })
+}
+
+/// A mesh for each part.
+pub(super) fn meshes(
     document: &Document,
-    part: &Part,
     welder: &mut Welder,
     context: &Context,
-) -> Mesh {
+) -> Result<Vec<Mesh>> {
+    let mut vertices = 0;
+    let checked = |part| {
+        let mesh = mesh(document, part, welder, context);
+        vertices += mesh.positions.len() as u64;
+        surface::check_vertices(vertices, context).map(|()| mesh)
+    };
+    document.parts.iter().map(checked).collect()
+}
+
+fn mesh(document: &Document, part: &Part, welder: &mut Welder, context: &Context) -> Mesh {
     let key = part.key;
     let mut triangulator = Triangulator::new(context);
     let mut indices = Vec::with_capacity(part.runs.iter().map(|run| run.corners.len()).sum());
@@ -123,6 +167,5 @@ pub(super) fn mesh(
     if key.topology == Topology::Points {
         surface::skip_missing_points(&mut mesh, context);
     }
-    surface::mend_normals(&mut mesh);
     mesh
 }

@@ -159,7 +159,7 @@ impl<'a> Reader<'a> {
     fn value(&mut self, scalar: Scalar) -> Result<f64> {
         if self.encoding == Encoding::Ascii {
             self.text.find_word();
-            return self.text.number();
+            return self.text.double();
         }
         let bits = match scalar.bytes {
             1 => self.bits::<1>(),

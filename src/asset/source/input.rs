@@ -61,16 +61,25 @@ impl<'a> Input<'a> {
         }
     }
 
+    /// Moves up to `most` bytes to the end of `bytes`, and returns how many.
+    pub(crate) fn append_to(&mut self, bytes: &mut Vec<u8>, most: usize) -> Result<usize> {
+        let length = self.len().min(most as u64);
+        bytes
+            .try_reserve_exact(length as usize)
+            .map_err(|_| error!(OutOfMemory, "there is no memory for {length} bytes"))?;
+        Ok(match self {
+            Self::File(reader) => reader.take(length).read_to_end(bytes)?,
+            Self::Bytes(cursor) => cursor.take(length).read_to_end(bytes)?,
+        })
+    }
+
     /// All the bytes that are left.
     pub(crate) fn into_bytes(mut self) -> Result<Cow<'a, [u8]>> {
         match self {
             Self::Bytes(cursor) if cursor.position() == 0 => Ok(cursor.into_inner()),
             _ => {
-                let (mut bytes, length) = (Vec::new(), self.len());
-                bytes
-                    .try_reserve_exact(usize::try_from(length).unwrap_or(usize::MAX))
-                    .map_err(|_| error!(OutOfMemory, "there is no memory for {length} bytes"))?;
-                self.read_to_end(&mut bytes)?;
+                let mut bytes = Vec::new();
+                self.append_to(&mut bytes, usize::MAX)?;
                 Ok(bytes.into())
             }
         }
@@ -82,7 +91,7 @@ impl<'a> Input<'a> {
             return Ok(Self::bytes(text::decode(&self.into_bytes()?).into_owned().into_bytes()));
         }
         if self.head().starts_with(text::UTF8_BOM) {
-            self.read_exact(&mut [0; text::UTF8_BOM.len()])?;
+            self.append_to(&mut Vec::new(), text::UTF8_BOM.len())?;
         }
         Ok(self)
     }
@@ -91,20 +100,4 @@ impl<'a> Input<'a> {
 fn check(metadata: &Metadata, max_bytes: u64) -> Result<()> {
     ensure!(metadata.is_file(), InvalidData, "it is a device, a pipe or a socket, not a file");
     check_size(metadata.len(), max_bytes)
-}
-
-impl Read for Input<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        match self {
-            Self::File(reader) => reader.read(buffer),
-            Self::Bytes(cursor) => cursor.read(buffer),
-        }
-    }
-
-    fn read_to_end(&mut self, buffer: &mut Vec<u8>) -> io::Result<usize> {
-        match self {
-            Self::File(reader) => reader.read_to_end(buffer),
-            Self::Bytes(cursor) => cursor.read_to_end(buffer),
-        }
-    }
 }

@@ -30,6 +30,48 @@ fn starts_with_continuation(text: &[u8]) -> bool {
     rest.iter().find(|&&byte| !is_space(byte)).is_none_or(|&byte| is_newline(byte))
 }
 
+#[inline(always)]
+fn is_word_end(text: &[u8]) -> bool {
+    match text {
+        [] | [..=b' ' | b'#', ..] => true,
+        [b'\\', ..] => starts_with_continuation(text),
+        _ => false,
+    }
+}
+
+/// Appends the digits at the start of `text` to `value`, wrapping, and returns what follows them.
+#[inline(always)]
+fn append_digits<'a>(mut text: &'a [u8], value: &mut u64) -> &'a [u8] {
+    while let [digit @ b'0'..=b'9', rest @ ..] = text {
+        *value = value.wrapping_mul(10).wrapping_add(u64::from(digit - b'0'));
+        text = rest;
+    }
+    text
+}
+
+/// Reads a word like `-1.25`, as nearly every number in a model is, and returns what follows it.
+#[inline(always)]
+fn plain_decimal(text: &[u8]) -> Option<(f64, &[u8])> {
+    const POWERS: [f64; 16] =
+        [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+    let is_negative = *text.first()? == b'-';
+    let whole = &text[usize::from(is_negative)..];
+    let mut digits = 0;
+    let point = append_digits(whole, &mut digits);
+    let (places, rest) = match point {
+        [b'.', fraction @ ..] => {
+            let rest = append_digits(fraction, &mut digits);
+            (fraction.len() - rest.len(), rest)
+        }
+        _ => (0, point),
+    };
+    // Up to 15 digits and their power of ten are exact, so the quotient is rounded correctly.
+    let is_plain = (1..16).contains(&(whole.len() - point.len() + places))
+        && matches!(rest, [] | [..=b' ', ..]);
+    let sign = [1.0, -1.0][usize::from(is_negative)];
+    is_plain.then(|| (sign * digits as i64 as f64 / POWERS[places], rest))
+}
+
 /// The length of the longest start of `text` that is sure to hold only whole lines.
 pub(crate) fn whole_lines(text: &[u8]) -> Option<usize> {
     let ends_line = |&at: &usize| {
@@ -101,19 +143,20 @@ impl<'a> Scanner<'a> {
     }
 
     /// The next word of this line, or nothing.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn word(&mut self) -> &'a [u8] {
         self.has_word();
-        let start = self.rest;
-        while !self.is_at_word_end() {
-            self.rest = &self.rest[1..];
+        let (start, mut rest) = (self.rest, self.rest);
+        while !is_word_end(rest) {
+            rest = &rest[1..];
         }
-        &start[..start.len() - self.rest.len()]
+        self.rest = rest;
+        &start[..start.len() - rest.len()]
     }
 
     #[inline]
     pub(crate) fn is_at_word_end(&self) -> bool {
-        matches!(self.rest, [] | [..=b' ' | b'#', ..]) || starts_with_continuation(self.rest)
+        is_word_end(self.rest)
     }
 
     /// Moves past `byte` if it is next.
@@ -150,33 +193,40 @@ impl<'a> Scanner<'a> {
     /// The digits that come next, as a number that saturates.
     #[inline]
     pub(crate) fn digits(&mut self) -> Option<u64> {
-        let length = self.rest.len();
-        let mut value = 0_u64;
-        while let [digit @ b'0'..=b'9', rest @ ..] = self.rest {
-            value = value.min(u64::MAX / 16) * 10 + u64::from(digit - b'0');
-            self.rest = rest;
-        }
-        (self.rest.len() < length).then_some(value)
+        let mut value = 0;
+        let rest = append_digits(self.rest, &mut value);
+        let length = self.rest.len() - rest.len();
+        self.rest = rest;
+        (length > 0).then_some(if length > 19 { u64::MAX } else { value })
     }
 
     /// The next word of this line as a number, which may be NaN or infinite.
-    #[inline]
-    pub(crate) fn number<T: fast_float2::FastFloat>(&mut self) -> Result<T> {
+    #[inline(always)]
+    pub(crate) fn double(&mut self) -> Result<f64> {
         self.has_word();
-        let start = self.rest;
-        if let Ok((value, length)) = fast_float2::parse_partial(start) {
-            self.rest = &start[length..];
-            if matches!(self.rest, [] | [..=b' ', ..]) {
-                return Ok(value);
+        let Some((value, rest)) = plain_decimal(self.rest) else { return self.general_number() };
+        self.rest = rest;
+        Ok(value)
+    }
+
+    #[inline(always)]
+    pub(crate) fn number(&mut self) -> Result<f32> {
+        self.double().map(|value| value as f32)
+    }
+
+    fn general_number(&mut self) -> Result<f64> {
+        match fast_float2::parse_partial(self.rest) {
+            Ok((value, length)) if matches!(self.rest[length..], [] | [..=b' ', ..]) => {
+                self.rest = &self.rest[length..];
+                Ok(value)
             }
-            self.rest = start;
+            _ => self.unusual_number(),
         }
-        self.unusual_number()
     }
 
     /// Reads what `printf` gives on Windows, and in a locale that has a decimal comma.
     #[cold]
-    fn unusual_number<T: fast_float2::FastFloat>(&mut self) -> Result<T> {
+    fn unusual_number(&mut self) -> Result<f64> {
         let mut ahead = self.clone();
         let mut word = ahead.word().to_ascii_lowercase();
         let is_windows_nan =
@@ -222,4 +272,30 @@ impl<'a> Scanner<'a> {
 
 pub(crate) fn on_line(line: usize, error: Error) -> Error {
     error.context(format_args!("line {line}"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_are_those_of_the_standard_library() {
+        let digits = "9007199254740993123456";
+        for length in 1..=digits.len() {
+            for point in 0..=length {
+                for (sign, end) in [("", ""), ("-", ""), ("+", ""), ("-", "e-3")] {
+                    let word =
+                        format!("{sign}{}.{}{end}", &digits[..point], &digits[point..length]);
+                    assert_eq!(
+                        Scanner::new(word.as_bytes()).double().ok(),
+                        word.parse().ok(),
+                        "{word}"
+                    );
+                }
+            }
+        }
+        for word in ["", "-", ".", "-.", "1.2.3", "1-2", "1e"] {
+            assert!(Scanner::new(word.as_bytes()).double().is_err(), "{word}");
+        }
+    }
 }
