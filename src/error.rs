@@ -98,12 +98,12 @@ macro_rules! bail {
 
 /// `ensure!(condition, Kind, "format", ...)` returns an [`Error`] unless the condition holds.
 macro_rules! ensure {
-    ($condition:expr, $($error:tt)*) => {
+    ($condition:expr, $($error:tt)*) => {{
         let holds: bool = $condition;
         if !holds {
             $crate::error::bail!($($error)*);
         }
-    };
+    }};
 }
 
 pub(crate) use {bail, ensure, error};

@@ -1,7 +1,7 @@
 //! What every loader shares during one load.
 
 use super::encoded_image::EncodedImage;
-use super::source::{Missing, Source};
+use super::source::Source;
 use super::{LoadOptions, Texture, Warning, WarningKind};
 use crate::error::ensure;
 use crate::{Error, ErrorKind, Result};
@@ -72,13 +72,6 @@ impl<'a> Context<'a> {
     /// Counts bytes that were read towards what the model may expand to.
     pub fn count_input(&self, bytes: u64) {
         self.input_bytes.fetch_add(bytes, Relaxed);
-    }
-
-    /// Reads a file that the model refers to: see [`Source::read`].
-    pub fn read(&self, reference: &str) -> Result<Result<Vec<u8>, Missing>> {
-        let bytes = self.source.read(reference)?;
-        self.count_input(bytes.as_ref().map_or(0, |bytes| bytes.len() as u64));
-        Ok(bytes)
     }
 
     /// Books memory for geometry before it is allocated, where the file's size does not bound it.

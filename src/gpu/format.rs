@@ -64,6 +64,11 @@ impl Format {
         self.vulkano().aspects().intersects(ImageAspects::STENCIL)
     }
 
+    /// Whether it is decoded from sRGB when read, and encoded when written.
+    pub fn is_srgb(self) -> bool {
+        matches!(self, Self::R8_SRGB | Self::R8G8B8A8_SRGB | Self::B8G8R8A8_SRGB)
+    }
+
     pub(crate) fn from_vulkano(theirs: Theirs) -> Option<Self> {
         Self::ALL.iter().copied().find(|format| format.vulkano() == theirs)
     }

@@ -54,7 +54,11 @@ pub fn borrow_device(queue: Arc<Queue>) -> Result<Device> {
          `interop::recommended_features`"
     );
     let version = device.api_version();
-    ensure!(version >= Version::V1_1, Unsupported, "the host's device has Vulkan {version}, not 1.1");
+    ensure!(
+        version >= Version::V1_1,
+        Unsupported,
+        "the host's device has Vulkan {version}, not 1.1"
+    );
     let families = device.physical_device().queue_family_properties();
     let flags = families[queue.queue_family_index() as usize].queue_flags;
     ensure!(
@@ -89,7 +93,8 @@ pub fn copy_to_host<F: GpuFuture>(
         "the host's image, allocator and future must be of the device and queue that were lent"
     );
     let format = Format::from_vulkano(target.format()).filter(|format| !format.has_depth());
-    let (Some(format), [width, height, 1], 1) = (format, target.extent(), target.array_layers()) else {
+    let (Some(format), [width, height, 1], 1) = (format, target.extent(), target.array_layers())
+    else {
         bail!(Unsupported, "the host's image must be 2D with one layer, in a colour `Format`");
     };
 
@@ -98,10 +103,13 @@ pub fn copy_to_host<F: GpuFuture>(
     // A UNORM target is taken to hold sRGB-encoded values, as a UNORM swapchain does.
     let format = [Format::R8G8B8A8_SRGB, Format::B8G8R8A8_SRGB]
         .into_iter()
-        .find(|srgb| srgb.without_srgb() == format && image.format() != image.format().without_srgb())
+        .find(|srgb| {
+            srgb.without_srgb() == format && image.format() != image.format().without_srgb()
+        })
         .unwrap_or(format);
     if (source.format(), source.extent()) != (format, [width, height]) {
-        let converted = Image::builder(format, [width, height]).label("for the host").build(device)?;
+        let converted =
+            Image::builder(format, [width, height]).label("for the host").build(device)?;
         commands.blit_image(&source, &converted, Filter::Linear)?;
         source = converted;
     }
@@ -109,7 +117,12 @@ pub fn copy_to_host<F: GpuFuture>(
     let part = commands.first_level(&source)?;
     part.check_single_sampled("copy")?;
     let extent = part.extent();
-    let bytes = BufferRange::allocate(device, part.bytes(extent), BufferUsage::empty(), Residence::DeviceLocal)?;
+    let bytes = BufferRange::allocate(
+        device,
+        part.bytes(extent),
+        BufferUsage::empty(),
+        Residence::DeviceLocal,
+    )?;
     commands.steps.push(Step::read_image(part, bytes.clone(), [0; 3], extent));
 
     let action = "copy into the host's image";
@@ -135,11 +148,17 @@ impl Shader {
     /// [borrowed](borrow_device) device, where the module's code cannot be seen.
     pub fn from_vulkano(
         device: &Device,
-        load: impl FnOnce(Arc<vulkano::device::Device>) -> Result<Arc<ShaderModule>, Validated<VulkanError>>,
+        load: impl FnOnce(
+            Arc<vulkano::device::Device>,
+        ) -> Result<Arc<ShaderModule>, Validated<VulkanError>>,
     ) -> Result<Self> {
         let (module, created) = capture(|| load(device.vulkano().clone()));
         let module = module.or_cannot("load the shader")?;
-        ensure!(module.device() == device.vulkano(), Misuse, "the shader belongs to another device");
+        ensure!(
+            module.device() == device.vulkano(),
+            Misuse,
+            "the shader belongs to another device"
+        );
         let Some((_, words)) = created.iter().rfind(|one| one.0 == module.handle()) else {
             bail!(
                 Unsupported,

@@ -40,13 +40,18 @@ impl Attachments {
 
     /// A pass over all of them that clears to `color`, or with `None` goes on from what they hold.
     pub fn pass(&self, color: Option<[f32; 4]>) -> Result<RenderPassInfo> {
-        let start = |image: &Image| color.map_or(Attachment::load(image), |c| Attachment::clear(image, c));
+        let start =
+            |image: &Image| color.map_or(Attachment::load(image), |c| Attachment::clear(image, c));
         let drawn = match self.multisampled()? {
             Some(samples) => start(&samples).resolve(&self.color),
             None => start(&self.color),
         };
         let depth = self.depth()?;
-        let depth = if color.is_some() { Attachment::clear_depth(&depth, 1.0) } else { Attachment::load(&depth) };
+        let depth = if color.is_some() {
+            Attachment::clear_depth(&depth, 1.0)
+        } else {
+            Attachment::load(&depth)
+        };
         Ok(RenderPassInfo::new("main").color(drawn).depth(depth))
     }
 
@@ -66,5 +71,9 @@ fn create(device: &Device, label: &str, format: Format, spec: Spec) -> Result<Im
         false => ImageUsage::COLOR_ATTACHMENT,
     };
     usage.set(ImageUsage::SAMPLED, device.supports(format, ImageUsage::SAMPLED));
-    Image::builder(format, spec.extent).usage(usage).samples(spec.samples).label(label).build(device)
+    Image::builder(format, spec.extent)
+        .usage(usage)
+        .samples(spec.samples)
+        .label(label)
+        .build(device)
 }

@@ -1,7 +1,9 @@
 //! One frame that is being recorded.
 
 use super::{Attachments, PendingPicture, Renderer, Target};
-use crate::gpu::{Account, Attachment, CommandBuffer, Explanation, Image, RenderPass, RenderPassInfo};
+use crate::gpu::{
+    Account, Attachment, CommandBuffer, Explanation, Image, RenderPass, RenderPassInfo,
+};
 use crate::{Picture, Result};
 use std::fmt;
 use std::ops::{Deref, DerefMut};
@@ -37,7 +39,11 @@ pub struct RenderFrame<'a> {
 }
 
 impl<'a> RenderFrame<'a> {
-    pub(super) fn new(renderer: &'a mut Renderer, attachments: Attachments, slot_wait: Option<Duration>) -> Self {
+    pub(super) fn new(
+        renderer: &'a mut Renderer,
+        attachments: Attachments,
+        slot_wait: Option<Duration>,
+    ) -> Self {
         let mut commands = CommandBuffer::new(&renderer.device);
         commands.timed = true;
         Self { renderer, commands, attachments, slot_wait }
@@ -118,7 +124,8 @@ impl<'a> RenderFrame<'a> {
             _ => {
                 let depth = self.depth()?;
                 if self.commands.last_write(&depth).is_none() {
-                    let clear = RenderPassInfo::new("clear depth").depth(Attachment::clear_depth(&depth, 1.0));
+                    let clear = RenderPassInfo::new("clear depth")
+                        .depth(Attachment::clear_depth(&depth, 1.0));
                     self.commands.begin_render_pass(clear)?.end();
                 }
                 self.attachments.pass(None)?

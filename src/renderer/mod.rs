@@ -116,7 +116,9 @@ impl Renderer {
     pub fn is_minimised(&self) -> bool {
         match &self.target {
             Target::Offscreen => false,
-            Target::Window(window) => self.wishes.size.contains(&0) || window.has_no_area(&self.wishes),
+            Target::Window(window) => {
+                self.wishes.size.contains(&0) || window.has_no_area(&self.wishes)
+            }
             Target::Suspended => true,
         }
     }
@@ -252,6 +254,9 @@ impl Renderer {
 
 impl fmt::Debug for Renderer {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Renderer").field("device", &self.device).field("frames", &self.spec).finish()
+        f.debug_struct("Renderer")
+            .field("device", &self.device)
+            .field("frames", &self.spec)
+            .finish()
     }
 }

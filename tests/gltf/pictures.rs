@@ -79,7 +79,7 @@ pub fn solid_ktx2(color: [u8; 4]) -> Vec<u8> {
     let header: [u32; 17] = [0, 1, 4, 4, 0, 0, 1, 1, 0, 104, 44, 0, 0, 0, 0, 0, 0];
     let level: [u32; 6] = [160, 0, 16, 0, 16, 0];
     let format: [u32; 11] =
-        [44, 0, 40 << 16 | 2, 0x02_01_A6, 0x0303, 16, 0, 0x03_7F_0000, 0, 0, u32::MAX];
+        [44, 0, 40 << 16 | 2, 0x02_01_A6, 0x0303, 16, 0, 0x037F_0000, 0, 0, u32::MAX];
     let block = (u128::from(u32::from_le_bytes(color)) << 5 | 0x17).to_le_bytes();
     let words = [&header[..], &level, &format, &[0; 3]].concat();
     [b"\xABKTX 20\xBB\r\n\x1A\n", bytemuck::cast_slice(&words), &block[..]].concat()

@@ -10,6 +10,7 @@ use crate::asset::{Texture, WarningKind, context::Context};
 use crate::error::bail;
 use foldhash::HashMap;
 use rayon::prelude::*;
+use std::collections::hash_map::Entry;
 
 enum Data<'a> {
     View(&'a [u8]),
@@ -45,7 +46,7 @@ impl<'a> Images<'a> {
             }
             for index in candidates {
                 let json = within("texture", texture, || item(&document.images, index, "image"))?;
-                if !by_image.contains_key(&index) {
+                if let Entry::Vacant(entry) = by_image.entry(index) {
                     let data =
                         within("image", index.0, || read(json, index, buffers, files, context))?;
                     let source = data.map(|data| {
@@ -55,7 +56,7 @@ impl<'a> Images<'a> {
                             images.sources.len() - 1
                         })
                     });
-                    by_image.insert(index, source);
+                    entry.insert(source);
                 }
                 images.textures[texture] = by_image[&index];
                 if images.textures[texture].is_some() {

@@ -74,7 +74,9 @@ impl Bound {
 impl PartialEq for Bound {
     fn eq(&self, other: &Self) -> bool {
         let same_resource = match (self, other) {
-            (Self::Buffer(a, a_type), Self::Buffer(b, b_type)) => a == b && a_type.size == b_type.size,
+            (Self::Buffer(a, a_type), Self::Buffer(b, b_type)) => {
+                a == b && a_type.size == b_type.size
+            }
             (Self::Image(a, _), Self::Image(b, _)) => Arc::ptr_eq(a, b),
             (Self::Sampler(_), Self::Sampler(_)) => true,
             _ => false,

@@ -7,7 +7,7 @@ use crate::gpu::format::numeric_name;
 use crate::gpu::pipeline::Binding;
 use crate::gpu::resource::{BufferRange, Element, ImageData, Residence, SamplerData, ViewData};
 use crate::gpu::shader::Block;
-use crate::gpu::{BufferUsage, Device, Filter, Format, ImageUsage, Sampler, CompareOp};
+use crate::gpu::{BufferUsage, CompareOp, Device, Filter, Format, ImageUsage, Sampler};
 use ash::vk;
 use vulkano::descriptor_set::layout::DescriptorType as Kind;
 use vulkano::format::{FormatFeatures, NumericType};
@@ -24,13 +24,23 @@ pub(super) fn check(device: &Device, binding: &Binding, bound: &Bound) -> Result
             check_sampling(view, sampler)
         }
         (
-            Kind::CombinedImageSampler | Kind::SampledImage | Kind::StorageImage | Kind::InputAttachment,
+            Kind::CombinedImageSampler
+            | Kind::SampledImage
+            | Kind::StorageImage
+            | Kind::InputAttachment,
             Bound::Image(view, None),
         ) => check_image(binding, view),
         // Only a sampler that is used in place shows whether it compares.
-        (Kind::Sampler, Bound::Sampler(sampler)) if binding.compares => check_comparison(binding, sampler),
+        (Kind::Sampler, Bound::Sampler(sampler)) if binding.compares => {
+            check_comparison(binding, sampler)
+        }
         (Kind::Sampler, Bound::Sampler(_)) => Ok(()),
-        _ => bail!(Misuse, "{} is {}, but it was given {bound}", binding.declared, name(binding.kind)),
+        _ => bail!(
+            Misuse,
+            "{} is {}, but it was given {bound}",
+            binding.declared,
+            name(binding.kind)
+        ),
     }
 }
 
@@ -46,7 +56,12 @@ pub(crate) fn name(kind: Kind) -> &'static str {
     }
 }
 
-fn check_buffer(device: &Device, binding: &Binding, range: &BufferRange, element: Element) -> Result<()> {
+fn check_buffer(
+    device: &Device,
+    binding: &Binding,
+    range: &BufferRange,
+    element: Element,
+) -> Result<()> {
     let (declared, limits) = (&binding.declared, device.limits());
     let (usage, most, alignment) = if binding.kind == Kind::UniformBuffer {
         let alignment = limits.min_uniform_buffer_offset_alignment;
@@ -90,7 +105,8 @@ fn check_buffer(device: &Device, binding: &Binding, range: &BufferRange, element
             range.size
         ),
         Some(Block { size: head, stride: Some(stride) }) => {
-            let whole = range.size.checked_sub(head).is_some_and(|rest| rest.is_multiple_of(stride));
+            let whole =
+                range.size.checked_sub(head).is_some_and(|rest| rest.is_multiple_of(stride));
             let in_step = head > 0 || element.is_scalar() || element.size.is_multiple_of(stride);
             ensure!(
                 whole && in_step,
@@ -127,7 +143,12 @@ fn check_image(binding: &Binding, view: &ViewData) -> Result<()> {
     );
     let kind = view.shader_view.view_type();
     if let Some(wanted) = needs.image_view_type.filter(|&wanted| wanted != kind) {
-        bail!(Misuse, "{declared} takes {} image, but {part} is {} image", shape(wanted), shape(kind));
+        bail!(
+            Misuse,
+            "{declared} takes {} image, but {part} is {} image",
+            shape(wanted),
+            shape(kind)
+        );
     }
     ensure!(
         needs.image_multisampled == (part.image.samples() > 1),
@@ -136,7 +157,8 @@ fn check_image(binding: &Binding, view: &ViewData) -> Result<()> {
         if needs.image_multisampled { "" } else { "not " },
         part.image.samples()
     );
-    if let Some(wanted) = needs.image_scalar_type.filter(|&wanted| wanted != format.numeric_type()) {
+    if let Some(wanted) = needs.image_scalar_type.filter(|&wanted| wanted != format.numeric_type())
+    {
         bail!(Misuse, "{declared} holds {}, but {part} is {format:?}", numeric_name(wanted));
     }
     ensure!(

@@ -125,7 +125,12 @@ impl Bindings {
                     uses.extend(rules::use_of(binding, &bound));
                     let bound = rules::completed(device, binding, &bound)?;
                     let Binding { kind, ref declared, .. } = *binding;
-                    descriptors.push(Descriptor { binding: declared.binding, element, kind, bound });
+                    descriptors.push(Descriptor {
+                        binding: declared.binding,
+                        element,
+                        kind,
+                        bound,
+                    });
                 }
             }
             sets.push(DescriptorSet { index, descriptors });

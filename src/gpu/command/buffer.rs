@@ -108,7 +108,8 @@ impl CommandBuffer {
     ) -> Result<Readback<T>> {
         let part = self.first_level(image)?;
         part.check_single_sampled("read")?;
-        let (offset, extent) = ([offset[0], offset[1], 0], [extent[0], extent[1], part.extent()[2]]);
+        let (offset, extent) =
+            ([offset[0], offset[1], 0], [extent[0], extent[1], part.extent()[2]]);
         part.check_region(offset, extent)?;
         let (format, element) = (image.format(), Element::of::<T>());
         ensure!(
@@ -175,7 +176,8 @@ impl CommandBuffer {
     }
 
     fn readback<T>(&self, size: u64) -> Result<Readback<T>> {
-        let range = BufferRange::allocate(self.device(), size, BufferUsage::empty(), Residence::Readback)?;
+        let range =
+            BufferRange::allocate(self.device(), size, BufferUsage::empty(), Residence::Readback)?;
         Ok(Readback { submission: self.submission.clone(), range, element: PhantomData })
     }
 }

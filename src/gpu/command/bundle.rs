@@ -94,7 +94,8 @@ impl Bundle {
         let BundleData { label, list, .. } = &*self.data;
         let handle = encode_bundle(&mut pools, label, list, subpass, extent, window)
             .map_err(|error| error.context(name))?;
-        let encoded = Arc::new(EncodedBundle { handle, _pools: pools, data: self.data.clone(), place });
+        let encoded =
+            Arc::new(EncodedBundle { handle, _pools: pools, data: self.data.clone(), place });
         encodings.truncate(KEPT_ENCODINGS - 1);
         encodings.insert(0, encoded.clone());
         Ok(encoded)

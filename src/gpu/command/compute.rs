@@ -43,7 +43,11 @@ impl<'a> ComputePass<'a> {
     }
 
     /// As [`DrawCommands::uniform`](super::DrawCommands::uniform).
-    pub fn uniform<'b, T: Pod>(&mut self, name: impl Into<BindingName<'b>>, value: &T) -> Result<()> {
+    pub fn uniform<'b, T: Pod>(
+        &mut self,
+        name: impl Into<BindingName<'b>>,
+        value: &T,
+    ) -> Result<()> {
         let buffer = Buffer::transient(self.commands.device(), std::slice::from_ref(value))?;
         self.bind(name.into(), &buffer)
     }

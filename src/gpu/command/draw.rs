@@ -103,7 +103,11 @@ impl DrawCommands {
 
     /// Gives a uniform block this value for the draws that follow. Each call takes fresh memory,
     /// so it may differ for each draw and each frame.
-    pub fn uniform<'a, T: Pod>(&mut self, name: impl Into<BindingName<'a>>, value: &T) -> Result<()> {
+    pub fn uniform<'a, T: Pod>(
+        &mut self,
+        name: impl Into<BindingName<'a>>,
+        value: &T,
+    ) -> Result<()> {
         let buffer = Buffer::transient(&self.device, std::slice::from_ref(value))?;
         self.bind(name.into(), &buffer)
     }
@@ -222,7 +226,11 @@ impl DrawCommands {
             let (indices, restart) = (this.indices()?, pipeline.state.primitive_restart);
             let run = |first: u32, count: u32| first..first.wrapping_add(count);
             draws.iter().try_for_each(|draw| {
-                check_range("instances", &run(draw.first_instance, draw.instance_count), instance_supply)?;
+                check_range(
+                    "instances",
+                    &run(draw.first_instance, draw.instance_count),
+                    instance_supply,
+                )?;
                 let range = run(draw.first_index, draw.index_count);
                 indices.check(range, draw.vertex_offset, vertex_supply, restart)
             })
@@ -308,22 +316,34 @@ impl DrawCommands {
     fn send_resources(&mut self, pipeline: &Arc<GraphicsData>, changed: Changed) -> Result<()> {
         let mut uses = Vec::new();
         let interface = &pipeline.interface;
-        let sets = self.bindings.changed(&self.device, interface, &self.input_attachments, &mut uses)?;
+        let sets =
+            self.bindings.changed(&self.device, interface, &self.input_attachments, &mut uses)?;
         let mut fetch = |range: &BufferRange, access| {
             let stages = vk::PipelineStageFlags::VERTEX_INPUT;
             uses.push(Use { target: Target::Buffer(range.clone()), stages, access });
         };
-        let slots = if changed.contains(Changed::VERTEX_BUFFERS) { pipeline.vertex_layouts.len() } else { 0 };
+        let slots = if changed.contains(Changed::VERTEX_BUFFERS) {
+            pipeline.vertex_layouts.len()
+        } else {
+            0
+        };
         let vertex_buffers = self.vertex_buffers[..slots].iter().flatten().map(|slot| &slot.0);
-        vertex_buffers.clone().for_each(|range| fetch(range, vk::AccessFlags::VERTEX_ATTRIBUTE_READ));
-        let indices = self.index_buffer.as_ref().filter(|_| changed.contains(Changed::INDEX_BUFFER));
+        vertex_buffers
+            .clone()
+            .for_each(|range| fetch(range, vk::AccessFlags::VERTEX_ATTRIBUTE_READ));
+        let indices =
+            self.index_buffer.as_ref().filter(|_| changed.contains(Changed::INDEX_BUFFER));
         indices.inspect(|indices| fetch(&indices.range, vk::AccessFlags::INDEX_READ));
         self.uses.add(&uses)?;
 
         let commands = &mut self.list.commands;
-        commands.extend(changed.contains(Changed::PIPELINE).then(|| Command::Pipeline(pipeline.clone())));
+        commands.extend(
+            changed.contains(Changed::PIPELINE).then(|| Command::Pipeline(pipeline.clone())),
+        );
         commands.extend(sets.into_iter().map(Command::Set));
-        commands.extend((0..).zip(vertex_buffers).map(|(slot, r)| Command::VertexBuffer(slot, r.clone())));
+        commands.extend(
+            (0..).zip(vertex_buffers).map(|(slot, r)| Command::VertexBuffer(slot, r.clone())),
+        );
         commands.extend(indices.cloned().map(Command::IndexBuffer));
         self.changed -= changed;
         // Each draw that writes storage is a new use of it, which must be checked again.

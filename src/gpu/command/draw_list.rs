@@ -54,9 +54,15 @@ pub(crate) enum Command {
     IndexBuffer(Arc<IndexData>),
     Viewport([f32; 4]),
     Scissor([u32; 4]),
-    Draw { vertices: Range<u32>, instances: Range<u32> },
+    Draw {
+        vertices: Range<u32>,
+        instances: Range<u32>,
+    },
     DrawIndexed(DrawIndexedIndirectCommand),
-    DrawIndirect { arguments: BufferRange, count: u32 },
+    DrawIndirect {
+        arguments: BufferRange,
+        count: u32,
+    },
     Execute(Arc<EncodedBundle>),
 }
 

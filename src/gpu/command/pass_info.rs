@@ -190,7 +190,8 @@ impl RenderPassInfo {
                 let place = roles.colors.iter().position(|&color| color == index)?;
                 Some(&mut roles.resolves[place])
             });
-            let fits = source.samples() > 1 && target.samples() == 1 && source.format() == target.format();
+            let fits =
+                source.samples() > 1 && target.samples() == 1 && source.format() == target.format();
             let Some(last) = last.filter(|_| fits) else {
                 bail!(
                     Misuse,
@@ -234,10 +235,13 @@ impl RenderPassInfo {
             ensure!(image.usage().contains(usage), Misuse, "{part} was not created with {usage:?}");
             Ok(index)
         };
-        let find_all = |images: &[Image], usage| images.iter().map(|image| find(image, usage)).collect::<Result<_>>();
+        let find_all = |images: &[Image], usage| {
+            images.iter().map(|image| find(image, usage)).collect::<Result<_>>()
+        };
         let subpasses = if self.subpasses.is_empty() { &whole[..] } else { &self.subpasses };
         Result::from_iter(subpasses.iter().map(|Subpass { colors, depth, inputs }| {
-            let depth = depth.as_ref().map(|image| find(image, ImageUsage::DEPTH_STENCIL_ATTACHMENT));
+            let depth =
+                depth.as_ref().map(|image| find(image, ImageUsage::DEPTH_STENCIL_ATTACHMENT));
             Ok(Roles {
                 colors: find_all(colors, ImageUsage::COLOR_ATTACHMENT)?,
                 resolves: vec![None; colors.len()],
@@ -250,7 +254,12 @@ impl RenderPassInfo {
 
 const NO_ATTACHMENT: &str = "a render pass needs at least one attachment";
 
-fn check_attachment(device: &Device, image: &Image, usage: ImageUsage, first: &Image) -> Result<()> {
+fn check_attachment(
+    device: &Device,
+    image: &Image,
+    usage: ImageUsage,
+    first: &Image,
+) -> Result<()> {
     let part = &image.view.part;
     device.check_owns(&image.device, part)?;
     ensure!(image.usage().contains(usage), Misuse, "{part} was not created with {usage:?}");
@@ -344,7 +353,11 @@ impl Pass {
                 stages |= Stage::FRAGMENT_SHADER;
                 access |= Access::INPUT_ATTACHMENT_READ;
             }
-            Use { target: Target::Image(view.part.clone(), image.attachment_layout()), stages, access }
+            Use {
+                target: Target::Image(view.part.clone(), image.attachment_layout()),
+                stages,
+                access,
+            }
         }))
     }
 }

@@ -213,7 +213,8 @@ impl Shape {
             | PipelineStages::EARLY_FRAGMENT_TESTS
             | PipelineStages::LATE_FRAGMENT_TESTS
             | PipelineStages::COLOR_ATTACHMENT_OUTPUT;
-        let writes = AccessFlags::COLOR_ATTACHMENT_WRITE | AccessFlags::DEPTH_STENCIL_ATTACHMENT_WRITE;
+        let writes =
+            AccessFlags::COLOR_ATTACHMENT_WRITE | AccessFlags::DEPTH_STENCIL_ATTACHMENT_WRITE;
         let reads = AccessFlags::COLOR_ATTACHMENT_READ
             | AccessFlags::DEPTH_STENCIL_ATTACHMENT_READ
             | AccessFlags::INPUT_ATTACHMENT_READ;

@@ -42,7 +42,8 @@ impl<'a> RenderPass<'a> {
 
     /// Moves on to the next subpass, which starts with no pipeline.
     pub fn next_subpass(&mut self) -> Result<()> {
-        let has_next = |pass: &mut Box<Pass>| pass.lists.len() + 1 < pass.shape.shape.subpasses.len();
+        let has_next =
+            |pass: &mut Box<Pass>| pass.lists.len() + 1 < pass.shape.shape.subpasses.len();
         let mut pass = self.draws.pass.take_if(has_next).ok_or_else(|| {
             error!(Misuse, "this is the last subpass. Add another with `RenderPassInfo::subpass`")
         })?;
@@ -89,7 +90,8 @@ impl DrawCommands {
     fn enter_subpass(&mut self, pass: Box<Pass>) -> PassLayout {
         let subpass = SubpassShape { pass: pass.shape.clone(), index: pass.lists.len() };
         let inputs = subpass.roles().inputs.iter();
-        self.input_attachments = inputs.map(|&index| pass.attachments[index].view.clone()).collect();
+        self.input_attachments =
+            inputs.map(|&index| pass.attachments[index].view.clone()).collect();
         self.subpass = Some(subpass.clone());
         self.pipeline = None;
         let extent = pass.extent;

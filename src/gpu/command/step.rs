@@ -21,11 +21,31 @@ pub(crate) enum Action {
     NewImage(Subresources),
     ZeroImage(Subresources),
     ZeroBuffer(BufferRange),
-    CopyBuffer { from: BufferRange, to: BufferRange },
-    WriteImage { from: BufferRange, to: Subresources, offset: [u32; 3], extent: [u32; 3] },
-    ReadImage { from: Subresources, to: BufferRange, offset: [u32; 3], extent: [u32; 3] },
-    CopyImage { from: Subresources, to: Subresources },
-    Blit { from: Subresources, to: Subresources, filter: Filter },
+    CopyBuffer {
+        from: BufferRange,
+        to: BufferRange,
+    },
+    WriteImage {
+        from: BufferRange,
+        to: Subresources,
+        offset: [u32; 3],
+        extent: [u32; 3],
+    },
+    ReadImage {
+        from: Subresources,
+        to: BufferRange,
+        offset: [u32; 3],
+        extent: [u32; 3],
+    },
+    CopyImage {
+        from: Subresources,
+        to: Subresources,
+    },
+    Blit {
+        from: Subresources,
+        to: Subresources,
+        filter: Filter,
+    },
     Dispatch(Box<Dispatch>),
     Pass(Box<Pass>),
 }
@@ -82,12 +102,22 @@ impl Step {
         Self { uses: vec![Use::copied_from(from), Use::copied_to(to)], action }
     }
 
-    pub fn write_image(from: BufferRange, to: Subresources, offset: [u32; 3], extent: [u32; 3]) -> Self {
+    pub fn write_image(
+        from: BufferRange,
+        to: Subresources,
+        offset: [u32; 3],
+        extent: [u32; 3],
+    ) -> Self {
         let uses = vec![Use::destination(&to)];
         Self { uses, action: Action::WriteImage { from, to, offset, extent } }
     }
 
-    pub fn read_image(from: Subresources, to: BufferRange, offset: [u32; 3], extent: [u32; 3]) -> Self {
+    pub fn read_image(
+        from: Subresources,
+        to: BufferRange,
+        offset: [u32; 3],
+        extent: [u32; 3],
+    ) -> Self {
         let uses = vec![Use::source(&from), Use::copied_to(&to)];
         Self { uses, action: Action::ReadImage { from, to, offset, extent } }
     }
@@ -110,7 +140,8 @@ impl Step {
         let (a, b) = (&from.image, &to.image);
         let has_depth = a.format.has_depth() || b.format.has_depth();
         ensure!(
-            a.format == b.format || !has_depth && a.format.numeric_type() == b.format.numeric_type(),
+            a.format == b.format
+                || !has_depth && a.format.numeric_type() == b.format.numeric_type(),
             Misuse,
             "cannot blit {from} to {to}: {:?} does not convert to {:?}",
             a.format,
@@ -153,7 +184,8 @@ impl Step {
     }
 
     pub fn uses_of(&self, image: &Subresources) -> impl Iterator<Item = &Use> {
-        let touches = |used: &&Use| matches!(&used.target, Target::Image(part, _) if part.overlaps(image));
+        let touches =
+            |used: &&Use| matches!(&used.target, Target::Image(part, _) if part.overlaps(image));
         self.uses.iter().filter(touches)
     }
 

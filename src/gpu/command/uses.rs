@@ -25,7 +25,8 @@ impl Target {
     }
 
     fn key(&self) -> (usize, u64, u64) {
-        let both = |range: &std::ops::Range<u32>| u64::from(range.start) << 32 | u64::from(range.end);
+        let both =
+            |range: &std::ops::Range<u32>| u64::from(range.start) << 32 | u64::from(range.end);
         match self {
             Self::Buffer(range) => (Arc::as_ptr(&range.data).addr(), range.offset, range.size),
             Self::Image(part, _) => {
@@ -71,7 +72,11 @@ impl Use {
         if !(self.writes() || other.writes()) || !self.target.overlaps(&other.target) {
             return Ok(());
         }
-        let clash = if self.writes() && other.writes() { "written twice" } else { "read while it is being written" };
+        let clash = if self.writes() && other.writes() {
+            "written twice"
+        } else {
+            "read while it is being written"
+        };
         bail!(
             Misuse,
             "{} is {clash}, with nothing to order the two. Use a second buffer or image, or a \

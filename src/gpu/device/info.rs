@@ -137,7 +137,8 @@ impl InstanceInfo {
 
     /// The same facts as a JSON document, whose keys are the names of the fields.
     pub fn to_json(&self) -> String {
-        let layer = |layer: &LayerInfo| json!({"name": layer.name, "description": layer.description});
+        let layer =
+            |layer: &LayerInfo| json!({"name": layer.name, "description": layer.description});
         let document = json!({
             "api_version": self.api_version,
             "layers": Vec::from_iter(self.layers.iter().map(layer)),

@@ -71,7 +71,8 @@ impl Instance {
             debug_utils_messengers: Vec::from_iter(messenger.clone()),
             ..Default::default()
         };
-        let vulkano = VkInstance::new(library, info).or_cannot("start Vulkan").map_err(no_driver)?;
+        let vulkano =
+            VkInstance::new(library, info).or_cannot("start Vulkan").map_err(no_driver)?;
         let messenger = messenger.map(|info| DebugUtilsMessenger::new(vulkano.clone(), info));
         let _messenger = messenger.transpose().or_cannot("create the debug messenger")?;
         Ok(Self { vulkano, log, validating, _messenger })

@@ -19,7 +19,7 @@ pub(crate) use instance::Instance;
 pub(crate) use validation::report;
 
 use super::command::PassCache;
-use super::resource::{SamplerCache, Memory};
+use super::resource::{Memory, SamplerCache};
 use super::submit::Queue;
 use super::{Format, ImageUsage, MemoryStats};
 use crate::Result;

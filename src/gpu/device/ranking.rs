@@ -65,7 +65,8 @@ pub(super) fn choose(
     let chosen = match wish {
         None => best,
         Some(wish) => find(ranked, wish).ok_or_else(|| {
-            let names = Vec::from_iter(ranked.iter().map(|c| format!("{} ({})", c.index, c.name())));
+            let names =
+                Vec::from_iter(ranked.iter().map(|c| format!("{} ({})", c.index, c.name())));
             error!(NoDriver, "no GPU matches \"{wish}\". Choose from: {}", names.join(", "))
         })?,
     };

@@ -3,7 +3,9 @@
 use super::draws::{MOST_LINES, describe_list, describe_set};
 use super::{Explanation, Kind, Note, Stage};
 use crate::gpu::PresentMode;
-use crate::gpu::command::{Action, Attached, Dispatch, Load, Pass, Step, SubpassShape, Target, Use};
+use crate::gpu::command::{
+    Action, Attached, Dispatch, Load, Pass, Step, SubpassShape, Target, Use,
+};
 use crate::gpu::resource::Subresources;
 use crate::gpu::submit::{Barrier, Route};
 use ash::vk::ImageLayout;
@@ -54,11 +56,18 @@ impl Account {
             "The CPU waits on the fence of the frame that last used this slot, so it never runs \
              more than that many frames ahead of the GPU.",
         );
-        let fence = waited.map_or("none yet: the slot is unused".into(), |time| format!("waited {time:.1?}"));
+        let fence = waited
+            .map_or("none yet: the slot is unused".into(), |time| format!("waited {time:.1?}"));
         self.add(Kind::Sync, note.fact("fence", fence), Vec::new());
     }
 
-    pub(in crate::gpu) fn acquire(&mut self, index: u32, count: u32, format: vulkano::format::Format, route: Route) {
+    pub(in crate::gpu) fn acquire(
+        &mut self,
+        index: u32,
+        count: u32,
+        format: vulkano::format::Format,
+        route: Route,
+    ) {
         let route = match route {
             Route::Direct => "the passes draw straight into it, as \"frame color\"",
             Route::Copy | Route::Blit => "the finished frame is copied into it",
@@ -86,7 +95,8 @@ impl Account {
         let lines = Vec::from_iter(steps.iter().filter_map(|step| transfer(&step.action)));
         note.children.extend(lines.iter().take(MOST_LINES).map(|line| Note::new(line, "")));
         if lines.len() > MOST_LINES {
-            note.children.push(Note::new(format_args!("and {} more", lines.len() - MOST_LINES), ""));
+            note.children
+                .push(Note::new(format_args!("and {} more", lines.len() - MOST_LINES), ""));
         }
         self.add(Kind::Transfer, note, Vec::new());
     }
@@ -103,7 +113,10 @@ impl Account {
             }
         }
         if barrier.is_needed() {
-            self.stages[first].note.children.insert(0, describe_barrier("Barrier before it", barrier));
+            self.stages[first]
+                .note
+                .children
+                .insert(0, describe_barrier("Barrier before it", barrier));
         }
     }
 
@@ -153,7 +166,8 @@ impl Account {
     }
 
     fn note_writes<'a>(&mut self, uses: impl Iterator<Item = &'a Use>, stage: usize) {
-        self.writes.extend(uses.filter(|used| used.writes()).map(|used| (used.target.clone(), stage)));
+        self.writes
+            .extend(uses.filter(|used| used.writes()).map(|used| (used.target.clone(), stage)));
     }
 
     fn simple(&mut self, kind: Kind, note: Note, uses: &[Use]) {
@@ -172,7 +186,9 @@ impl Account {
         )
         .fact("size", format_args!("{width}x{height}"));
         note.children.extend(pass.attachments.iter().map(describe_attachment));
-        let target = |index: usize| Target::Image(pass.attachments[index].view.part.clone(), ImageLayout::UNDEFINED);
+        let target = |index: usize| {
+            Target::Image(pass.attachments[index].view.part.clone(), ImageLayout::UNDEFINED)
+        };
         let is_overwritten = |used: &&Use| {
             let mut all = pass.attachments.iter().enumerate();
             all.any(|(index, one)| one.load != Load::Keep && target(index).overlaps(&used.target))
@@ -189,18 +205,22 @@ impl Account {
                 format_args!("Subpass {index} of \"{}\"", pass.label),
                 match roles.inputs.is_empty() {
                     true => "A subpass is one phase of a render pass, with its own attachments.",
-                    false => "Each fragment reads its own pixel of an input attachment, so a tiled \
-                              GPU can keep that on the chip. A subpass dependency orders the read.",
+                    false => {
+                        "Each fragment reads its own pixel of an input attachment, so a tiled \
+                              GPU can keep that on the chip. A subpass dependency orders the read."
+                    }
                 },
             );
             let drawn = roles.colors.iter().map(|&color| ("draws to", color));
             let resolved = roles.resolves.iter().flatten().map(|&into| ("resolves into", into));
-            let outputs = Vec::from_iter(drawn.chain(roles.depth.map(|d| ("depth in", d))).chain(resolved));
+            let outputs =
+                Vec::from_iter(drawn.chain(roles.depth.map(|d| ("depth in", d))).chain(resolved));
             for &(role, attachment) in &outputs {
                 note = note.fact(role, target(attachment));
             }
             note.children = describe_list(list, roles.depth.is_some());
-            let needs = roles.inputs.iter().filter_map(|&input| self.last_writer(&target(input))).collect();
+            let needs =
+                roles.inputs.iter().filter_map(|&input| self.last_writer(&target(input))).collect();
             let stage = self.add(Kind::Subpass, note, needs);
             self.writes.extend(outputs.iter().map(|output| (target(output.1), stage)));
         }
@@ -232,8 +252,9 @@ fn describe_barrier(title: &str, barrier: &Barrier) -> Note {
          writes are visible, and moves images into the layout that their next use needs.",
     )
     .fact("stages", format_args!("{:?} before {:?}", barrier.before.stages, barrier.after.stages));
-    (barrier.transitions.iter().take(MOST_LINES))
-        .fold(note, |note, one| note.fact(&one.part, format_args!("{:?} to {:?}", one.from, one.to)))
+    (barrier.transitions.iter().take(MOST_LINES)).fold(note, |note, one| {
+        note.fact(&one.part, format_args!("{:?} to {:?}", one.from, one.to))
+    })
 }
 
 fn compute(dispatch: &Dispatch) -> Note {

@@ -9,7 +9,8 @@ pub(super) const MOST_LINES: usize = 60;
 
 /// One note for each pipeline or bundle, with the commands under it as children.
 pub(super) fn describe_list(list: &DrawList, has_depth: bool) -> Vec<Note> {
-    let starts_group = |command: &Command| matches!(command, Command::Pipeline(_) | Command::Execute(_));
+    let starts_group =
+        |command: &Command| matches!(command, Command::Pipeline(_) | Command::Execute(_));
     let groups = list.commands.chunk_by(|_, next| !starts_group(next));
     let mut notes = Vec::new();
     for group in groups.clone().take(MOST_LINES) {
@@ -38,16 +39,21 @@ pub(super) fn describe_list(list: &DrawList, has_depth: bool) -> Vec<Note> {
 }
 
 fn describe_commands(commands: &[Command], interface: Option<&Interface>) -> Vec<Note> {
-    let listed = commands.iter().take(MOST_LINES).filter_map(|command| describe(command, interface));
+    let listed =
+        commands.iter().take(MOST_LINES).filter_map(|command| describe(command, interface));
     listed.chain(remainder(commands.iter().skip(MOST_LINES))).collect()
 }
 
 fn remainder<'a>(rest: impl Iterator<Item = &'a Command>) -> Option<Note> {
     let (commands, draws) = rest.fold((0, 0), |(commands, draws), command| {
-        let is_draw = matches!(command, Command::Draw { .. } | Command::DrawIndexed(_) | Command::DrawIndirect { .. });
+        let is_draw = matches!(
+            command,
+            Command::Draw { .. } | Command::DrawIndexed(_) | Command::DrawIndirect { .. }
+        );
         (commands + 1, draws + usize::from(is_draw))
     });
-    (commands > 0).then(|| Note::new(format_args!("and {commands} more commands, with {draws} draws"), ""))
+    (commands > 0)
+        .then(|| Note::new(format_args!("and {commands} more commands, with {draws} draws"), ""))
 }
 
 fn describe(command: &Command, interface: Option<&Interface>) -> Option<Note> {
@@ -62,7 +68,11 @@ fn describe(command: &Command, interface: Option<&Interface>) -> Option<Note> {
             "The vertex shader's inputs are fetched from vertex buffers.",
         ),
         Command::IndexBuffer(indices) => Note::new(
-            format_args!("Bind {} indices of {} bits", indices.len, if indices.wide { 32 } else { 16 }),
+            format_args!(
+                "Bind {} indices of {} bits",
+                indices.len,
+                if indices.wide { 32 } else { 16 }
+            ),
             "Indices let primitives share vertices.",
         ),
         Command::Viewport(viewport) => Note::new(

@@ -66,7 +66,8 @@ fn diagram(stages: &[Stage]) -> String {
         let (out, start, end) = (BOX_WIDTH + 28 + lane * LANE, middle(from) + 8, middle(to) - 6);
         let class = if stages[to].kind == Kind::Sync { "waits" } else { "reads" };
         let edge = BOX_WIDTH + 2;
-        shapes += &format!("<path class=\"{class}\" d=\"M{edge} {start}H{out}V{end}H{}\"/>", edge + 2);
+        shapes +=
+            &format!("<path class=\"{class}\" d=\"M{edge} {start}H{out}V{end}H{}\"/>", edge + 2);
     }
     let labels_at = BOX_WIDTH + 28 + lanes.len() * LANE;
     for (index, Stage { kind, note, needs }) in stages.iter().enumerate() {

@@ -100,11 +100,14 @@ impl Recipe for ComputePipelineBuilder {
             stage.name()
         );
         let shaders = std::slice::from_ref(&self.shader);
-        let (interface, mut stages) = Interface::link(device, &self.label, shaders, &self.constants)?;
+        let (interface, mut stages) =
+            Interface::link(device, &self.label, shaders, &self.constants)?;
         old.map_or(Ok(()), |old| interface.check_replaces(&old.interface))?;
-        let info = ComputePipelineCreateInfo::stage_layout(stages.remove(0), interface.layout.clone());
+        let info =
+            ComputePipelineCreateInfo::stage_layout(stages.remove(0), interface.layout.clone());
         let vulkano = reflecting(|| {
-            compute::ComputePipeline::new(device.vulkano().clone(), None, info).or_cannot("build it")
+            compute::ComputePipeline::new(device.vulkano().clone(), None, info)
+                .or_cannot("build it")
         })?;
         name_object(&*vulkano, &self.label);
         Ok(ComputeData { interface, vulkano })

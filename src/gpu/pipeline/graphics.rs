@@ -100,7 +100,9 @@ impl Recipe for GraphicsPipelineBuilder {
         check_stage_links(&self.shaders)?;
         let vertex_layouts = match old {
             Some(old) => old.vertex_layouts.clone(),
-            None if self.vertex_layouts.is_empty() => Vec::from_iter(VertexLayout::inferred(inputs)),
+            None if self.vertex_layouts.is_empty() => {
+                Vec::from_iter(VertexLayout::inferred(inputs))
+            }
             None => self.vertex_layouts.clone(),
         };
         let (interface, stages) =
@@ -181,10 +183,8 @@ impl GraphicsData {
                 polygon_mode: state.polygon_mode.vulkano(),
                 cull_mode: state.cull_mode.vulkano(),
                 front_face: state.front_face.vulkano(),
-                depth_bias: state.depth_bias.map(|[constant_factor, slope_factor]| DepthBiasState {
-                    constant_factor,
-                    slope_factor,
-                    clamp: 0.0,
+                depth_bias: state.depth_bias.map(|[constant_factor, slope_factor]| {
+                    DepthBiasState { constant_factor, slope_factor, clamp: 0.0 }
                 }),
                 line_width: state.line_width,
                 ..Default::default()
@@ -196,7 +196,8 @@ impl GraphicsData {
         if !state.rasterizer_discard {
             info.viewport_state = Some(Default::default());
             info.multisample_state = Some(MultisampleState {
-                rasterization_samples: (subpass.samples().try_into()).unwrap_or(SampleCount::Sample1),
+                rasterization_samples: (subpass.samples().try_into())
+                    .unwrap_or(SampleCount::Sample1),
                 sample_shading: state.sample_shading,
                 alpha_to_coverage_enable: state.alpha_to_coverage,
                 ..Default::default()
@@ -205,8 +206,9 @@ impl GraphicsData {
             info.color_blend_state = self.blend_state(&Vec::from_iter(subpass.colors()))?;
         }
         let device = self.interface.layout.device().clone();
-        let pipeline =
-            reflecting(|| graphics::GraphicsPipeline::new(device, None, info).or_cannot("build it"))?;
+        let pipeline = reflecting(|| {
+            graphics::GraphicsPipeline::new(device, None, info).or_cannot("build it")
+        })?;
         name_object(&*pipeline, &self.interface.label);
         Ok(pipeline)
     }
@@ -243,12 +245,14 @@ impl GraphicsData {
             );
         }
         let attachment = |location: u32| {
-            let (blend, mask) = *self.state.attachment_blends.get(&location).unwrap_or(&self.state.blend);
+            let (blend, mask) =
+                *self.state.attachment_blends.get(&location).unwrap_or(&self.state.blend);
             // What the shader does not write would be undefined.
             let is_written = self.outputs.iter().any(|output| output.location == location);
             ColorBlendAttachmentState {
                 blend: blend.vulkano().filter(|_| is_written),
-                color_write_mask: if is_written { mask } else { ColorComponents::empty() }.vulkano(),
+                color_write_mask: if is_written { mask } else { ColorComponents::empty() }
+                    .vulkano(),
                 color_write_enable: true,
             }
         };

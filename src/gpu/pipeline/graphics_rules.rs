@@ -4,7 +4,9 @@ use super::GraphicsPipelineBuilder;
 use crate::Result;
 use crate::error::{bail, ensure};
 use crate::gpu::shader::Reflection;
-use crate::gpu::{Device, Feature, PolygonMode, PrimitiveTopology as Topology, ShaderStage as Stage};
+use crate::gpu::{
+    Device, Feature, PolygonMode, PrimitiveTopology as Topology, ShaderStage as Stage,
+};
 use vulkano::shader::spirv::ExecutionMode as Mode;
 
 impl GraphicsPipelineBuilder {
@@ -121,7 +123,11 @@ impl GraphicsPipelineBuilder {
         let share = state.sample_shading.unwrap_or(0.0);
         ensure!((0.0..=1.0).contains(&share), Misuse, "sample shading is 0 to 1, not {share}");
         let needs = [
-            (state.polygon_mode != PolygonMode::Fill, Feature::FillModeNonSolid, "its polygon mode"),
+            (
+                state.polygon_mode != PolygonMode::Fill,
+                Feature::FillModeNonSolid,
+                "its polygon mode",
+            ),
             (width != 1.0, Feature::WideLines, "its line width"),
             (state.depth_clamp, Feature::DepthClamp, "depth clamping"),
             (state.sample_shading.is_some(), Feature::SampleRateShading, "sample shading"),
@@ -132,7 +138,8 @@ impl GraphicsPipelineBuilder {
         }
         let outputs = self.stage(Stage::Fragment).map_or(&[][..], |fragment| &fragment.outputs);
         ensure!(
-            !state.alpha_to_coverage || outputs.iter().any(|o| o.location == 0 && o.components == 4),
+            !state.alpha_to_coverage
+                || outputs.iter().any(|o| o.location == 0 && o.components == 4),
             Misuse,
             "alpha to coverage needs a fragment shader that writes a vec4 at location 0"
         );

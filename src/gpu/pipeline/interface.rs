@@ -1,11 +1,11 @@
 //! What a pipeline's shaders need from the commands: descriptors and push constants.
 
 use super::Constant;
-use crate::{Error, Result};
 use crate::error::{bail, ensure, error};
 use crate::gpu::failure::OrCannot;
 use crate::gpu::shader::{Resource, reflecting};
 use crate::gpu::{Device, Shader, ShaderStage};
+use crate::{Error, Result};
 use ash::vk;
 use std::collections::BTreeMap;
 use std::fmt;
@@ -61,7 +61,8 @@ impl Interface {
         constants: &BTreeMap<u32, Constant>,
     ) -> Result<(Self, Vec<PipelineShaderStageCreateInfo>)> {
         for id in constants.keys() {
-            let known = shaders.iter().any(|s| s.module.specialization_constants().contains_key(id));
+            let known =
+                shaders.iter().any(|s| s.module.specialization_constants().contains_key(id));
             ensure!(known, Misuse, "no shader has a specialisation constant with the id {id}");
         }
         let mut declared = Vec::new();
@@ -133,7 +134,10 @@ impl Interface {
             .or(old.declared.iter().find(|old| lacks(&self.declared, old)))
             .or(retyped.map(|binding| &binding.declared));
         if let Some(resource) = changed {
-            bail!(Misuse, "{resource} was added, removed or changed, so the program must change too");
+            bail!(
+                Misuse,
+                "{resource} was added, removed or changed, so the program must change too"
+            );
         }
         ensure!(
             self.push_size == old.push_size,
@@ -247,16 +251,19 @@ fn create_layout(
     let most = device.properties().max_bound_descriptor_sets.min(u32::BITS);
     ensure!(sets <= most, Unsupported, "it uses set {}, but this GPU has {most} sets", sets - 1);
     let set_layout = |set| {
-        let members = bindings.iter().filter(|binding| binding.declared.set == set).map(|binding| {
-            let layout = DescriptorSetLayoutBinding {
-                descriptor_count: binding.count,
-                stages: binding.needs.stages,
-                ..DescriptorSetLayoutBinding::descriptor_type(binding.kind)
-            };
-            (binding.declared.binding, layout)
-        });
-        let info = DescriptorSetLayoutCreateInfo { bindings: members.collect(), ..Default::default() };
-        DescriptorSetLayout::new(device.vulkano().clone(), info).or_cannot("lay out its descriptors")
+        let members =
+            bindings.iter().filter(|binding| binding.declared.set == set).map(|binding| {
+                let layout = DescriptorSetLayoutBinding {
+                    descriptor_count: binding.count,
+                    stages: binding.needs.stages,
+                    ..DescriptorSetLayoutBinding::descriptor_type(binding.kind)
+                };
+                (binding.declared.binding, layout)
+            });
+        let info =
+            DescriptorSetLayoutCreateInfo { bindings: members.collect(), ..Default::default() };
+        DescriptorSetLayout::new(device.vulkano().clone(), info)
+            .or_cannot("lay out its descriptors")
     };
     let info = PipelineLayoutCreateInfo {
         set_layouts: (0..sets).map(set_layout).collect::<Result<_>>()?,

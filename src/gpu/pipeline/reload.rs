@@ -71,9 +71,12 @@ impl<R: Recipe> Reloadable<R> {
         watch.files.clear();
         let mut recipe = watch.recipe.clone();
         // Past a failure too, so that every file stays watched.
-        let loads = Vec::from_iter(recipe.shaders().iter_mut().map(|shader| {
-            shader.reloaded(&mut watch.files).map(|fresh| *shader = fresh)
-        }));
+        let loads = Vec::from_iter(
+            recipe
+                .shaders()
+                .iter_mut()
+                .map(|shader| shader.reloaded(&mut watch.files).map(|fresh| *shader = fresh)),
+        );
         let old = self.current.read().clone();
         let built = Result::<()>::from_iter(loads)
             .and_then(|()| recipe.make_labelled(&self.device, Some(&old)));

@@ -38,7 +38,12 @@ impl VertexLayout {
     /// A buffer with one `T` for each vertex.
     pub fn per_vertex<T: Pod>() -> Self {
         let element = Element::of::<T>();
-        Self { element: Some(element), stride: element.size, per_instance: false, attributes: vec![] }
+        Self {
+            element: Some(element),
+            stride: element.size,
+            per_instance: false,
+            attributes: vec![],
+        }
     }
 
     /// A buffer with one `T` for each instance.
@@ -135,7 +140,10 @@ fn plain_format(input: &Varying) -> Format {
 }
 
 /// Matches `layouts` with the shader's `inputs`. Attributes that it does not read are left out.
-pub(super) fn input_state(layouts: &[VertexLayout], inputs: &[Varying]) -> Result<VertexInputState> {
+pub(super) fn input_state(
+    layouts: &[VertexLayout],
+    inputs: &[Varying],
+) -> Result<VertexInputState> {
     let mut state = VertexInputState::new();
     for (layout, binding) in layouts.iter().zip(0..) {
         layout.check()?;
@@ -144,7 +152,8 @@ pub(super) fn input_state(layouts: &[VertexLayout], inputs: &[Varying]) -> Resul
             false => VertexInputRate::Vertex,
         };
         let stride = layout.stride.try_into().unwrap_or(u32::MAX);
-        let description = VertexInputBindingDescription { stride, input_rate, ..Default::default() };
+        let description =
+            VertexInputBindingDescription { stride, input_rate, ..Default::default() };
         state = state.binding(binding, description);
     }
     for input in inputs {
@@ -159,7 +168,8 @@ pub(super) fn input_state(layouts: &[VertexLayout], inputs: &[Varying]) -> Resul
 
 fn source_of(layouts: &[VertexLayout], input: &Varying) -> Result<(u32, Attribute)> {
     let Varying { location, name, components, .. } = input;
-    let reads = format!("the vertex shader reads `{name}` (location {location}, {})", input.glsl_type());
+    let reads =
+        format!("the vertex shader reads `{name}` (location {location}, {})", input.glsl_type());
     ensure!(input.bits <= 32, Unsupported, "{reads} with 64 bits. Use 32-bit attributes");
     let mut sources = layouts.iter().zip(0..).flat_map(|(layout, binding)| {
         let here = layout.attributes.iter().filter(|attribute| attribute.location == *location);

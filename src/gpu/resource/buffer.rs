@@ -178,7 +178,11 @@ impl<T: Pod> Buffer<T> {
 
     /// As [`transient`](Self::transient), but `fill` writes straight into the memory. It must
     /// write every element, since they start as leftovers, and reading them may be very slow.
-    pub fn transient_with(device: &Device, len: usize, fill: impl FnOnce(&mut [T])) -> Result<Self> {
+    pub fn transient_with(
+        device: &Device,
+        len: usize,
+        fill: impl FnOnce(&mut [T]),
+    ) -> Result<Self> {
         let size = Element::of::<T>().bytes(len)?;
         check_size(device, size)?;
         let mut aligned = Ok(());

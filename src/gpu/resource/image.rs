@@ -162,7 +162,12 @@ impl Subresources {
             (0..3).all(inside),
             Misuse,
             "the region of {}x{} at ({}, {}) is empty or outside {self}, which is {}x{}",
-            extent[0], extent[1], offset[0], offset[1], whole[0], whole[1]
+            extent[0],
+            extent[1],
+            offset[0],
+            offset[1],
+            whole[0],
+            whole[1]
         );
         Ok(())
     }
@@ -230,7 +235,11 @@ impl Image {
         ImageBuilder::new(format, extent)
     }
 
-    pub(super) fn view_of(device: &Device, part: Subresources, kind: ImageViewType) -> Result<Self> {
+    pub(super) fn view_of(
+        device: &Device,
+        part: Subresources,
+        kind: ImageViewType,
+    ) -> Result<Self> {
         let image = &part.image.vulkano;
         let view = |view_type, aspects| {
             let (mip_levels, array_layers) = (part.levels.clone(), part.layers.clone());
@@ -320,7 +329,12 @@ impl Image {
     }
 
     /// As [`write`](Self::write), for a rectangle.
-    pub fn write_region<T: Pod>(&self, offset: [u32; 2], extent: [u32; 2], data: &[T]) -> Result<()> {
+    pub fn write_region<T: Pod>(
+        &self,
+        offset: [u32; 2],
+        extent: [u32; 2],
+        data: &[T],
+    ) -> Result<()> {
         let part = &self.view.part;
         let extent = [extent[0], extent[1], part.extent()[2]];
         let step = part.upload(&self.device, [offset[0], offset[1], 0], extent, data)?;

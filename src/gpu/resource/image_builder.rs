@@ -86,7 +86,10 @@ impl ImageBuilder {
     pub fn build(&self, device: &Device) -> Result<Image> {
         let image = self.allocate(device)?;
         let part = &image.view.part;
-        device.0.queue.upload([Step::new_image(part), Step::zero_image(part)], part.bytes(part.extent()))?;
+        device
+            .0
+            .queue
+            .upload([Step::new_image(part), Step::zero_image(part)], part.bytes(part.extent()))?;
         Ok(image)
     }
 
@@ -95,7 +98,8 @@ impl ImageBuilder {
     pub fn build_with<T: Pod>(&self, device: &Device, data: &[T]) -> Result<Image> {
         let image = self.allocate(device)?;
         let part = &image.view.part;
-        let mut steps = vec![Step::new_image(part), part.upload(device, [0; 3], part.extent(), data)?];
+        let mut steps =
+            vec![Step::new_image(part), part.upload(device, [0; 3], part.extent(), data)?];
         steps.extend(Step::mipmaps(part)?);
         device.0.queue.upload(steps, size_of_val(data) as u64)?;
         Ok(image)
@@ -134,8 +138,13 @@ impl ImageBuilder {
             Misuse,
             "its size ({width}x{height}), depth and layers must not be 0"
         );
-        let (longest, most) = (width.max(height).max(extent[2]), device.limits().max_image_dimension_2d);
-        ensure!(longest <= most, Unsupported, "{width}x{height} is past this GPU's limit of {most}");
+        let (longest, most) =
+            (width.max(height).max(extent[2]), device.limits().max_image_dimension_2d);
+        ensure!(
+            longest <= most,
+            Unsupported,
+            "{width}x{height} is past this GPU's limit of {most}"
+        );
         let bytes = (extent.into_iter().chain([array_layers, self.samples, self.format.size()]))
             .fold(1u64, |all, factor| all.saturating_mul(factor.into()));
         let all_levels = longest.ilog2() + 1;
@@ -187,7 +196,9 @@ impl ImageBuilder {
         );
         ensure!(
             self.depth.is_none()
-                || !(self.cube || self.layers.is_some() || usage.intersects(ImageUsage::ATTACHMENTS)),
+                || !(self.cube
+                    || self.layers.is_some()
+                    || usage.intersects(ImageUsage::ATTACHMENTS)),
             Misuse,
             "a 3D image cannot be a cube, an array or an attachment"
         );

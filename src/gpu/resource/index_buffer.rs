@@ -103,7 +103,13 @@ pub(crate) struct IndexData {
 impl IndexData {
     /// Checks that each of `indices`, plus `offset`, names one of `vertices`.
     #[inline]
-    pub fn check(&self, indices: Range<u32>, offset: i32, vertices: u64, restart: bool) -> Result<()> {
+    pub fn check(
+        &self,
+        indices: Range<u32>,
+        offset: i32,
+        vertices: u64,
+        restart: bool,
+    ) -> Result<()> {
         let (start, end, len) = (indices.start, indices.end, self.len);
         ensure!(
             start <= end && end <= len,
@@ -223,7 +229,8 @@ mod tests {
 
     #[test]
     fn block_summaries_agree_with_a_plain_scan() {
-        let value = |i: u32| if i % 701 == 700 { RESTART } else { i.wrapping_mul(2654435761) % 9973 };
+        let value =
+            |i: u32| if i % 701 == 700 { RESTART } else { i.wrapping_mul(2654435761) % 9973 };
         let indices: Vec<u32> = (0..1500).map(value).collect();
         let mut mirror = Mirror::zeroed(1500);
         mirror.write(300, &indices[300..]);

@@ -144,7 +144,9 @@ impl Memory {
 
     fn lease(&self, memory: &[ResourceMemory]) -> Lease {
         let used = memory.iter().map(ResourceMemory::size).sum();
-        let own = memory.iter().filter(|memory| memory.suballocation().is_none());
+        let own = memory
+            .iter()
+            .filter(|memory| memory.size() == memory.device_memory().allocation_size());
         let dedicated = own.map(ResourceMemory::size).sum();
         self.totals.used.fetch_add(used, Relaxed);
         self.totals.dedicated.fetch_add(dedicated, Relaxed);
@@ -167,7 +169,12 @@ impl Memory {
     }
 
     /// The caller has checked `size` against the largest allocation. The content is undefined.
-    pub fn buffer(&self, size: u64, usage: BufferUsage, residence: Residence) -> Result<BufferData> {
+    pub fn buffer(
+        &self,
+        size: u64,
+        usage: BufferUsage,
+        residence: Residence,
+    ) -> Result<BufferData> {
         let mapped = Flags::HOST_VISIBLE | Flags::HOST_COHERENT;
         let (required_flags, preferred_flags, not_preferred_flags) = match residence {
             Residence::DeviceLocal => (Flags::empty(), Flags::DEVICE_LOCAL, Flags::HOST_VISIBLE),

@@ -18,9 +18,12 @@ type AnyFunction = unsafe extern "system" fn();
 /// library that keeps its code loaded. A C function has nowhere else to keep them.
 static SYSTEM: OnceLock<(vk::PFN_vkGetDeviceProcAddr, Arc<VulkanLibrary>)> = OnceLock::new();
 
+/// A module and its code.
+type Created = (vk::ShaderModule, Vec<u32>);
+
 thread_local! {
     /// `Some` while this thread is inside [`capture`].
-    static CAPTURED: RefCell<Option<Vec<(vk::ShaderModule, Vec<u32>)>>> = const { RefCell::new(None) };
+    static CAPTURED: RefCell<Option<Vec<Created>>> = const { RefCell::new(None) };
 }
 
 /// Runs `load`, and also returns each module that it created with its code.
@@ -76,7 +79,8 @@ unsafe extern "system" fn create_module(
     // SAFETY: The caller keeps the contract of `vkCreateShaderModule`: `info` points to
     // `code_size` bytes of code, and `module` is written on success.
     unsafe {
-        let real = SYSTEM.get().and_then(|system| system.0(device, c"vkCreateShaderModule".as_ptr()));
+        let real =
+            SYSTEM.get().and_then(|system| system.0(device, c"vkCreateShaderModule".as_ptr()));
         let Some(real) = real else { return vk::Result::ERROR_INITIALIZATION_FAILED };
         let real = transmute::<AnyFunction, vk::PFN_vkCreateShaderModule>(real);
         let result = real(device, info, allocator, module);

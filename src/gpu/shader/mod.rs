@@ -115,8 +115,10 @@ impl Shader {
         opening(path.to_owned());
         let bytes = read(path)?;
         let shader = match glsl::stage_of(path) {
-            Some(stage) => glsl::compile(stage, &String::from_utf8_lossy(&bytes), Some(path), &opening)
-                .and_then(|words| Self::from_words(device, &words, None)),
+            Some(stage) => {
+                glsl::compile(stage, &String::from_utf8_lossy(&bytes), Some(path), &opening)
+                    .and_then(|words| Self::from_words(device, &words, None))
+            }
             None => Self::from_spirv(device, &bytes),
         };
         let shader = shader.map_err(|error| error.context(path.display()))?;
@@ -130,8 +132,8 @@ impl Shader {
         module: Option<Arc<ShaderModule>>,
     ) -> Result<Self> {
         reflecting(|| {
-            let spirv =
-                Spirv::new(words).map_err(|cause| error!(Shader, "the SPIR-V is broken: {cause}"))?;
+            let spirv = Spirv::new(words)
+                .map_err(|cause| error!(Shader, "the SPIR-V is broken: {cause}"))?;
             validate::capabilities(device, &spirv)?;
             let entry_points: Arc<[_]> = reflect::entry_points(&spirv).into();
             ensure!(

@@ -96,7 +96,8 @@ impl<'a> Module<'a> {
     }
 
     fn entry_point(self, entry: &Instruction) -> Option<Reflection> {
-        let Instruction::EntryPoint { execution_model, entry_point, name, interface } = entry else {
+        let Instruction::EntryPoint { execution_model, entry_point, name, interface } = entry
+        else {
             return None;
         };
         let stage = match execution_model {
@@ -120,12 +121,13 @@ impl<'a> Module<'a> {
             has_output_block: false,
             writes_point_size: false,
             modes: Vec::from_iter(modes.filter_map(|instruction| match instruction {
-                Instruction::ExecutionMode { mode, .. } => Some(mode.clone()),
+                Instruction::ExecutionMode { mode, .. } => Some(*mode),
                 _ => None,
             })),
         };
         for variable in self.0.global_variables() {
-            let &Instruction::Variable { result_type_id, result_id: id, storage_class, .. } = variable
+            let &Instruction::Variable { result_type_id, result_id: id, storage_class, .. } =
+                variable
             else {
                 continue;
             };
@@ -161,7 +163,8 @@ impl<'a> Module<'a> {
         let own = variable.decorations();
         let only_member = if let [member] = members { name_in(member.names()) } else { None };
         let names = [name_in(variable.names()), name_in(self.0.id(ty).names()), only_member];
-        let read_only = |on: &[Instruction]| decoration!(on, Decoration::NonWritable => ()).is_some();
+        let read_only =
+            |on: &[Instruction]| decoration!(on, Decoration::NonWritable => ()).is_some();
         Some(Resource {
             set: decoration!(own, Decoration::DescriptorSet { descriptor_set: set } => *set)?,
             binding: decoration!(own, Decoration::Binding { binding_point: at } => *at)?,
@@ -209,7 +212,8 @@ impl<'a> Module<'a> {
                 self.size(component_type, &[]).saturating_mul(component_count.into())
             }
             Instruction::TypeMatrix { column_type, column_count, .. } => {
-                let stride = decoration!(member, Decoration::MatrixStride { matrix_stride: s } => *s);
+                let stride =
+                    decoration!(member, Decoration::MatrixStride { matrix_stride: s } => *s);
                 let row_major = decoration!(member, Decoration::RowMajor => ()).is_some();
                 let lines = match *self.get(column_type) {
                     Instruction::TypeVector { component_count: rows, .. } if row_major => rows,
@@ -221,10 +225,11 @@ impl<'a> Module<'a> {
                 self.stride(ty) * u64::from(self.constant(length).unwrap_or(1))
             }
             Instruction::TypeStruct { ref member_types, .. } => {
-                let placed = self.0.id(ty).members().iter().zip(member_types).map(|(member, &ty)| {
-                    let own = member.decorations();
-                    (decoration!(own, Decoration::Offset { byte_offset: at } => *at), ty, own)
-                });
+                let placed =
+                    self.0.id(ty).members().iter().zip(member_types).map(|(member, &ty)| {
+                        let own = member.decorations();
+                        (decoration!(own, Decoration::Offset { byte_offset: at } => *at), ty, own)
+                    });
                 placed.max_by_key(|member| member.0).map_or(0, |(offset, ty, own)| {
                     self.size(ty, own).saturating_add(offset.unwrap_or(0).into())
                 })
@@ -255,7 +260,9 @@ impl<'a> Module<'a> {
                     (component_type, locations)
                 }
                 Instruction::TypeFloat { width, .. } => break (NumericType::Float, width),
-                Instruction::TypeInt { width, signedness: 0, .. } => break (NumericType::Uint, width),
+                Instruction::TypeInt { width, signedness: 0, .. } => {
+                    break (NumericType::Uint, width);
+                }
                 Instruction::TypeInt { width, .. } => break (NumericType::Int, width),
                 _ => return Vec::new(),
             };

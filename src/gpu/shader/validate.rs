@@ -66,7 +66,11 @@ pub(super) fn structure(words: &[u32]) -> Result<()> {
         }
         at += length;
     }
-    ensure!(opcode == FUNCTION_END, Shader, "the SPIR-V is cut short: its last function has no end");
+    ensure!(
+        opcode == FUNCTION_END,
+        Shader,
+        "the SPIR-V is cut short: its last function has no end"
+    );
     Ok(())
 }
 
@@ -101,7 +105,8 @@ pub(super) fn capabilities(device: &Device, spirv: &Spirv) -> Result<()> {
     for instruction in spirv.capabilities() {
         let Instruction::Capability { capability } = instruction else { continue };
         let feature = match capability {
-            Capability::PhysicalStorageBufferAddresses | Capability::VariablePointers
+            Capability::PhysicalStorageBufferAddresses
+            | Capability::VariablePointers
             | Capability::VariablePointersStorageBuffer => bail!(Unsupported, "{DEVICE_ADDRESSES}"),
             Capability::RuntimeDescriptorArray => bail!(
                 Unsupported,

@@ -130,7 +130,8 @@ impl Tracker {
         };
         for (image, histories) in &self.images {
             let is_presented = self.stand_in_for(image).is_some();
-            let to = if is_presented { ImageLayout::PRESENT_SRC_KHR } else { image.resting_layout() };
+            let to =
+                if is_presented { ImageLayout::PRESENT_SRC_KHR } else { image.resting_layout() };
             let layers = image.vulkano.array_layers();
             for (history, index) in histories.iter().zip(0..) {
                 barrier.transition(image, index / layers, index % layers, history.layout, to);
@@ -155,7 +156,13 @@ impl Tracker {
         *copied = start..end;
     }
 
-    fn use_image(&mut self, used: &Use, part: &Subresources, to: ImageLayout, barrier: &mut Barrier) {
+    fn use_image(
+        &mut self,
+        used: &Use,
+        part: &Subresources,
+        to: ImageLayout,
+        barrier: &mut Barrier,
+    ) {
         let layers = part.image.vulkano.array_layers();
         let histories = self.histories(&part.image);
         for level in part.levels.clone() {
@@ -186,15 +193,28 @@ impl Barrier {
     }
 
     /// Adds a transition if the layouts differ, joining it to its neighbours where it can.
-    fn transition(&mut self, image: &Arc<ImageData>, level: u32, layer: u32, from: ImageLayout, to: ImageLayout) {
+    fn transition(
+        &mut self,
+        image: &Arc<ImageData>,
+        level: u32,
+        layer: u32,
+        from: ImageLayout,
+        to: ImageLayout,
+    ) {
         if from == to {
             return;
         }
-        let part = Subresources { image: image.clone(), levels: level..level + 1, layers: layer..layer + 1 };
+        let part = Subresources {
+            image: image.clone(),
+            levels: level..level + 1,
+            layers: layer..layer + 1,
+        };
         self.transitions.push(Transition { part, from, to });
         while let [.., earlier, later] = &mut self.transitions[..] {
             let (a, b) = (&mut earlier.part, &later.part);
-            if !Arc::ptr_eq(&a.image, &b.image) || (earlier.from, earlier.to) != (later.from, later.to) {
+            if !Arc::ptr_eq(&a.image, &b.image)
+                || (earlier.from, earlier.to) != (later.from, later.to)
+            {
                 break;
             } else if a.levels == b.levels && a.layers.end == b.layers.start {
                 a.layers.end = b.layers.end;

@@ -23,7 +23,8 @@ pub(super) fn encode(
 ) -> Result<vk::CommandBuffer> {
     let buffer = recorder.pools.begin(None, vk::CommandBufferUsageFlags::ONE_TIME_SUBMIT)?;
     let raw = recorder.pools.raw.clone();
-    let mut encoder = Encoder { raw, buffer, recorder, tracker: Tracker::default(), timed: work.timed };
+    let mut encoder =
+        Encoder { raw, buffer, recorder, tracker: Tracker::default(), timed: work.timed };
     for step in uploads {
         encoder.step(step)?;
     }
@@ -105,7 +106,13 @@ impl Encoder<'_> {
                 Action::NewImage(part) => self.tracker.mark_undefined(&part.image),
                 Action::ZeroImage(part) if part.image.format.has_depth() => {
                     let (zero, ranges) = (Default::default(), [range_of(part)]);
-                    device.cmd_clear_depth_stencil_image(buffer, handle(part), DESTINATION, &zero, &ranges);
+                    device.cmd_clear_depth_stencil_image(
+                        buffer,
+                        handle(part),
+                        DESTINATION,
+                        &zero,
+                        &ranges,
+                    );
                 }
                 Action::ZeroImage(part) => {
                     let (zero, ranges) = (Default::default(), [range_of(part)]);
@@ -115,19 +122,37 @@ impl Encoder<'_> {
                     device.cmd_fill_buffer(buffer, range.handle(), 0, vk::WHOLE_SIZE, 0);
                 }
                 Action::CopyBuffer { from, to } => {
-                    let region = vk::BufferCopy { src_offset: from.offset, dst_offset: to.offset, size: from.size };
+                    let region = vk::BufferCopy {
+                        src_offset: from.offset,
+                        dst_offset: to.offset,
+                        size: from.size,
+                    };
                     device.cmd_copy_buffer(buffer, from.handle(), to.handle(), &[region]);
                 }
                 Action::WriteImage { from, to, offset, extent } => {
                     let region = [texel_copy(from, to, *offset, *extent)];
-                    device.cmd_copy_buffer_to_image(buffer, from.handle(), handle(to), DESTINATION, &region);
+                    device.cmd_copy_buffer_to_image(
+                        buffer,
+                        from.handle(),
+                        handle(to),
+                        DESTINATION,
+                        &region,
+                    );
                 }
                 Action::ReadImage { from, to, offset, extent } => {
                     let region = [texel_copy(to, from, *offset, *extent)];
-                    device.cmd_copy_image_to_buffer(buffer, handle(from), SOURCE, to.handle(), &region);
+                    device.cmd_copy_image_to_buffer(
+                        buffer,
+                        handle(from),
+                        SOURCE,
+                        to.handle(),
+                        &region,
+                    );
                 }
                 Action::CopyImage { from, to } => self.copy(from, to, handle(to)),
-                Action::Blit { from, to, filter } => self.blit(from, to, handle(to), filter.vulkano().into()),
+                Action::Blit { from, to, filter } => {
+                    self.blit(from, to, handle(to), filter.vulkano().into())
+                }
                 Action::Dispatch(dispatch) => self.dispatch(dispatch)?,
                 Action::Pass(pass) => encode_pass(self.recorder, buffer, pass, &self.tracker)?,
             }
@@ -146,13 +171,21 @@ impl Encoder<'_> {
             .extent(vk::Extent3D { width, height, depth });
         let from = from.image.vulkano.handle();
         // SAFETY: As the caller promises.
-        unsafe { self.raw.ash.cmd_copy_image(self.buffer, from, SOURCE, image, DESTINATION, &[region]) };
+        unsafe {
+            self.raw.ash.cmd_copy_image(self.buffer, from, SOURCE, image, DESTINATION, &[region])
+        };
     }
 
     /// # Safety
     ///
     /// As for `copy`.
-    unsafe fn blit(&self, from: &Subresources, to: &Subresources, image: vk::Image, filter: vk::Filter) {
+    unsafe fn blit(
+        &self,
+        from: &Subresources,
+        to: &Subresources,
+        image: vk::Image,
+        filter: vk::Filter,
+    ) {
         let corners = |part: &Subresources| [offset_3d([0; 3]), offset_3d(part.extent())];
         let region = [vk::ImageBlit {
             src_subresource: layers_of(from),
@@ -162,7 +195,17 @@ impl Encoder<'_> {
         }];
         let from = from.image.vulkano.handle();
         // SAFETY: As the caller promises.
-        unsafe { self.raw.ash.cmd_blit_image(self.buffer, from, SOURCE, image, DESTINATION, &region, filter) };
+        unsafe {
+            self.raw.ash.cmd_blit_image(
+                self.buffer,
+                from,
+                SOURCE,
+                image,
+                DESTINATION,
+                &region,
+                filter,
+            )
+        };
     }
 
     /// # Safety
@@ -214,10 +257,13 @@ impl Encoder<'_> {
             return;
         }
         let Barrier { before, after, transitions } = barrier;
-        let memory = [vk::MemoryBarrier::default().src_access_mask(before.access).dst_access_mask(after.access)];
+        let memory = [vk::MemoryBarrier::default()
+            .src_access_mask(before.access)
+            .dst_access_mask(after.access)];
         let images = Vec::from_iter(transitions.iter().map(|change| {
             let image = &change.part.image;
-            let handle = self.tracker.stand_in_for(image).map_or(image.vulkano.handle(), |s| s.image);
+            let handle =
+                self.tracker.stand_in_for(image).map_or(image.vulkano.handle(), |s| s.image);
             image_barrier(handle, &change.part, change.from, change.to)
                 .src_access_mask(before.access)
                 .dst_access_mask(after.access)
@@ -225,7 +271,15 @@ impl Encoder<'_> {
         let (device, none) = (&self.raw.ash, vk::DependencyFlags::empty());
         // SAFETY: The tracker knows each image's layout, and pairs each access with its stage.
         unsafe {
-            device.cmd_pipeline_barrier(self.buffer, before.stages, after.stages, none, &memory, &[], &images);
+            device.cmd_pipeline_barrier(
+                self.buffer,
+                before.stages,
+                after.stages,
+                none,
+                &memory,
+                &[],
+                &images,
+            );
         }
     }
 }
@@ -256,8 +310,14 @@ fn range_of(part: &Subresources) -> vk::ImageSubresourceRange {
 }
 
 fn layers_of(part: &Subresources) -> vk::ImageSubresourceLayers {
-    let vk::ImageSubresourceRange { aspect_mask, base_array_layer, layer_count, .. } = range_of(part);
-    vk::ImageSubresourceLayers { aspect_mask, mip_level: part.levels.start, base_array_layer, layer_count }
+    let vk::ImageSubresourceRange { aspect_mask, base_array_layer, layer_count, .. } =
+        range_of(part);
+    vk::ImageSubresourceLayers {
+        aspect_mask,
+        mip_level: part.levels.start,
+        base_array_layer,
+        layer_count,
+    }
 }
 
 fn offset_3d(offset: [u32; 3]) -> vk::Offset3D {

@@ -4,10 +4,10 @@ use super::Pools;
 use super::barriers::Tracker;
 use super::queue::Recorder;
 use crate::Result;
+use crate::gpu::DrawIndexedIndirectCommand;
 use crate::gpu::command::{Attached, Command, DrawList, Load, Pass, SubpassShape, Window};
 use crate::gpu::failure::OrCannot;
 use crate::gpu::pipeline::Interface;
-use crate::gpu::DrawIndexedIndirectCommand;
 use ash::vk;
 use vulkano::VulkanObject;
 use vulkano::format::NumericType;
@@ -28,9 +28,10 @@ pub(super) unsafe fn encode_pass(
     let views = Vec::from_iter(pass.attachments.iter().map(|Attached { view, .. }| {
         tracker.stand_in_for(&view.part.image).map_or(view.attachment_view.handle(), |s| s.view)
     }));
-    let info = vk::FramebufferCreateInfo { width, height, layers: pass.layers, ..Default::default() }
-        .render_pass(pass.vulkano.handle())
-        .attachments(&views);
+    let info =
+        vk::FramebufferCreateInfo { width, height, layers: pass.layers, ..Default::default() }
+            .render_pass(pass.vulkano.handle())
+            .attachments(&views);
     // SAFETY: The render pass was made from these views' formats and samples. They have one size
     // within the limits, one level each, and the usages for their roles.
     let framebuffer = unsafe { device.create_framebuffer(&info, None) };
@@ -162,15 +163,25 @@ impl Writer<'_> {
                         self.pools.bind_set(buffer, point, &interface.layout, set)?;
                     }
                     (&Command::Push(start), Some(interface)) => {
-                        let bytes = &self.list.push_constants[start..][..interface.push_size as usize];
+                        let bytes =
+                            &self.list.push_constants[start..][..interface.push_size as usize];
                         let layout = interface.layout.handle();
                         device.cmd_push_constants(buffer, layout, interface.push_stages, 0, bytes);
                     }
                     (Command::VertexBuffer(slot, range), _) => {
-                        device.cmd_bind_vertex_buffers(buffer, *slot, &[range.handle()], &[range.offset]);
+                        device.cmd_bind_vertex_buffers(
+                            buffer,
+                            *slot,
+                            &[range.handle()],
+                            &[range.offset],
+                        );
                     }
                     (Command::IndexBuffer(indices), _) => {
-                        let kind = if indices.wide { vk::IndexType::UINT32 } else { vk::IndexType::UINT16 };
+                        let kind = if indices.wide {
+                            vk::IndexType::UINT32
+                        } else {
+                            vk::IndexType::UINT16
+                        };
                         device.cmd_bind_index_buffer(buffer, indices.range.handle(), 0, kind);
                     }
                     (&Command::Viewport(viewport), _) => {

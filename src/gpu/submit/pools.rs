@@ -36,7 +36,12 @@ impl Pools {
         // SAFETY: The device has a queue of that family.
         let commands = unsafe { raw.ash.create_command_pool(&info, None) };
         let commands = commands.or_cannot("create a command pool")?;
-        Ok(Self { raw: raw.clone(), commands, buffers: Default::default(), descriptors: Vec::new() })
+        Ok(Self {
+            raw: raw.clone(),
+            commands,
+            buffers: Default::default(),
+            descriptors: Vec::new(),
+        })
     }
 
     pub(super) fn reset(&mut self) -> Result<()> {
@@ -103,7 +108,7 @@ impl Pools {
         if !instance.enabled_extensions().ext_debug_utils {
             return;
         }
-        let functions = &instance.fns().ext_debug_utils;
+        let functions = &self.raw.vulkano.fns().ext_debug_utils;
         let name = label.map(|label| CString::new(label.replace('\0', " ")).unwrap_or_default());
         // SAFETY: The extension is enabled, and the caller promises the rest.
         unsafe {
@@ -131,7 +136,8 @@ impl Pools {
     ) -> Result<()> {
         let pool = self.pool_with_room(set.descriptors.len() as u32)?;
         let set_layout = [layout.set_layouts()[set.index as usize].handle()];
-        let info = vk::DescriptorSetAllocateInfo::default().descriptor_pool(pool).set_layouts(&set_layout);
+        let info =
+            vk::DescriptorSetAllocateInfo::default().descriptor_pool(pool).set_layouts(&set_layout);
         let device = &self.raw.ash;
         let mut handle = vk::DescriptorSet::null();
         // SAFETY: The pool is ours alone and has room, and `handle` takes the one set.
@@ -139,23 +145,32 @@ impl Pools {
             .result()
             .or_cannot("allocate a descriptor set")?;
 
-        let infos: SmallVec<[_; 16]> = set.descriptors.iter().map(|d| infos(d.kind, &d.bound)).collect();
-        let writes = set.descriptors.iter().zip(&infos).map(|(descriptor, (of_buffer, of_image))| {
-            let write = vk::WriteDescriptorSet::default()
-                .dst_set(handle)
-                .dst_binding(descriptor.binding)
-                .dst_array_element(descriptor.element)
-                .descriptor_type(descriptor.kind.into());
-            match descriptor.bound {
-                Bound::Buffer(..) => write.buffer_info(std::slice::from_ref(of_buffer)),
-                _ => write.image_info(std::slice::from_ref(of_image)),
-            }
-        });
+        let infos: SmallVec<[_; 16]> =
+            set.descriptors.iter().map(|d| infos(d.kind, &d.bound)).collect();
+        let writes =
+            set.descriptors.iter().zip(&infos).map(|(descriptor, (of_buffer, of_image))| {
+                let write = vk::WriteDescriptorSet::default()
+                    .dst_set(handle)
+                    .dst_binding(descriptor.binding)
+                    .dst_array_element(descriptor.element)
+                    .descriptor_type(descriptor.kind.into());
+                match descriptor.bound {
+                    Bound::Buffer(..) => write.buffer_info(std::slice::from_ref(of_buffer)),
+                    _ => write.image_info(std::slice::from_ref(of_image)),
+                }
+            });
         let writes: SmallVec<[_; 16]> = writes.collect();
         // SAFETY: The set is new, and each write suits its binding, as the caller promises.
         unsafe {
             device.update_descriptor_sets(&writes, &[]);
-            device.cmd_bind_descriptor_sets(buffer, point, layout.handle(), set.index, &[handle], &[]);
+            device.cmd_bind_descriptor_sets(
+                buffer,
+                point,
+                layout.handle(),
+                set.index,
+                &[handle],
+                &[],
+            );
         }
         Ok(())
     }
@@ -165,7 +180,8 @@ impl Pools {
             pool.taken += descriptors;
             return Ok(pool.handle);
         }
-        let size = self.descriptors.last().map_or(FIRST_POOL_SIZE, |last| 2 * last.size).max(descriptors);
+        let size =
+            self.descriptors.last().map_or(FIRST_POOL_SIZE, |last| 2 * last.size).max(descriptors);
         use vk::DescriptorType as Type;
         let sizes = [
             Type::UNIFORM_BUFFER,

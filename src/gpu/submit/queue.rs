@@ -4,13 +4,13 @@ use super::Pools;
 use super::encode::encode;
 use super::submission::Ticket;
 use super::timer::Timer;
+use crate::ErrorKind;
 use crate::Result;
 use crate::gpu::command::Step;
 use crate::gpu::device::{RawDevice, name_object};
 use crate::gpu::explain::Account;
 use crate::gpu::failure::{Failure, OrCannot, device_lost};
 use crate::gpu::resource::{BufferData, Subresources};
-use crate::ErrorKind;
 use ash::vk;
 use parking_lot::Mutex;
 use std::collections::VecDeque;
@@ -144,7 +144,10 @@ impl Queue {
         let previous = state.last_early_upload.replace(ticket.clone());
         drop(state);
         self.submit(Work::default(), &ticket)?;
-        previous.as_ref().and_then(|ticket| ticket.fence.get()).map_or(Ok(()), |fence| self.wait(fence))
+        previous
+            .as_ref()
+            .and_then(|ticket| ticket.fence.get())
+            .map_or(Ok(()), |fence| self.wait(fence))
     }
 
     pub fn flush(&self) -> Result<()> {
@@ -170,7 +173,9 @@ impl Queue {
         self.retire(state)?;
         let mut recorder = match state.spare.pop() {
             Some(recorder) => recorder,
-            None => Recorder { framebuffers: Vec::new(), timer: None, pools: Pools::new(&self.raw)? },
+            None => {
+                Recorder { framebuffers: Vec::new(), timer: None, pools: Pools::new(&self.raw)? }
+            }
         };
         if work.timed && recorder.timer.is_none() {
             recorder.timer = Timer::new(&self.raw);
@@ -180,7 +185,8 @@ impl Queue {
         let fence = fence.or_cannot("create a fence")?;
 
         let mut info = vk::SubmitInfo::default().command_buffers(&commands);
-        let first_use = [vk::PipelineStageFlags::COLOR_ATTACHMENT_OUTPUT | vk::PipelineStageFlags::TRANSFER];
+        let first_use =
+            [vk::PipelineStageFlags::COLOR_ATTACHMENT_OUTPUT | vk::PipelineStageFlags::TRANSFER];
         if let Some(Presentation { acquired, rendered, .. }) = work.presentation {
             info = (info.wait_semaphores(std::slice::from_ref(acquired)))
                 .wait_dst_stage_mask(&first_use)
@@ -224,7 +230,9 @@ impl Queue {
             && self.watch("ask the GPU", fence.is_signaled())?
             && let Some(InFlight { ticket, mut recorder, _steps, .. }) = state.in_flight.pop_front()
         {
-            ticket.times.get_or_init(|| recorder.timer.as_mut().map(Timer::collect).unwrap_or_default());
+            ticket
+                .times
+                .get_or_init(|| recorder.timer.as_mut().map(Timer::collect).unwrap_or_default());
             recorder.pools.reset()?;
             recorder.destroy_framebuffers();
             state.spare.push(recorder);

@@ -36,7 +36,11 @@ impl Timer {
             query_count: 2 * MOST_PASSES,
             ..QueryPoolCreateInfo::query_type(QueryType::Timestamp)
         };
-        Some(Self { pool: QueryPool::new(raw.vulkano.clone(), info).ok()?, valid_bits, labels: vec![] })
+        Some(Self {
+            pool: QueryPool::new(raw.vulkano.clone(), info).ok()?,
+            valid_bits,
+            labels: vec![],
+        })
     }
 
     /// Returns the query for `stop`.
@@ -44,7 +48,12 @@ impl Timer {
     /// # Safety
     ///
     /// `buffer` is being recorded, outside any render pass.
-    pub unsafe fn start(&mut self, raw: &RawDevice, buffer: vk::CommandBuffer, label: &str) -> Option<u32> {
+    pub unsafe fn start(
+        &mut self,
+        raw: &RawDevice,
+        buffer: vk::CommandBuffer,
+        label: &str,
+    ) -> Option<u32> {
         let query = 2 * self.labels.len() as u32;
         if query == 2 * MOST_PASSES {
             return None;
@@ -74,7 +83,10 @@ impl Timer {
         let mut ticks = vec![0u64; 2 * labels.len()];
         let queries = 0..ticks.len() as u32;
         if labels.is_empty()
-            || !self.pool.get_results(queries, &mut ticks, QueryResultFlags::empty()).unwrap_or(false)
+            || !self
+                .pool
+                .get_results(queries, &mut ticks, QueryResultFlags::empty())
+                .unwrap_or(false)
         {
             return Vec::new();
         }

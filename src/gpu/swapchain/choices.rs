@@ -31,7 +31,11 @@ pub(super) fn formats(offered: &[(Theirs, ColorSpace)]) -> Option<Formats> {
 
 /// The first of `wishes` that is offered. FIFO always is.
 pub(super) fn present_mode(wishes: &[PresentMode], offered: &[TheirMode]) -> PresentMode {
-    wishes.iter().copied().find(|wish| offered.contains(&wish.vulkano())).unwrap_or(PresentMode::Fifo)
+    wishes
+        .iter()
+        .copied()
+        .find(|wish| offered.contains(&wish.vulkano()))
+        .unwrap_or(PresentMode::Fifo)
 }
 
 /// By default one more than the least, so that acquiring need not wait for the driver.
@@ -61,12 +65,18 @@ mod tests {
     #[test]
     fn frames_are_srgb_whatever_is_offered() {
         use Theirs::*;
-        assert_eq!(pick(&[B8G8R8A8_UNORM, B8G8R8A8_SRGB]), Some((B8G8R8A8_SRGB, Format::B8G8R8A8_SRGB)));
+        assert_eq!(
+            pick(&[B8G8R8A8_UNORM, B8G8R8A8_SRGB]),
+            Some((B8G8R8A8_SRGB, Format::B8G8R8A8_SRGB))
+        );
         assert_eq!(
             pick(&[A2B10G10R10_UNORM_PACK32, B8G8R8A8_UNORM]),
             Some((B8G8R8A8_UNORM, Format::B8G8R8A8_SRGB))
         );
-        assert_eq!(pick(&[R5G6B5_UNORM_PACK16]), Some((R5G6B5_UNORM_PACK16, Format::R8G8B8A8_SRGB)));
+        assert_eq!(
+            pick(&[R5G6B5_UNORM_PACK16]),
+            Some((R5G6B5_UNORM_PACK16, Format::R8G8B8A8_SRGB))
+        );
         assert_eq!(pick(&[R16G16B16A16_SFLOAT]), None);
     }
 

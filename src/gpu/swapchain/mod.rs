@@ -89,14 +89,21 @@ pub(crate) struct Swapchain {
 
 impl Swapchain {
     /// `None` while the window has no area. `old` is retired even if this fails.
-    pub fn new(device: &Device, surface: &Surface, wishes: &Wishes, old: Option<Self>) -> Result<Option<Self>> {
-        let (gpu, surface, queue) = (device.vulkano().physical_device(), &surface.0, &device.0.queue);
+    pub fn new(
+        device: &Device,
+        surface: &Surface,
+        wishes: &Wishes,
+        old: Option<Self>,
+    ) -> Result<Option<Self>> {
+        let (gpu, surface, queue) =
+            (device.vulkano().physical_device(), &surface.0, &device.0.queue);
         // Before the query, since the window may be resized again during a long wait.
         old.as_ref().map_or(Ok(()), Self::settle)?;
         let action = "query the window";
         let offered = gpu.surface_formats(surface, Default::default()).or_cannot(action)?;
-        let formats = choices::formats(&offered)
-            .ok_or_else(|| error!(Window, "the window offers no ordinary colour format: {offered:?}"))?;
+        let formats = choices::formats(&offered).ok_or_else(|| {
+            error!(Window, "the window offers no ordinary colour format: {offered:?}")
+        })?;
         let modes = gpu.surface_present_modes(surface, Default::default()).or_cannot(action)?;
         let present_mode = choices::present_mode(&wishes.present_modes, &modes);
         let can = gpu.surface_capabilities(surface, Default::default()).or_cannot(action)?;
@@ -107,15 +114,21 @@ impl Swapchain {
         let families = [&queue.graphics, &queue.present].map(|queue| queue.queue_family_index());
         let mut alphas = can.supported_composite_alpha.into_iter();
         let info = SwapchainCreateInfo {
-            min_image_count: choices::image_count(wishes.image_count, can.min_image_count, can.max_image_count),
+            min_image_count: choices::image_count(
+                wishes.image_count,
+                can.min_image_count,
+                can.max_image_count,
+            ),
             image_format: formats.swapchain,
             image_extent,
-            image_usage: (ImageUsage::COLOR_ATTACHMENT | ImageUsage::TRANSFER_DST) & can.supported_usage_flags,
+            image_usage: (ImageUsage::COLOR_ATTACHMENT | ImageUsage::TRANSFER_DST)
+                & can.supported_usage_flags,
             image_sharing: match families[0] == families[1] {
                 true => Sharing::Exclusive,
                 false => Sharing::Concurrent(families.into_iter().collect()),
             },
-            pre_transform: match can.supported_transforms.contains_enum(SurfaceTransform::Identity) {
+            pre_transform: match can.supported_transforms.contains_enum(SurfaceTransform::Identity)
+            {
                 true => SurfaceTransform::Identity,
                 false => can.current_transform,
             },
@@ -130,11 +143,15 @@ impl Swapchain {
         let created = unsafe {
             match &old {
                 Some(old) => old.vulkano.recreate_unchecked(info),
-                None => swapchain::Swapchain::new_unchecked(device.vulkano().clone(), surface.clone(), info),
+                None => swapchain::Swapchain::new_unchecked(
+                    device.vulkano().clone(),
+                    surface.clone(),
+                    info,
+                ),
             }
         };
         let (vulkano, images) = queue.watch("create a swapchain", created)?;
-        let images = Result::from_iter(images.into_iter().map(|image| {
+        let images = Result::<Vec<_>>::from_iter(images.into_iter().map(|image| {
             let view = ImageView::new_default(image).or_cannot("view a swapchain image")?;
             Ok((view, semaphore(device)?))
         }))?;
@@ -178,7 +195,11 @@ impl Swapchain {
         let acquired = self.acquire()?;
         let mut waited = started.elapsed();
         let Some((index, acquired)) = acquired else {
-            return Ok(Presented { submission: commands.send(None, account)?, shown: false, waited });
+            return Ok(Presented {
+                submission: commands.send(None, account)?,
+                shown: false,
+                waited,
+            });
         };
         let (view, rendered) = &self.images[index as usize];
         let presentation = Presentation {
@@ -227,7 +248,8 @@ impl Swapchain {
             properties.is_ok_and(|p| p.optimal_tiling_features.contains(FormatFeatures::BLIT_DST))
         };
         ensure!(
-            self.vulkano.image_usage().intersects(ImageUsage::TRANSFER_DST) && (same_bits || blits()),
+            self.vulkano.image_usage().intersects(ImageUsage::TRANSFER_DST)
+                && (same_bits || blits()),
             Unsupported,
             "this window's images ({swapchain:?}) cannot be copied to, so the frame's colour can \
              only be cleared and drawn to"
@@ -245,7 +267,8 @@ impl Swapchain {
     }
 
     fn acquire(&mut self) -> Result<Option<(u32, Semaphore)>> {
-        let is_free = |(_, user): &mut (_, Option<Submission>)| user.as_ref().is_none_or(Submission::is_done);
+        let is_free =
+            |(_, user): &mut (_, Option<Submission>)| user.as_ref().is_none_or(Submission::is_done);
         let semaphore = match self.acquire_semaphores.pop_front_if(is_free) {
             Some((semaphore, _)) => semaphore,
             None => semaphore(&self.device)?,

@@ -3,7 +3,9 @@
 use crate::Result;
 use crate::error::{ensure, error};
 use crate::gpu::failure::OrCannot;
-use raw_window_handle::{DisplayHandle, HandleError, HasDisplayHandle, HasWindowHandle, WindowHandle};
+use raw_window_handle::{
+    DisplayHandle, HandleError, HasDisplayHandle, HasWindowHandle, WindowHandle,
+};
 use std::mem::{self, ManuallyDrop};
 use std::sync::Arc;
 use std::thread::{self, ThreadId};
@@ -78,7 +80,9 @@ impl<W> Drop for ThreadBound<W> {
             // SAFETY: This is the only drop of `window`, and the last use.
             unsafe { ManuallyDrop::drop(&mut self.window) };
         } else if mem::needs_drop::<W>() {
-            log::warn!("a thread-bound window is leaked: its renderer was dropped on another thread");
+            log::warn!(
+                "a thread-bound window is leaked: its renderer was dropped on another thread"
+            );
         }
     }
 }
