@@ -1,0 +1,3 @@
+#version 450
+// Core glTF materials.
+#include "lib/lit.glsl"

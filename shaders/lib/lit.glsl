@@ -1,0 +1,130 @@
+// Physically based shading, layered as in the Khronos sample renderer.
+
+#include "material.glsl"
+#include "environment.glsl"
+#include "brdf.glsl"
+#ifdef LAYERED
+#include "layers.glsl"
+#endif
+#include "surface.glsl"
+
+layout(location = 0) out vec4 result;
+
+// Metal and dielectric, given the light from beneath and off the surface and each one's Fresnel.
+vec3 base_layer(Surface s, vec3 diffuse, vec3 specular, vec3 dielectric_f, vec3 metal_f) {
+    vec3 dielectric = mix(diffuse, specular, dielectric_f);
+#ifdef LAYERED
+    if (IRIDESCENCE) {
+        vec3 filmed = diffuse * (1.0 - brightest(s.film_on_dielectric)) + specular * s.film_on_dielectric;
+        dielectric = mix(dielectric, filmed, s.iridescence);
+        metal_f = mix(metal_f, s.film_on_metal, s.iridescence);
+    }
+#endif
+    return mix(dielectric, specular * metal_f, s.metallic);
+}
+
+vec3 environment_light(Surface s) {
+    vec3 diffuse = radiance(s.n, 1.0) * s.color;
+    vec3 mirror = s.n;
+#ifdef LAYERED
+    if (TRANSMISSION) {
+        vec3 behind = seen_through(s.n, s.v, s.ior, s.thickness, s.roughness);
+        if (DISPERSION) {
+            float spread = (s.ior - 1.0) * 0.025 * FACTORS(TRANSMISSION_ROW).z;
+            behind.r = seen_through(s.n, s.v, max(s.ior - spread, 1.0), s.thickness, s.roughness).r;
+            behind.b = seen_through(s.n, s.v, s.ior + spread, s.thickness, s.roughness).b;
+        }
+        diffuse = mix(diffuse, behind * s.transmittance, s.transmission);
+    }
+    if (ANISOTROPY) {
+        vec3 bent = cross(cross(s.grain[1], s.v), s.grain[1]);
+        mirror = unit_or(mix(bent, s.n, square(square(1.0 - s.anisotropy * (1.0 - s.roughness)))), s.n);
+    }
+#endif
+    vec2 table = albedo(s.n_v, s.roughness).xy;
+    vec3 color = base_layer(s, diffuse, radiance(reflect(-s.v, mirror), s.roughness),
+        environment_fresnel(table, s.n_v, s.roughness, s.f0, s.specular),
+        environment_fresnel(table, s.n_v, s.roughness, s.color, 1.0));
+#ifdef LAYERED
+    if (SHEEN) {
+        // Fibres scatter so widely that the diffuse light stands in for a map of their own.
+        float share = albedo(s.n_v, s.sheen_roughness).z;
+        vec3 sheen = radiance(reflect(-s.v, s.n), 1.0) * s.sheen;
+        color = color * (1.0 - brightest(s.sheen) * share) + sheen * share;
+    }
+    if (CLEARCOAT) color = mix(color, radiance(reflect(-s.v, s.coat_normal), s.coat_roughness), s.coat);
+#endif
+    return color;
+}
+
+#ifndef PLAIN
+#include "lights.glsl"
+
+// What the surface sends to the eye of one lux that arrives from `l`.
+vec3 reflected(Surface s, vec3 l) {
+    vec3 h = unit_or(l + s.v, s.n);
+    float n_l = saturate(dot(s.n, l)), v_h = abs(dot(s.v, h));
+    float alpha = s.roughness * s.roughness;
+    vec3 diffuse = s.color * (n_l / PI);
+    float specular = ggx(alpha, s.n, s.v, l);
+#ifdef LAYERED
+    if (ANISOTROPY) specular = anisotropic_ggx(alpha, s.anisotropy, s.grain, s.v, l);
+    if (TRANSMISSION) {
+        float through = ggx(alpha * scattering(s.ior), s.n, s.v, reflect(l, s.n));
+        diffuse = mix(diffuse, s.transmittance * through, s.transmission);
+    }
+#endif
+    vec3 color = base_layer(s, diffuse, vec3(specular * n_l), fresnel(s.f0, v_h) * s.specular, fresnel(s.color, v_h));
+#ifdef LAYERED
+    if (SHEEN) {
+        float share = max(albedo(s.n_v, s.sheen_roughness).z, albedo(n_l, s.sheen_roughness).z);
+        color = color * (1.0 - brightest(s.sheen) * share)
+            + s.sheen * n_l * charlie(s.sheen_roughness, n_l, s.n_v, saturate(dot(s.n, h)));
+    }
+    if (CLEARCOAT) {
+        float coat = ggx(square(s.coat_roughness), s.coat_normal, s.v, l) * saturate(dot(s.coat_normal, l));
+        color = mix(color, vec3(coat), s.coat);
+    }
+#endif
+    return color;
+}
+
+vec3 punctual_light(Surface s) {
+    vec3 color = vec3(0.0);
+    for (uint i = 0u; i < view.light_count; i++) {
+        vec3 l;
+        vec3 light = incoming(lights[i], l);
+        if (brightest(light) <= 0.0) continue;
+        if (SHADOWS) light *= visibility(lights[i], l, s.frame[2]);
+        color += light * reflected(s, l);
+    }
+    return color;
+}
+#endif
+
+// The target encodes to sRGB, so decoding first stores the value itself.
+vec3 stored_as_is(vec3 value) {
+    return mix(pow((value + 0.055) / 1.055, vec3(2.4)), value / 12.92, lessThan(value, vec3(0.04045)));
+}
+
+void main() {
+    vec4 base = base_color();
+    Surface s = read_surface(base.rgb);
+    vec3 color;
+    if (NORMAL_VIEW) {
+        color = stored_as_is(s.n * 0.5 + 0.5);
+    } else {
+        color = environment_light(s);
+        vec3 emissive = vec3(0.0);
+        if (EMISSIVE) emissive = FACTORS(EMISSIVE_ROW).rgb * READ(emissive_map, EMISSIVE_MAP).rgb;
+#ifndef PLAIN
+        if (HAS_MAP(OCCLUSION_MAP)) color *= mix(1.0, READ(occlusion_map, OCCLUSION_MAP).r, FACTORS(CORE_ROW).w);
+        if (LIGHTS) color += punctual_light(s);
+#endif
+#ifdef LAYERED
+        if (CLEARCOAT) emissive *= 1.0 - s.coat;
+#endif
+        color += emissive;
+    }
+    result = finish(color, base.a);
+}

@@ -1,0 +1,65 @@
+// A material's factors and textures. src/engine/store/surface.rs packs them.
+
+#include "features.glsl"
+#include "view.glsl"
+#include "color.glsl"
+#define VARYING in
+#include "varyings.glsl"
+
+// One bit per slot: whether it has a texture, reads the second coordinates, and transforms them.
+layout(constant_id = 1) const uint MAPS = 0u;
+layout(constant_id = 2) const uint SECOND_UV_MAPS = 0u;
+layout(constant_id = 3) const uint TRANSFORMED_MAPS = 0u;
+
+const uint BASE_COLOR_MAP = 0u, METALLIC_ROUGHNESS_MAP = 1u, NORMAL_MAP = 2u, OCCLUSION_MAP = 3u,
+    EMISSIVE_MAP = 4u, SPECULAR_MAP = 5u, SPECULAR_COLOR_MAP = 6u, CLEARCOAT_MAP = 7u,
+    CLEARCOAT_ROUGHNESS_MAP = 8u, CLEARCOAT_NORMAL_MAP = 9u, SHEEN_COLOR_MAP = 10u,
+    SHEEN_ROUGHNESS_MAP = 11u, TRANSMISSION_MAP = 12u, THICKNESS_MAP = 13u, IRIDESCENCE_MAP = 14u,
+    IRIDESCENCE_THICKNESS_MAP = 15u, ANISOTROPY_MAP = 16u, SPECULAR_GLOSSINESS_MAP = 17u;
+
+const uint BASE_COLOR_ROW = 0u, EMISSIVE_ROW = 1u, CORE_ROW = 2u, SPECULAR_ROW = 3u,
+    CLEARCOAT_ROW = 4u, SHEEN_ROW = 5u, TRANSMISSION_ROW = 6u, ABSORPTION_ROW = 7u,
+    IRIDESCENCE_ROW = 8u, ANISOTROPY_ROW = 9u, TRANSFORM_ROWS = 10u;
+
+layout(set = 0, binding = 1, std430) readonly buffer Materials { vec4 materials[]; };
+layout(push_constant) uniform Draw { uint material; } draw;
+
+#define HAS_MAP(slot) ((MAPS & (1u << (slot))) != 0u)
+#define FACTORS(row) materials[(MIXED_MATERIALS ? v_tag : draw.material) + (row)]
+
+vec2 coordinates(uint slot) {
+    uint bit = 1u << slot;
+    vec2 uv = vec2(0.0);
+    if ((SECOND_UV_MAPS & bit) != 0u) {
+        if (SECOND_UVS) uv = v_second_uv;
+    } else if (UVS) {
+        uv = v_uv;
+    }
+    if ((TRANSFORMED_MAPS & bit) == 0u) return uv;
+    uint row = TRANSFORM_ROWS + 2u * uint(bitCount(TRANSFORMED_MAPS & (bit - 1u)));
+    return mat2(FACTORS(row)) * uv + FACTORS(row + 1u).xy;
+}
+
+#ifdef PLAIN
+#define READ(image, slot) vec4(1.0)
+#else
+#define READ(image, slot) (HAS_MAP(slot) ? texture(image, coordinates(slot)) : vec4(1.0))
+layout(set = 1, binding = 0) uniform sampler2D base_color_map;
+#endif
+
+vec4 base_color() {
+    vec4 color = FACTORS(BASE_COLOR_ROW) * READ(base_color_map, BASE_COLOR_MAP);
+    return COLORS ? color * v_color : color;
+}
+
+// Call it last: neighbours of a discarded fragment have no derivatives.
+void cut(float alpha) {
+    if (MASK && alpha < FACTORS(EMISSIVE_ROW).w) discard;
+}
+
+vec4 finish(vec3 color, float alpha) {
+    cut(alpha);
+    color = storable(color * view.exposure);
+    if (BLEND) return vec4(color, 1.0) * saturate(alpha);
+    return vec4(TONE_MAP ? tone_map(color) : color, 1.0);
+}

@@ -1,0 +1,58 @@
+#include "features.glsl"
+#include "view.glsl"
+#define VARYING out
+#include "varyings.glsl"
+
+// The top three rows of the instance's matrix.
+layout(location = 0) in vec4 row_x;
+layout(location = 1) in vec4 row_y;
+layout(location = 2) in vec4 row_z;
+// Where the instance's pose starts if it is deformed, else its material if they are mixed.
+layout(location = 3) in uint tag;
+layout(location = 4) in vec3 position;
+layout(location = 5) in vec3 normal;
+layout(location = 6) in vec4 tangent;
+layout(location = 7) in vec2 uv;
+layout(location = 8) in vec2 second_uv;
+layout(location = 9) in vec4 color;
+
+struct Vertex {
+    vec3 position;
+    vec3 normal;
+    vec4 tangent;
+    vec4 uvs;
+    vec4 color;
+};
+
+// The inverse transpose of `m`, times its determinant.
+mat3 cofactor(mat3 m) {
+    return mat3(cross(m[1], m[2]), cross(m[2], m[0]), cross(m[0], m[1]));
+}
+
+vec3 unit(vec3 v) { return v * inversesqrt(max(dot(v, v), 1e-36)); }
+
+#ifdef DEFORMED
+#include "deform.glsl"
+#endif
+
+void main() {
+    Vertex vertex = Vertex(position, normal, tangent, vec4(uv, second_uv), color);
+#ifdef DEFORMED
+    deform(vertex);
+#endif
+    mat3 linear = transpose(mat3(row_x.xyz, row_y.xyz, row_z.xyz));
+    vec3 placed = linear * vertex.position + (vec3(row_x.w, row_y.w, row_z.w) - view.eye);
+    gl_Position = view.to_clip * vec4(placed, 1.0);
+
+    float handedness = MIRRORED ? -1.0 : 1.0;
+    if (POINTS) gl_PointSize = 1.0;
+    if (POSITIONS) v_position = placed;
+    if (NORMALS) v_normal = unit(cofactor(linear) * vertex.normal) * handedness;
+    if (TANGENTS) v_tangent = vec4(unit(linear * vertex.tangent.xyz), vertex.tangent.w * handedness);
+    if (UVS) v_uv = vertex.uvs.xy;
+    if (SECOND_UVS) v_second_uv = vertex.uvs.zw;
+    if (COLORS) v_color = vertex.color;
+    if (MIXED_MATERIALS) v_tag = tag;
+    if (PICK) v_tag = uint(gl_InstanceIndex);
+    if (VOLUME) v_scale = vec3(length(linear[0]), length(linear[1]), length(linear[2]));
+}

@@ -1,0 +1,4 @@
+#version 450
+// Metallic-roughness with no textures, lights or panorama: small, so that it compiles at once.
+#define PLAIN
+#include "lib/lit.glsl"

@@ -1,0 +1,86 @@
+//! Tests boxes against four planes at a time.
+
+use crate::scene::Bounds;
+use glam::{Mat4, Vec3, Vec4, Vec4Swizzles};
+
+/// A box as its middle and half its size. The fourth lanes mean nothing.
+#[derive(Clone, Copy, Default)]
+pub(in crate::engine) struct Extent {
+    pub center: Vec4,
+    pub half: Vec4,
+}
+
+impl Extent {
+    /// An empty box has a middle that is not a number, which no frustum holds.
+    #[inline]
+    pub fn new(bounds: Bounds) -> Self {
+        let center = if bounds.is_empty() { Vec3::NAN } else { bounds.center() };
+        Self { center: center.extend(0.0), half: (bounds.size() * 0.5).extend(0.0) }
+    }
+
+    /// A box needs no square root, and unlike a scaled sphere it stays right under shear.
+    #[inline(always)]
+    pub fn transformed(&self, m: &Mat4) -> Self {
+        let Self { center: c, half: h } = *self;
+        Self {
+            center: m.x_axis * c.xxxx() + m.y_axis * c.yyyy() + (m.z_axis * c.zzzz() + m.w_axis),
+            half: m.x_axis.abs() * h.xxxx() + m.y_axis.abs() * h.yyyy() + m.z_axis.abs() * h.zzzz(),
+        }
+    }
+
+    pub fn bounds(&self) -> Bounds {
+        Bounds::new((self.center - self.half).xyz(), (self.center + self.half).xyz())
+    }
+}
+
+/// Four planes, one in each lane.
+#[derive(Clone, Copy, Default)]
+struct Planes {
+    normal: [Vec4; 3],
+    magnitude: [Vec4; 3],
+    offset: Vec4,
+}
+
+impl Planes {
+    /// From planes that are relative to `origin`.
+    fn new([a, b, c, d]: [Vec4; 4], origin: Vec3) -> Self {
+        let Mat4 { x_axis: x, y_axis: y, z_axis: z, w_axis: w } =
+            Mat4::from_cols(a, b, c, d).transpose();
+        let offset = w - (x * origin.x + y * origin.y + z * origin.z);
+        Self { normal: [x, y, z], magnitude: [x.abs(), y.abs(), z.abs()], offset }
+    }
+
+    #[inline(always)]
+    fn admit(&self, Extent { center: c, half: h }: &Extent) -> bool {
+        let ([x, y, z], [a, b, d]) = (self.normal, self.magnitude);
+        let middle = x * c.xxxx() + y * c.yyyy() + (z * c.zzzz() + self.offset);
+        let reach = a * h.xxxx() + b * h.yyyy() + d * h.zzzz();
+        (middle + reach).cmpge(Vec4::ZERO).all()
+    }
+}
+
+/// The default one holds everything.
+#[derive(Clone, Copy, Default)]
+pub(in crate::engine) struct Frustum {
+    sides: Planes,
+    ends: Option<Planes>,
+}
+
+impl Frustum {
+    /// The sides of a projection that takes positions relative to `origin`.
+    pub fn new(to_clip: Mat4, origin: Vec3) -> Self {
+        let (x, y, w) = (to_clip.row(0), to_clip.row(1), to_clip.row(3));
+        Self { sides: Planes::new([w + x, w - x, w + y, w - y], origin), ends: None }
+    }
+
+    /// Cut off at these distances from `origin` along `forward`.
+    pub fn between(self, origin: Vec3, forward: Vec3, near: f32, far: f32) -> Self {
+        let planes = [forward.extend(-near), (-forward).extend(far), Vec4::W, Vec4::W];
+        Self { ends: Some(Planes::new(planes, origin)), ..self }
+    }
+
+    #[inline(always)]
+    pub fn holds(&self, extent: &Extent) -> bool {
+        self.sides.admit(extent) && self.ends.as_ref().is_none_or(|ends| ends.admit(extent))
+    }
+}

@@ -1,0 +1,253 @@
+//! A model on the GPU.
+
+use super::Pose;
+use super::assembly::{Assembly, Posture};
+use super::store::{Geometry, Slot, Store, Surface};
+use crate::Result;
+use crate::asset::{self, Material, Mesh, ModelData, Node, Scene, Warning};
+use crate::error::{ensure, error};
+use crate::scene::{Animation, Bounds, Camera};
+use foldhash::HashMap;
+use std::{fmt, mem, sync::Arc};
+
+/// Nodes can repeat a mesh, so a small file could ask for more pieces than memory holds.
+const MOST_PIECES: usize = 1 << 21;
+
+/// A model on the GPU, ready for [`Frame::draw`](super::Frame::draw).
+///
+/// Clones are cheap, and equal. Its memory is freed when the last one is dropped and no frame
+/// uses it. The setters change only the clone that they are called on.
+#[derive(Clone)]
+pub struct Model {
+    pub(super) inner: Arc<Inner>,
+    /// A copy, so that a draw finds its bucket without following the pointer.
+    pub(super) slot: u32,
+}
+
+pub(super) struct Inner {
+    pub slot: Slot,
+    pub rest: Assembly,
+    pub content: Content,
+}
+
+#[derive(Clone)]
+pub(super) struct Content {
+    /// The model without its meshes and materials.
+    pub data: Arc<ModelData>,
+    pub meshes: Vec<Vec<Piece>>,
+    pub materials: Vec<(Arc<str>, Arc<Surface>)>,
+    warnings: Vec<Warning>,
+}
+
+/// A primitive on the GPU.
+#[derive(Clone)]
+pub(super) struct Piece {
+    pub geometry: Arc<Geometry>,
+    pub material: usize,
+    pub variants: Vec<(usize, usize)>,
+}
+
+impl Model {
+    pub(super) fn new(store: &Arc<Store>, mut data: ModelData) -> Result<Self> {
+        let copies = |node: &Node| {
+            node.mesh.map_or(0, |mesh| data.meshes[mesh].len() * node.instances.len().max(1))
+        };
+        let pieces = data.nodes.iter().map(copies).fold(0, usize::saturating_add);
+        ensure!(
+            pieces <= MOST_PIECES,
+            LimitExceeded,
+            "the model's nodes place {pieces} primitives, and the most is {MOST_PIECES}"
+        );
+        let mut warnings = mem::take(&mut data.warnings);
+        let mut uploaded = HashMap::<_, Arc<Geometry>>::default();
+        let mut meshes = Vec::with_capacity(data.meshes.len());
+        for mesh in &data.meshes {
+            let pieces = mesh.iter().map(|primitive| {
+                let uv_set = data.materials[primitive.material].tangent_uv_set();
+                let key = (
+                    Arc::as_ptr(&primitive.mesh),
+                    uv_set.filter(|_| primitive.mesh.tangents.is_empty()),
+                );
+                let geometry = match uploaded.get(&key) {
+                    Some(geometry) => geometry.clone(),
+                    None => upload(store, &primitive.mesh, key.1)?,
+                };
+                uploaded.insert(key, geometry.clone());
+                Ok(Piece {
+                    geometry,
+                    material: primitive.material,
+                    variants: primitive.variants.clone(),
+                })
+            });
+            meshes.push(pieces.collect::<Result<_>>()?);
+        }
+        data.meshes = Vec::new();
+        let materials = mem::take(&mut data.materials)
+            .into_iter()
+            .map(|it| Ok((it.name().into(), Surface::new(store, &it, &mut warnings)?)))
+            .collect::<Result<_>>()?;
+        Ok(Self::assemble(store, Content { data: Arc::new(data), meshes, materials, warnings }))
+    }
+
+    fn assemble(store: &Arc<Store>, content: Content) -> Self {
+        let mut rest = Assembly::default();
+        rest.build(&content, &Posture::rest(&content.data), &mut Default::default());
+        let slot = Slot::new(store);
+        Self { slot: slot.index, inner: Arc::new(Inner { slot, rest, content }) }
+    }
+
+    pub(super) fn store(&self) -> &Arc<Store> {
+        &self.inner.slot.store
+    }
+
+    pub(super) fn data(&self) -> &ModelData {
+        &self.inner.content.data
+    }
+
+    /// A copy in the rest pose, to animate or change.
+    pub fn pose(&self) -> Pose {
+        Pose::new(self)
+    }
+
+    /// The box around it in the rest pose.
+    pub fn bounds(&self) -> Bounds {
+        self.inner.rest.bounds
+    }
+
+    /// How many triangles one copy has.
+    pub fn triangles(&self) -> u64 {
+        let parts = self.inner.rest.parts.iter();
+        parts.map(|part| part.geometry.triangles() * part.placements.len() as u64).sum()
+    }
+
+    /// What its load had to leave out or change.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.inner.content.warnings
+    }
+
+    /// The nodes of all its scenes.
+    pub fn nodes(&self) -> &[Node] {
+        self.data().nodes()
+    }
+
+    /// The index of the first node of this name.
+    pub fn find_node(&self, name: &str) -> Option<usize> {
+        self.data().find_node(name)
+    }
+
+    /// The top nodes of the scene that is shown.
+    pub fn roots(&self) -> &[usize] {
+        self.data().roots()
+    }
+
+    /// Its scenes. [`Pose::set_scene`] shows another.
+    pub fn scenes(&self) -> &[Scene] {
+        self.data().scenes()
+    }
+
+    /// Its animations, for [`Pose::animate`].
+    pub fn animations(&self) -> &[Animation] {
+        self.data().animations()
+    }
+
+    /// The index of the first animation of this name.
+    pub fn find_animation(&self, name: &str) -> Option<usize> {
+        self.animations().iter().position(|animation| animation.name() == name)
+    }
+
+    /// The names of its material variants, for [`Pose::set_variant`].
+    pub fn variants(&self) -> &[String] {
+        self.data().variants()
+    }
+
+    /// The index of the first variant of this name.
+    pub fn find_variant(&self, name: &str) -> Option<usize> {
+        self.variants().iter().position(|variant| variant == name)
+    }
+
+    /// The name of each material, which may be empty.
+    pub fn material_names(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.inner.content.materials.iter().map(|material| &*material.0)
+    }
+
+    /// The index of the first material of this name.
+    pub fn find_material(&self, name: &str) -> Option<usize> {
+        self.material_names().position(|material| material == name)
+    }
+
+    /// Its cameras, where their nodes put them. One without a name takes its node's.
+    pub fn cameras(&self) -> Vec<(String, Camera)> {
+        self.pose().cameras()
+    }
+
+    /// Whether it brings lights of its own.
+    pub fn has_lights(&self) -> bool {
+        !self.inner.rest.lights.is_empty()
+    }
+
+    /// A model that shares this one's geometry, and is all made of `material`.
+    pub fn with_material(&self, material: &Material) -> Result<Self> {
+        let mut content = self.inner.content.clone();
+        let surface = self.surface(material)?;
+        content.materials.iter_mut().for_each(|it| it.1 = surface.clone());
+        Ok(Self::assemble(self.store(), content))
+    }
+
+    /// Replaces the material at `index`, which is 0 in a model of one mesh.
+    pub fn set_material(&mut self, index: usize, material: &Material) -> Result<()> {
+        let mut content = self.inner.content.clone();
+        check_index("material", index, content.materials.len())?;
+        content.materials[index].1 = self.surface(material)?;
+        *self = Self::assemble(self.store(), content);
+        Ok(())
+    }
+
+    /// Replaces the geometry of a primitive, counted as in [`ModelData::primitives`]. The index
+    /// is 0 in a model of one mesh. The new mesh may have any size and attributes.
+    pub fn set_mesh(&mut self, index: usize, mesh: &Mesh) -> Result<()> {
+        let mut content = self.inner.content.clone();
+        check_index("primitive", index, content.meshes.iter().map(Vec::len).sum())?;
+        if let Some(piece) = content.meshes.iter_mut().flatten().nth(index) {
+            piece.geometry = upload(self.store(), mesh, None)?;
+        }
+        *self = Self::assemble(self.store(), content);
+        Ok(())
+    }
+
+    pub(super) fn surface(&self, material: &Material) -> Result<Arc<Surface>> {
+        let mut warnings = Vec::new();
+        let surface = Surface::new(self.store(), material, &mut warnings);
+        warnings.iter().for_each(|warning| log::warn!("{warning}"));
+        surface
+    }
+}
+
+/// With `tangent_uv_set`, a mesh gets tangents that follow those coordinates.
+fn upload(store: &Store, mesh: &Mesh, tangent_uv_set: Option<usize>) -> Result<Arc<Geometry>> {
+    mesh.validate()?;
+    let Some(uv_set) = tangent_uv_set else { return Geometry::new(store, mesh) };
+    let mut mesh = mesh.clone();
+    asset::tangents::generate(&mut mesh, uv_set);
+    Geometry::new(store, &mesh)
+}
+
+pub(super) fn check_index(what: &str, index: usize, count: usize) -> Result<usize> {
+    if index < count {
+        return Ok(index);
+    }
+    Err(error!(Misuse, "there is no {what} {index}: the model has {count}"))
+}
+
+impl PartialEq for Model {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.inner, &other.inner)
+    }
+}
+
+impl Eq for Model {}
+
+impl fmt::Debug for Model {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Model({} nodes, {} triangles)", self.nodes().len(), self.triangles())
+    }
+}

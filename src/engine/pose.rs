@@ -1,0 +1,173 @@
+//! The state of one copy of a model.
+
+use super::Model;
+use super::assembly::{Assembly, NodeState, Posture};
+use super::model::check_index;
+use crate::Result;
+use crate::asset::{Material, Node};
+use crate::error::{ensure, error};
+use crate::scene::{Bounds, Camera, Transform};
+use glam::Mat4;
+use std::{fmt, iter};
+
+/// Names a node of a model: by its index (`usize`) or by its name (`&str`).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum NodeRef<'a> {
+    /// Its place in [`Model::nodes`].
+    Index(usize),
+    /// The first node of this name.
+    Name(&'a str),
+}
+
+impl From<usize> for NodeRef<'_> {
+    fn from(index: usize) -> Self {
+        Self::Index(index)
+    }
+}
+
+impl<'a> From<&'a str> for NodeRef<'a> {
+    fn from(name: &'a str) -> Self {
+        Self::Name(name)
+    }
+}
+
+/// One copy of a [`Model`], with its own node transforms, morph weights and materials.
+///
+/// Draw it with [`Frame::draw_posed`](super::Frame::draw_posed). It may change between draws.
+#[derive(Clone)]
+pub struct Pose {
+    pub(super) model: Model,
+    pub(super) posture: Posture,
+}
+
+impl Pose {
+    pub(super) fn new(model: &Model) -> Self {
+        let state = |node: &Node| NodeState {
+            transform: node.transform,
+            weights: node.weights.clone(),
+            visible: true,
+        };
+        let nodes = model.nodes().iter().map(state).collect();
+        Self { model: model.clone(), posture: Posture { nodes, ..Posture::rest(model.data()) } }
+    }
+
+    /// The model that it is a copy of.
+    pub fn model(&self) -> &Model {
+        &self.model
+    }
+
+    /// Sets all that an animation moves to its value at `seconds`, and leaves the rest alone.
+    ///
+    /// The first and last keys hold beyond the ends. To repeat, pass
+    /// [`Animation::looped`](crate::scene::Animation::looped).
+    pub fn animate(&mut self, animation: usize, seconds: f32) -> Result<()> {
+        let animations = self.model.animations();
+        for channel in animations[check_index("animation", animation, animations.len())?].channels()
+        {
+            let node = &mut self.posture.nodes[channel.node()];
+            channel.apply(seconds, &mut node.transform, &mut node.weights);
+        }
+        Ok(())
+    }
+
+    /// Puts all node transforms and morph weights back to the rest pose.
+    pub fn reset(&mut self) {
+        for (state, node) in self.posture.nodes.iter_mut().zip(self.model.nodes()) {
+            state.transform = node.transform;
+            state.weights.clone_from(&node.weights);
+        }
+    }
+
+    /// A node's transform relative to its parent, to change.
+    pub fn node_mut<'a>(&mut self, node: impl Into<NodeRef<'a>>) -> Result<&mut Transform> {
+        let index = self.find(node.into())?;
+        Ok(&mut self.posture.nodes[index].transform)
+    }
+
+    /// From a node's space to the model's, for example to put something in a hand.
+    pub fn world_transform<'a>(&self, node: impl Into<NodeRef<'a>>) -> Result<Mat4> {
+        let data = self.model.data();
+        let lineage = iter::successors(Some(self.find(node.into())?), |&it| data.nodes[it].parent);
+        Ok(lineage.fold(Mat4::IDENTITY, |below, it| self.posture.local(data, it) * below))
+    }
+
+    /// Sets the weight of each morph target of a node's mesh.
+    pub fn set_weights<'a>(&mut self, node: impl Into<NodeRef<'a>>, weights: &[f32]) -> Result<()> {
+        let index = self.find(node.into())?;
+        let current = &mut self.posture.nodes[index].weights;
+        ensure!(
+            weights.len() == current.len(),
+            Misuse,
+            "node {index} has {} morph targets, but got {} weights",
+            current.len(),
+            weights.len()
+        );
+        current.copy_from_slice(weights);
+        Ok(())
+    }
+
+    /// Shows or hides a node with all below it.
+    pub fn set_visible<'a>(&mut self, node: impl Into<NodeRef<'a>>, visible: bool) -> Result<()> {
+        let index = self.find(node.into())?;
+        self.posture.nodes[index].visible = visible;
+        Ok(())
+    }
+
+    /// Uses the materials of one of [`Model::variants`], or with `None` the default ones.
+    pub fn set_variant(&mut self, variant: Option<usize>) -> Result<()> {
+        let count = self.model.variants().len();
+        self.posture.variant = variant.map(|it| check_index("variant", it, count)).transpose()?;
+        Ok(())
+    }
+
+    /// Shows another of [`Model::scenes`].
+    pub fn set_scene(&mut self, scene: usize) -> Result<()> {
+        self.posture.scene = check_index("scene", scene, self.model.scenes().len())?;
+        Ok(())
+    }
+
+    /// Uses `material` wherever the model uses the one at `index`.
+    pub fn set_material(&mut self, index: usize, material: &Material) -> Result<()> {
+        check_index("material", index, self.model.material_names().len())?;
+        let surface = self.model.surface(material)?;
+        self.posture.materials.retain(|pair| pair.0 != index);
+        self.posture.materials.push((index, surface));
+        Ok(())
+    }
+
+    /// A box around it as it is posed. Around skinned and morphed meshes it has some slack.
+    pub fn bounds(&self) -> Bounds {
+        let mut assembly = Assembly::default();
+        assembly.build(&self.model.inner.content, &self.posture, &mut Default::default());
+        assembly.bounds
+    }
+
+    /// The cameras of its scene, as they are posed. One without a name takes its node's.
+    pub fn cameras(&self) -> Vec<(String, Camera)> {
+        let (data, mut world) = (self.model.data(), Vec::new());
+        self.posture.place(data, &mut world);
+        let placed = data.nodes.iter().zip(world).filter_map(|(node, (matrix, shown))| {
+            let (name, camera) = &data.cameras[node.camera.filter(|_| shown)?];
+            let name = if name.is_empty() { &node.name } else { name };
+            Some((name.clone(), camera.transformed(matrix)))
+        });
+        placed.collect()
+    }
+
+    fn find(&self, node: NodeRef) -> Result<usize> {
+        match node {
+            NodeRef::Index(index) => check_index("node", index, self.posture.nodes.len()),
+            NodeRef::Name(name) => {
+                let found = self.model.find_node(name);
+                found.ok_or_else(|| error!(Misuse, "the model has no node named {name:?}"))
+            }
+        }
+    }
+}
+
+impl fmt::Debug for Pose {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Pose").field(&self.model).finish()
+    }
+}

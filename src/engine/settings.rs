@@ -1,0 +1,69 @@
+//! How an engine's frames look.
+
+use super::Environment;
+use crate::scene::Color;
+
+/// How linear light becomes a colour that a display can show.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ToneMapping {
+    /// Khronos PBR Neutral: keeps base colours true, and rolls highlights off to white.
+    #[default]
+    PbrNeutral,
+    /// Clips at 1.
+    None,
+}
+
+/// What the picture shows of each surface.
+///
+/// In the two views without light, alpha masks still cut, and blended and transmissive surfaces
+/// are opaque.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ViewMode {
+    /// The light that it sends to the eye.
+    #[default]
+    Lit,
+    /// Its base colour: factor times texture times vertex colour.
+    BaseColor,
+    /// Its shading normal `n` in world space, stored as `n * 0.5 + 0.5` with no sRGB encoding.
+    Normal,
+}
+
+/// How an engine's frames look. Change the fields at any time.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Settings {
+    /// The light from all around: by default, the studio.
+    pub environment: Environment,
+    /// Whether the environment shows behind the models, in place of the background.
+    pub skybox: bool,
+    /// The colour where nothing is drawn. It is not tone mapped. With an alpha below 1, the
+    /// picture has straight alpha.
+    pub background: Color,
+    /// Multiplies all light before tone mapping.
+    pub exposure: f32,
+    /// It applies to unlit materials too.
+    pub tone_mapping: ToneMapping,
+    /// Whether lights cast shadows. Unlit, blended and transmissive surfaces never do.
+    pub shadows: bool,
+    /// What the picture shows of each surface.
+    pub view: ViewMode,
+    /// Draws the edges of triangles only. A GPU that cannot logs a warning and fills them.
+    pub wireframe: bool,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            environment: Environment::studio(),
+            skybox: false,
+            background: Color::hex(0x20_23_28),
+            exposure: 1.0,
+            tone_mapping: ToneMapping::PbrNeutral,
+            shadows: true,
+            view: ViewMode::Lit,
+            wireframe: false,
+        }
+    }
+}

@@ -1,0 +1,41 @@
+//! What a frame cost.
+
+use crate::gpu::PassTime;
+use std::{fmt, time::Duration};
+
+/// What a frame drew and what it cost. `Display` gives one line.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct FrameStats {
+    /// Calls of `draw` and `draw_posed`.
+    pub objects: u64,
+    /// How many of the objects were out of view.
+    pub culled: u64,
+    /// The engine's Vulkan draw commands for models, shadows included. A multi-draw counts once.
+    pub draw_calls: u64,
+    /// Triangles sent to the GPU for the camera.
+    pub triangles: u64,
+    /// From the start of the frame until it was submitted, without waits.
+    pub cpu_time: Duration,
+    /// Spent waiting for the GPU and the display.
+    pub wait_time: Duration,
+    /// Bytes of GPU memory in use on the device.
+    pub gpu_memory: u64,
+    /// The GPU's time for each pass of the latest frame that it has finished.
+    pub gpu_times: Vec<PassTime>,
+}
+
+impl fmt::Display for FrameStats {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "{} objects ({} culled), {} draw calls, {} triangles, {:.2} ms CPU, {:.1} MB on the GPU",
+            self.objects,
+            self.culled,
+            self.draw_calls,
+            self.triangles,
+            self.cpu_time.as_secs_f64() * 1e3,
+            self.gpu_memory as f64 / 1e6
+        )
+    }
+}
