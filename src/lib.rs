@@ -13,6 +13,11 @@ pub mod renderer;
 pub mod scene;
 
 pub use bytemuck;
+#[cfg(feature = "egui")]
+pub use egui;
 pub use error::{Error, ErrorKind, Result};
 pub use glam;
 pub use picture::Picture;
+pub use raw_window_handle;
+#[cfg(feature = "window")]
+pub use winit;

@@ -1,0 +1,124 @@
+use super::{App, Key, Target, event_loop::Windowed, screenshot::Screenshot};
+use crate::gpu::{Device, DeviceBuilder, Feature};
+use crate::renderer::{Renderer, RendererBuilder};
+use crate::{Result, engine::Engine, error::ensure};
+use std::{env, path::PathBuf};
+
+/// The settings of an [`App`]. The [variables](super) override them.
+#[must_use]
+pub struct AppBuilder {
+    title: String,
+    size: [u32; 2],
+    device: DeviceBuilder,
+    renderer: RendererBuilder,
+    screenshot: Option<PathBuf>,
+    keys: Vec<Option<Key>>,
+}
+
+impl AppBuilder {
+    pub(super) fn new(title: String) -> Self {
+        Self {
+            title,
+            size: [960, 640],
+            device: Device::builder(),
+            renderer: Renderer::builder(),
+            screenshot: None,
+            keys: Vec::new(),
+        }
+    }
+
+    /// The window's size before the display's scale factor, or a screenshot's. Default: 960x640.
+    pub fn size(self, width: u32, height: u32) -> Self {
+        Self { size: [width, height], ..self }
+    }
+
+    /// Samples per pixel; 1 turns MSAA off.
+    pub fn samples(self, samples: u32) -> Self {
+        Self { renderer: self.renderer.samples(samples), ..self }
+    }
+
+    /// Whether frames wait for the display's refresh.
+    pub fn vsync(self, vsync: bool) -> Self {
+        Self { renderer: self.renderer.vsync(vsync), ..self }
+    }
+
+    /// How many frames the CPU may be ahead of the GPU.
+    pub fn frames_in_flight(self, frames: usize) -> Self {
+        Self { renderer: self.renderer.frames_in_flight(frames), ..self }
+    }
+
+    /// Chooses the GPU by its index or part of its name.
+    pub fn gpu(self, index_or_name: impl Into<String>) -> Self {
+        Self { device: self.device.select(index_or_name.into()), ..self }
+    }
+
+    /// Switches Vulkan's validation layer on or off.
+    pub fn validation(self, validation: bool) -> Self {
+        Self { device: self.device.validation(validation), ..self }
+    }
+
+    /// Takes only a GPU that has this feature.
+    pub fn require(self, feature: Feature) -> Self {
+        Self { device: self.device.require(feature), ..self }
+    }
+
+    /// Writes the account of one frame, as HTML if the name ends in `.html`, else as text.
+    pub fn explain(self, path: impl Into<PathBuf>) -> Self {
+        Self { renderer: self.renderer.explain_to(path), ..self }
+    }
+
+    /// Opens no window: draws with [`Input::time`](super::Input::time) fixed at one second, and
+    /// saves a PNG file. Changes of the status go to standard output.
+    pub fn screenshot(self, path: impl Into<PathBuf>) -> Self {
+        Self { screenshot: Some(path.into()), ..self }
+    }
+
+    /// Before a screenshot, draws one frame for each of these with that key pressed.
+    pub fn keys(self, keys: impl IntoIterator<Item = Key>) -> Self {
+        Self { keys: keys.into_iter().map(Some).collect(), ..self }
+    }
+
+    /// Connects to the display and the GPU.
+    pub fn build(self) -> Result<App> {
+        let [width, height] = self.size;
+        ensure!(width > 0 && height > 0, Misuse, "an app cannot be {width}x{height} pixels");
+        let variable = |name| env::var_os(name).filter(|value| !value.is_empty());
+        let renderer = self.renderer.device(self.device).with_env();
+        let (renderer, target) =
+            match variable("ANDESITE_SCREENSHOT").map(PathBuf::from).or(self.screenshot) {
+                Some(path) => {
+                    let keys = match variable("ANDESITE_KEYS") {
+                        Some(list) => parse_keys(&list.to_string_lossy())?,
+                        None => self.keys,
+                    };
+                    let target = Target::Screenshot(Screenshot { path, keys });
+                    (renderer.offscreen(width, height)?, target)
+                }
+                None => {
+                    let windowed = Windowed::open(self.title, self.size)?;
+                    (windowed.renderer(renderer)?, Target::Window(Box::new(windowed)))
+                }
+            };
+        Ok(App { engine: Engine::new(renderer), target })
+    }
+}
+
+/// An empty entry stands for a frame with no key.
+fn parse_keys(list: &str) -> Result<Vec<Option<Key>>> {
+    list.split(',')
+        .map(|name| Some(name.trim()).filter(|name| !name.is_empty()).map(str::parse).transpose())
+        .collect::<Result<_>>()
+        .map_err(|error| error.context("ANDESITE_KEYS"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn key_lists_take_names_digits_and_gaps() {
+        let keys = [Some(Key::Space), Some(Key::Digit2), None, Some(Key::W), Some(Key::F10)];
+        assert_eq!(parse_keys("space, 2,,W,f10").unwrap(), keys);
+        assert!(parse_keys("a,spcae").unwrap_err().to_string().contains("\"spcae\""));
+    }
+}

@@ -1,0 +1,178 @@
+//! The viewer's panel: view settings, animations, variants, the node tree and statistics.
+
+use crate::shown::Shown;
+use andesite::egui::{self, CollapsingHeader, Ui};
+use andesite::engine::{FrameStats, Settings, ViewMode};
+use andesite::{Result, prelude::*};
+use std::collections::HashSet;
+
+#[derive(Default)]
+pub struct Panel {
+    closed: bool,
+    /// The nodes whose children are listed.
+    unfolded: HashSet<usize>,
+}
+
+impl Panel {
+    pub fn show(
+        &mut self,
+        frame: &mut Frame<'_>,
+        input: &mut Input,
+        shown: &mut Shown,
+        problem: Option<&str>,
+    ) -> Result<()> {
+        self.closed ^= input.pressed(Key::P);
+        if self.closed {
+            return Ok(());
+        }
+        let choices =
+            |shown: &Shown| (shown.stage.animation, shown.stage.variant, shown.hidden.clone());
+        let before = choices(shown);
+        let model = shown.stage.pose.model().clone();
+        input.ui(|ui| {
+            let window = egui::Window::new("Model")
+                .default_pos([8.0, 8.0])
+                .default_width(210.0)
+                .resizable(false);
+            window.show(ui.ctx(), |ui| {
+                ui.set_width(210.0);
+                if let Some(problem) = problem {
+                    ui.colored_label(ui.visuals().error_fg_color, problem);
+                }
+                settings(ui, frame.settings_mut());
+                if !model.animations().is_empty() {
+                    section(ui, "Animation", |ui| animations(ui, &model, shown));
+                }
+                if !model.variants().is_empty() {
+                    let names: Vec<_> = model.variants().iter().map(String::as_str).collect();
+                    section(ui, "Variant", |ui| {
+                        choice(ui, "Default", &names, &mut shown.stage.variant)
+                    });
+                }
+                section(ui, "Nodes", |ui| self.nodes(ui, &model, shown));
+                section(ui, "Statistics", |ui| statistics(ui, frame.stats()));
+                if !model.warnings().is_empty() {
+                    ui.collapsing(format!("Warnings ({})", model.warnings().len()), |ui| {
+                        egui::ScrollArea::vertical().max_height(150.0).show(ui, |ui| {
+                            for warning in model.warnings() {
+                                ui.label(warning.to_string());
+                            }
+                        });
+                    });
+                }
+                ui.collapsing("Keys", |ui| {
+                    ui.label(egui::RichText::new(crate::view::KEYS).monospace().size(10.0))
+                });
+            });
+        });
+        if choices(shown) == before { Ok(()) } else { shown.repose() }
+    }
+
+    /// Flattens the tree with no recursion and lays out only the rows in sight: a model may have
+    /// 100,000 nodes, side by side or nested.
+    fn nodes(&mut self, ui: &mut Ui, model: &Model, shown: &mut Shown) {
+        let nodes = model.nodes();
+        let mut pending: Vec<_> = shown.roots().iter().rev().map(|&node| (node, 0_usize)).collect();
+        let mut rows = Vec::new();
+        while let Some((node, depth)) = pending.pop() {
+            rows.push((node, depth));
+            if self.unfolded.contains(&node) {
+                pending
+                    .extend(nodes[node].children().iter().rev().map(|&child| (child, depth + 1)));
+            }
+        }
+        let height = ui.spacing().interact_size.y;
+        egui::ScrollArea::both().max_height(200.0).auto_shrink([false, true]).show_rows(
+            ui,
+            height,
+            rows.len(),
+            |ui, in_sight| {
+                for &(node, depth) in &rows[in_sight] {
+                    ui.horizontal(|ui| {
+                        ui.add_space(depth.min(12) as f32 * 10.0);
+                        let sign = if self.unfolded.contains(&node) { "-" } else { "+" };
+                        let button =
+                            egui::Button::new(egui::RichText::new(sign).monospace()).small();
+                        if ui.add_visible(!nodes[node].children().is_empty(), button).clicked()
+                            && !self.unfolded.remove(&node)
+                        {
+                            self.unfolded.insert(node);
+                        }
+                        let mut visible = !shown.hidden.contains(&node);
+                        if ui.checkbox(&mut visible, label(nodes[node].name(), node)).changed() {
+                            shown.hidden.retain(|&hidden| hidden != node);
+                            shown.hidden.extend((!visible).then_some(node));
+                        }
+                    });
+                }
+            },
+        );
+    }
+}
+
+fn section(ui: &mut Ui, title: &str, content: impl FnOnce(&mut Ui)) {
+    CollapsingHeader::new(title).default_open(true).show(ui, content);
+}
+
+fn label(name: &str, index: usize) -> String {
+    if name.is_empty() { format!("#{index}") } else { name.to_owned() }
+}
+
+fn choice(ui: &mut Ui, none: &str, names: &[&str], chosen: &mut Option<usize>) {
+    let text =
+        |choice: Option<usize>| choice.map_or(none.to_owned(), |index| label(names[index], index));
+    egui::ComboBox::from_id_salt(none)
+        .width(170.0)
+        .truncate()
+        .selected_text(text(*chosen))
+        .show_ui(ui, |ui| {
+            for choice in std::iter::once(None).chain((0..names.len()).map(Some)) {
+                ui.selectable_value(chosen, choice, text(choice));
+            }
+        });
+}
+
+fn settings(ui: &mut Ui, settings: &mut Settings) {
+    ui.horizontal(|ui| {
+        ui.selectable_value(&mut settings.view, ViewMode::Lit, "Lit");
+        ui.selectable_value(&mut settings.view, ViewMode::BaseColor, "Base colour");
+        ui.selectable_value(&mut settings.view, ViewMode::Normal, "Normals");
+    });
+    ui.horizontal(|ui| {
+        ui.checkbox(&mut settings.wireframe, "Wireframe");
+        ui.checkbox(&mut settings.skybox, "Skybox");
+    });
+    let slider = egui::Slider::new(&mut settings.exposure, 0.05..=20.0).logarithmic(true);
+    ui.add(slider.clamping(egui::SliderClamping::Edits).text("Exposure"));
+}
+
+fn animations(ui: &mut Ui, model: &Model, shown: &mut Shown) {
+    let names: Vec<_> = model.animations().iter().map(|animation| animation.name()).collect();
+    choice(ui, "Rest pose", &names, &mut shown.stage.animation);
+    let Some(index) = shown.stage.animation else { return };
+    ui.horizontal(|ui| {
+        ui.toggle_value(&mut shown.playing, "Play");
+        let slider = egui::Slider::new(&mut shown.time, 0.0..=model.animations()[index].duration());
+        shown.playing &=
+            !ui.add(slider.clamping(egui::SliderClamping::Edits).fixed_decimals(2)).dragged();
+    });
+}
+
+fn statistics(ui: &mut Ui, stats: &FrameStats) {
+    let milliseconds = |time: std::time::Duration| format!("{:.2} ms", time.as_secs_f64() * 1e3);
+    egui::Grid::new("statistics").show(ui, |ui| {
+        for (name, value) in [
+            ("Objects", stats.objects.to_string()),
+            ("Culled", stats.culled.to_string()),
+            ("Draw calls", stats.draw_calls.to_string()),
+            ("Triangles", stats.triangles.to_string()),
+            ("CPU", milliseconds(stats.cpu_time)),
+            ("GPU", milliseconds(stats.gpu_times.iter().map(|pass| pass.duration).sum())),
+            ("GPU memory", format!("{:.1} MB", stats.gpu_memory as f64 / 1e6)),
+        ] {
+            ui.label(name);
+            ui.label(value);
+            ui.end_row();
+        }
+    });
+}

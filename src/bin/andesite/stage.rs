@@ -1,0 +1,101 @@
+//! A model, posed and seen as the options ask.
+
+use crate::options::Options;
+use andesite::engine::Pose;
+use andesite::prelude::*;
+use andesite::scene::Animation;
+use andesite::{Error, ErrorKind, Result};
+
+pub struct Stage {
+    pub pose: Pose,
+    pub camera: Camera,
+    /// The one of the file's cameras that `camera` came from.
+    pub file_camera: Option<usize>,
+    pub animation: Option<usize>,
+    pub variant: Option<usize>,
+    pub scene: Option<usize>,
+}
+
+impl Stage {
+    pub fn new(model: &Model, options: &Options) -> Result<Self> {
+        let mut pose = model.pose();
+        let scene =
+            choose("scene", &options.scene, model.scenes().iter().map(|scene| scene.name()))?;
+        if let Some(scene) = scene {
+            pose.set_scene(scene)?;
+        }
+        let variant =
+            choose("variant", &options.variant, model.variants().iter().map(String::as_str))?;
+        pose.set_variant(variant)?;
+        let animation = choose(
+            "animation",
+            &options.animation,
+            model.animations().iter().map(Animation::name),
+        )?
+        .or((!model.animations().is_empty()).then_some(0));
+        if let (Some(animation), Some(time)) = (animation, options.time) {
+            pose.animate(animation, time)?;
+        }
+        let cameras = pose.cameras();
+        let file_camera =
+            choose("camera", &options.camera, cameras.iter().map(|(name, _)| name.as_str()))?;
+        let camera =
+            file_camera.map_or_else(|| aim(pose.bounds(), options), |index| cameras[index].1);
+        Ok(Self { pose, camera, file_camera, animation, variant, scene })
+    }
+
+    /// What deserves a warning about showing this model with these options.
+    pub fn warnings(&self, options: &Options) -> Vec<String> {
+        let mut warnings: Vec<_> =
+            self.pose.model().warnings().iter().map(ToString::to_string).collect();
+        if options.time.is_some() && self.animation.is_none() {
+            warnings.push("there is no animation, so --time has no effect".into());
+        }
+        if self.pose.bounds().is_empty() {
+            warnings.push("there is nothing to draw in the scene".into());
+        }
+        warnings
+    }
+}
+
+fn aim(bounds: Bounds, options: &Options) -> Camera {
+    let with_lens = |camera: Camera| options.fov.map_or(camera, |fov| camera.with_fov(fov));
+    let target = options.target.unwrap_or(bounds.center());
+    if let Some(eye) = options.eye {
+        return with_lens(Camera::look_at(eye, target));
+    }
+    // Mirrored about the target, the bounds have it as their centre and still hold the model.
+    let around =
+        bounds.union(Bounds::new(target * 2.0 - bounds.min(), target * 2.0 - bounds.max()));
+    with_lens(Camera::framing(around)).framed(around)
+}
+
+/// Finds `wanted` among `names`, or takes it as an index.
+fn choose<'a>(
+    what: &str,
+    wanted: &Option<String>,
+    names: impl Iterator<Item = &'a str>,
+) -> Result<Option<usize>> {
+    const LISTED: usize = 20;
+    let Some(wanted) = wanted else { return Ok(None) };
+    let names: Vec<_> = names.collect();
+    let by_index = || wanted.parse().ok().filter(|&index| index < names.len());
+    if let Some(index) = names.iter().position(|name| name == wanted).or_else(by_index) {
+        return Ok(Some(index));
+    }
+    let listed: Vec<_> = names
+        .iter()
+        .take(LISTED)
+        .enumerate()
+        .map(|(index, name)| format!("{index} {name:?}"))
+        .collect();
+    let choices = match names.len() {
+        0 => "none".into(),
+        1..=LISTED => listed.join(", "),
+        count => format!("{} and {} more", listed.join(", "), count - LISTED),
+    };
+    Err(Error::new(
+        ErrorKind::Misuse,
+        format_args!("there is no {what} {wanted:?}; the file has {choices}"),
+    ))
+}

@@ -1,0 +1,155 @@
+//! `andesite view`.
+
+use crate::{console, options::Options, shown::Shown, stage::Stage, watcher::Watcher};
+use andesite::engine::ViewMode;
+use andesite::prelude::*;
+use andesite::{Result, asset::Panorama};
+use std::path::{Path, PathBuf};
+
+pub const KEYS: &str = "\
+Drag turns, right drag pans, the wheel zooms
+1, 2, 3  lit, base colour, normals
+W        wireframe
+B        environment as background
+F        frame the model
+C        next camera
+A        next animation
+Space    play or pause
+V        next variant
+P        show or hide the panel
+Escape   quit";
+
+#[derive(clap::Args)]
+#[command(after_help = KEYS)]
+pub struct Arguments {
+    /// A glTF, GLB, OBJ, STL or PLY file; it is loaded again when it changes
+    model: PathBuf,
+    #[command(flatten)]
+    options: Options,
+}
+
+pub fn run(Arguments { model, options }: &Arguments) -> Result<()> {
+    options.check("view");
+    let [width, height] = options.size;
+    let mut app =
+        App::builder("andesite").size(width, height).samples(options.samples()).build()?;
+    let watcher = Watcher::start(model, app.engine().loader(), options.load_options())?;
+    options.configure(app.engine(), options.panorama()?)?;
+    let mut viewer =
+        Viewer { options: options.clone(), watcher, incoming: None, shown: None, problem: None };
+    if !app.has_window()
+        && let Some(outcome) = viewer.watcher.wait()
+    {
+        viewer.accept(outcome)?;
+    }
+    #[cfg(feature = "egui-winit")]
+    let mut panel = crate::panel::Panel::default();
+    app.run(|frame, input| {
+        viewer.load(frame, input)?;
+        viewer.show_status(input);
+        switch_settings(frame, input);
+        let Some(shown) = &mut viewer.shown else { return Ok(()) };
+        shown.steer(input)?;
+        #[cfg(feature = "egui-winit")]
+        panel.show(frame, input, shown, viewer.problem.as_deref())?;
+        frame.set_camera(&shown.stage.camera);
+        frame.draw_posed(&shown.stage.pose, Mat4::IDENTITY);
+        Ok(())
+    })
+}
+
+struct Viewer {
+    options: Options,
+    watcher: Watcher,
+    /// A dropped file, which takes over only once it has loaded.
+    incoming: Option<Watcher>,
+    shown: Option<Shown>,
+    /// Why the last reload or dropped file failed.
+    problem: Option<String>,
+}
+
+impl Viewer {
+    fn load(&mut self, frame: &mut Frame<'_>, input: &Input) -> Result<()> {
+        for path in input.dropped_files() {
+            if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("hdr")) {
+                self.incoming =
+                    Some(Watcher::start(path, frame.loader(), self.options.load_options())?);
+                continue;
+            }
+            let panorama = Panorama::load_with(path, &self.options.load_options());
+            match panorama.and_then(|panorama| frame.loader().add_environment(&panorama)) {
+                Ok(environment) => frame.settings_mut().environment = environment,
+                Err(error) => self.report(&error),
+            }
+        }
+        if let Some(outcome) = self.incoming.as_ref().and_then(Watcher::poll)
+            && let Some(watcher) = self.incoming.take()
+        {
+            match outcome {
+                Ok(model) => {
+                    self.options.forget_model();
+                    (self.watcher, self.shown) = (watcher, None);
+                    self.accept(Ok(model))?;
+                }
+                Err(error) => self.report(&error),
+            }
+        }
+        self.watcher.poll().map_or(Ok(()), |outcome| self.accept(outcome))
+    }
+
+    /// A failure ends the program only while there is no model to go on showing.
+    fn accept(&mut self, outcome: Result<Model>) -> Result<()> {
+        let path = self.watcher.path().display();
+        match outcome.and_then(|model| {
+            Stage::new(&model, &self.options).map_err(|error| error.context(&path))
+        }) {
+            Ok(stage) => {
+                for warning in stage.warnings(&self.options) {
+                    console::warning(format_args!("{path}: {warning}"));
+                }
+                let mut shown = Shown::new(stage, &self.options);
+                if let Some(before) = self.shown.take() {
+                    shown.carry_on_from(&before)?;
+                }
+                (self.shown, self.problem) = (Some(shown), None);
+            }
+            Err(error) if self.shown.is_none() => return Err(error),
+            Err(error) => self.report(&error),
+        }
+        Ok(())
+    }
+
+    fn report(&mut self, error: &andesite::Error) {
+        console::error(error);
+        self.problem = Some(error.to_string());
+    }
+
+    fn show_status(&self, input: &mut Input) {
+        let watcher = self.incoming.as_ref().unwrap_or(&self.watcher);
+        let name = Path::new(watcher.path().file_name().unwrap_or_default()).display();
+        match (watcher.percent(), &self.problem, &self.shown) {
+            (None, Some(problem), _) => input.set_status(problem),
+            (None, None, Some(shown)) => {
+                input.set_status(format_args!(
+                    "{name}, {} triangles",
+                    shown.stage.pose.model().triangles()
+                ));
+            }
+            (percent, ..) => {
+                input.set_status(format_args!("loading {name}: {}%", percent.unwrap_or(100)))
+            }
+        }
+    }
+}
+
+fn switch_settings(frame: &mut Frame<'_>, input: &Input) {
+    let settings = frame.settings_mut();
+    settings.wireframe ^= input.pressed(Key::W);
+    settings.skybox ^= input.pressed(Key::B);
+    settings.view = match input.digit() {
+        Some(1) => ViewMode::Lit,
+        Some(2) => ViewMode::BaseColor,
+        Some(3) => ViewMode::Normal,
+        _ => settings.view,
+    };
+}

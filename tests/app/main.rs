@@ -1,0 +1,11 @@
+//! The command, `App` and the examples, run as the programs that users run.
+
+mod command;
+mod examples;
+mod models;
+mod painter;
+mod support;
+#[cfg(target_os = "linux")]
+mod windowed;
+#[cfg(target_os = "linux")]
+mod x11;

@@ -1,0 +1,107 @@
+//! Running programs and measuring their pictures.
+
+use andesite::{Picture, asset::Texture};
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output};
+use std::{env, ops::Range};
+
+pub type Pixel = [u8; 4];
+
+pub fn andesite() -> Command {
+    validated(env!("CARGO_BIN_EXE_andesite").into())
+}
+
+/// `cargo test` builds the examples into a folder beside the test's own.
+pub fn example(name: &str) -> Command {
+    let test = env::current_exe().unwrap();
+    let file = format!("examples/{name}{}", env::consts::EXE_SUFFIX);
+    let found = test.ancestors().map(|folder| folder.join(&file)).find(|path| path.is_file());
+    validated(found.unwrap_or_else(|| panic!("{name} is not built: run `cargo build --examples`")))
+}
+
+fn validated(program: PathBuf) -> Command {
+    let mut command = Command::new(program);
+    for name in [
+        "DISPLAY",
+        "WAYLAND_DISPLAY",
+        "WAYLAND_SOCKET",
+        "ANDESITE_SCREENSHOT",
+        "ANDESITE_KEYS",
+        "ANDESITE_EXPLAIN",
+    ] {
+        command.env_remove(name);
+    }
+    command.env("ANDESITE_VALIDATION", "1");
+    command
+}
+
+pub fn assert_clean(log: &str) {
+    for mark in ["panicked", "VUID-", "SYNC-HAZARD", "UNASSIGNED-"] {
+        assert!(!log.contains(mark), "{log}");
+    }
+}
+
+pub struct Ran {
+    pub stdout: String,
+    pub stderr: String,
+}
+
+/// Runs to the end, and checks the exit status and that validation found nothing.
+#[track_caller]
+pub fn exits(status: i32, command: &mut Command) -> Ran {
+    let Output { status: found, stdout, stderr } = command.output().unwrap();
+    let [stdout, stderr] =
+        [stdout, stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+    assert_clean(&stdout);
+    assert_clean(&stderr);
+    assert_eq!(found.code(), Some(status), "{command:?}\n{stdout}{stderr}");
+    Ran { stdout, stderr }
+}
+
+#[track_caller]
+pub fn screenshot(command: &mut Command, keys: &str) -> (Picture, Ran) {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("screenshot.png");
+    let ran = exits(0, command.env("ANDESITE_SCREENSHOT", &path).env("ANDESITE_KEYS", keys));
+    (open(&path), ran)
+}
+
+#[track_caller]
+pub fn open(path: &Path) -> Picture {
+    let texture = Texture::load(path).unwrap();
+    Picture::new(texture.width(), texture.height(), texture.pixels().to_vec()).unwrap()
+}
+
+pub fn middle(picture: &Picture) -> Pixel {
+    picture.pixel(picture.width() / 2, picture.height() / 2)
+}
+
+pub fn count(picture: &Picture, test: impl Fn(Pixel) -> bool) -> usize {
+    count_in(picture, 0..picture.width(), test)
+}
+
+pub fn count_in(picture: &Picture, columns: Range<u32>, test: impl Fn(Pixel) -> bool) -> usize {
+    columns.map(|x| (0..picture.height()).filter(|&y| test(picture.pixel(x, y))).count()).sum()
+}
+
+/// Whether one channel clearly outweighs the other two.
+fn leads(pixel: Pixel, channel: usize) -> bool {
+    (0..3).all(|other| other == channel || i32::from(pixel[channel]) > i32::from(pixel[other]) + 25)
+}
+
+pub fn reddish(pixel: Pixel) -> bool {
+    leads(pixel, 0)
+}
+
+pub fn greenish(pixel: Pixel) -> bool {
+    leads(pixel, 1)
+}
+
+pub fn bluish(pixel: Pixel) -> bool {
+    leads(pixel, 2)
+}
+
+#[track_caller]
+pub fn assert_near(found: usize, expected: f32, tolerance: f32) {
+    assert!((found as f32 / expected - 1.0).abs() <= tolerance, "{found} is not about {expected}");
+}
