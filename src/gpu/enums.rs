@@ -187,6 +187,42 @@ vulkan_enums! {
         Max,
     }
 
+    /// A bitwise operation on the shader's output `s` and the attachment's value `d`.
+    LogicOp = color_blend::LogicOp {
+        /// `0`
+        Clear,
+        /// `s & d`
+        And,
+        /// `s & !d`
+        AndReverse,
+        /// `s`
+        Copy,
+        /// `!s & d`
+        AndInverted,
+        /// `d`
+        Noop,
+        /// `s ^ d`
+        Xor,
+        /// `s | d`
+        Or,
+        /// `!(s | d)`
+        Nor,
+        /// `!(s ^ d)`
+        Equivalent,
+        /// `!d`
+        Invert,
+        /// `s | !d`
+        OrReverse,
+        /// `!s`
+        CopyInverted,
+        /// `!s | d`
+        OrInverted,
+        /// `!(s & d)`
+        Nand,
+        /// `!0`
+        Set,
+    }
+
     /// How an image is read between its texels.
     Filter = sampler::Filter {
         /// The closest texel.

@@ -142,6 +142,12 @@ fn check_image(binding: &Binding, view: &ViewData) -> Result<()> {
         name(binding.kind)
     );
     let kind = view.shader_view.view_type();
+    ensure!(
+        binding.kind != Kind::InputAttachment
+            || matches!(kind, ImageViewType::Dim2d | ImageViewType::Dim2dArray),
+        Misuse,
+        "{declared} cannot read {part}, which is a cube. Attach one face with `.layer(n)`"
+    );
     if let Some(wanted) = needs.image_view_type.filter(|&wanted| wanted != kind) {
         bail!(
             Misuse,
@@ -215,15 +221,22 @@ pub(super) fn check_sampling(view: &ViewData, sampler: &SamplerData) -> Result<(
         Misuse,
         "a comparing sampler needs a depth image, but {part} is {format:?}"
     );
-    ensure!(
-        !settings.is_linear() || settings.compares() || filters_linearly(view),
-        Unsupported,
-        "this GPU cannot filter {part} ({format:?}) linearly. Use `Filter::Nearest`"
-    );
+    check_filter(view, sampler)?;
     ensure!(
         !settings.has_border() || format.numeric_type() == NumericType::Float,
         Misuse,
         "a border colour is made of floats, but {part} is {format:?}. Use another address mode"
+    );
+    Ok(())
+}
+
+pub(super) fn check_filter(view: &ViewData, sampler: &SamplerData) -> Result<()> {
+    let (part, settings) = (&view.part, &sampler.settings);
+    ensure!(
+        !settings.is_linear() || settings.compares() || filters_linearly(view),
+        Unsupported,
+        "this GPU cannot filter {part} ({:?}) linearly. Use `Filter::Nearest`",
+        part.image.format
     );
     Ok(())
 }

@@ -165,13 +165,27 @@ impl Bindings {
     }
 
     fn check_separate_samplers(&self, interface: &Interface) -> Result<()> {
-        for binding in interface.bindings.iter().filter(|binding| binding.kind == Kind::Sampler) {
-            for (element, used) in &binding.needs.descriptors {
-                let slot = (binding.declared.set, binding.declared.binding, element.unwrap_or(0));
-                for image in &used.sampler_with_images {
-                    let pair = (self.get((image.set, image.binding, image.index)), self.get(slot));
-                    if let (Some(Bound::Image(view, _)), Some(Bound::Sampler(sampler))) = pair {
+        let of_kind = |kind| interface.bindings.iter().filter(move |binding| binding.kind == kind);
+        let slots = |binding: &Binding| {
+            let (set, number) = (binding.declared.set, binding.declared.binding);
+            (0..binding.count).map(move |element| (set, number, element))
+        };
+        let escapes = |binding: &Binding| binding.declared.usage.is_some_and(|usage| usage.escapes);
+        for samplers in of_kind(Kind::Sampler) {
+            for images in of_kind(Kind::SampledImage) {
+                for (slot, image) in slots(samplers).flat_map(|s| slots(images).map(move |i| (s, i))) {
+                    let (Some(Bound::Sampler(sampler)), Some(Bound::Image(view, _))) =
+                        (self.get(slot), self.get(image))
+                    else {
+                        continue;
+                    };
+                    let used = samplers.needs.descriptors.get(&Some(slot.2));
+                    let mut partners = used.iter().flat_map(|used| &used.sampler_with_images);
+                    if partners.any(|one| (one.set, one.binding, one.index) == image) {
                         rules::check_sampling(view, sampler)?;
+                    } else if escapes(samplers) || escapes(images) {
+                        // Inside a function, any sampler may meet any image.
+                        rules::check_filter(view, sampler)?;
                     }
                 }
             }

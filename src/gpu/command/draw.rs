@@ -172,6 +172,18 @@ impl DrawCommands {
         Ok(())
     }
 
+    /// Maps clip space's depth, 0 to 1, onto `near` to `far`, which are each from 0 to 1.
+    pub fn set_depth_range(&mut self, near: f32, far: f32) -> Result<()> {
+        ensure!(
+            [near, far].iter().all(|depth| (0.0..=1.0).contains(depth)),
+            Misuse,
+            "the ends of the depth range must be 0 to 1, not {near} and {far}"
+        );
+        self.window.depth_range = [near, far];
+        self.list.commands.push(Command::DepthRange([near, far]));
+        Ok(())
+    }
+
     /// Keeps drawing inside this rectangle of pixels: x, y, width and height, from the top left.
     /// It starts as the whole attachment, and is cut to it.
     pub fn set_scissor(&mut self, scissor: [u32; 4]) -> Result<()> {
@@ -298,7 +310,7 @@ impl DrawCommands {
                 bail!(Misuse, "no vertex buffer is bound to slot {slot}, which holds {layout}");
             };
             let stride = layout.stride;
-            ensure!(range.size > 0, Misuse, "the vertex buffer in slot {slot} is empty");
+            
             ensure!(
                 element.size == stride || element.is_scalar() && range.size.is_multiple_of(stride),
                 Misuse,

@@ -36,12 +36,13 @@ impl DrawIndexedIndirectCommand {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Window {
     pub viewport: [f32; 4],
-    pub scissor: [u32; 4],
+    pub depth_range: [f32; 2],
+ pub scissor: [u32; 4],
 }
 
 impl Window {
     pub fn whole([width, height]: [u32; 2]) -> Self {
-        Self { viewport: [0.0, 0.0, width as f32, height as f32], scissor: [0, 0, width, height] }
+        Self { viewport: [0.0, 0.0, width as f32, height as f32], depth_range: [0.0, 1.0], scissor: [0, 0, width, height] }
     }
 }
 
@@ -53,7 +54,8 @@ pub(crate) enum Command {
     VertexBuffer(u32, BufferRange),
     IndexBuffer(Arc<IndexData>),
     Viewport([f32; 4]),
-    Scissor([u32; 4]),
+    DepthRange([f32; 2]),
+Scissor([u32; 4]),
     Draw {
         vertices: Range<u32>,
         instances: Range<u32>,

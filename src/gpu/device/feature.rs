@@ -50,6 +50,8 @@ features! {
     ImageCubeArray = image_cube_array,
     /// Different blending for each colour attachment.
     IndependentBlend = independent_blend,
+    /// Bitwise operations in place of blending.
+    LogicOp = logic_op,
     /// A fragment shader that runs for each sample.
     SampleRateShading = sample_rate_shading,
     /// Clamping of depth in place of clipping.
@@ -116,7 +118,7 @@ impl Limits {
     pub(super) fn of(gpu: &DeviceProperties) -> Self {
         let counts = gpu.framebuffer_color_sample_counts
             & gpu.framebuffer_depth_sample_counts
-            & gpu.sampled_image_color_sample_counts
+            & gpu.framebuffer_stencil_sample_counts & gpu.sampled_image_color_sample_counts
             & gpu.sampled_image_depth_sample_counts;
         Self {
             max_image_dimension_2d: gpu.max_image_dimension2_d,

@@ -79,6 +79,10 @@ fn describe(command: &Command, interface: Option<&Interface>) -> Option<Note> {
             format_args!("Set the viewport to {viewport:?}"),
             "The viewport maps clip space onto pixels.",
         ),
+        Command::DepthRange([near, far]) => Note::new(
+            format_args!("Set the depth range to {near} to {far}"),
+            "The viewport maps clip space's depth onto this range.",
+        ),
         Command::Scissor(scissor) => Note::new(
             format_args!("Set the scissor to {scissor:?}"),
             "The scissor drops fragments outside a rectangle.",

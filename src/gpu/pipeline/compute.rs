@@ -29,6 +29,11 @@ impl ComputePipeline {
         ComputePipelineBuilder { label, shader, constants: BTreeMap::new(), hot_reload: false }
     }
 
+    /// The shader's `local_size`: how many invocations each workgroup has along x, y and z.
+    pub fn workgroup_size(&self) -> [u32; 3] {
+        self.0.current().interface.workgroup_size.unwrap_or([1; 3])
+    }
+
     /// As [`GraphicsPipeline::reload`](super::GraphicsPipeline::reload).
     pub fn reload(&self) -> Result<bool> {
         self.0.reload()
@@ -102,6 +107,7 @@ impl Recipe for ComputePipelineBuilder {
         let shaders = std::slice::from_ref(&self.shader);
         let (interface, mut stages) =
             Interface::link(device, &self.label, shaders, &self.constants)?;
+        check_workgroup_size(device, interface.workgroup_size.unwrap_or([1; 3]))?;
         old.map_or(Ok(()), |old| interface.check_replaces(&old.interface))?;
         let info =
             ComputePipelineCreateInfo::stage_layout(stages.remove(0), interface.layout.clone());
@@ -112,4 +118,17 @@ impl Recipe for ComputePipelineBuilder {
         name_object(&*vulkano, &self.label);
         Ok(ComputeData { interface, vulkano })
     }
+}
+
+/// vulkano does not look at a size that comes from specialisation constants.
+fn check_workgroup_size(device: &Device, size: [u32; 3]) -> Result<()> {
+    let limits = device.properties();
+    let (sides, most) = (limits.max_compute_work_group_size, limits.max_compute_work_group_invocations);
+    ensure!(
+        size.iter().zip(sides).all(|(side, longest)| (1..=longest).contains(side))
+            && size.into_iter().fold(1, u32::saturating_mul) <= most,
+        Unsupported,
+        "its workgroup size is {size:?}, but this GPU takes 1 to {sides:?}, and {most} in all"
+    );
+    Ok(())
 }

@@ -2,14 +2,14 @@
 
 use super::graphics_builder::FixedState;
 use super::reload::{Recipe, Reloadable};
-use super::{ColorComponents, GraphicsPipelineBuilder, Interface, VertexLayout, vertex};
+use super::{Binding, ColorComponents, GraphicsPipelineBuilder, Interface, VertexLayout, vertex};
 use crate::error::{bail, ensure};
 use crate::gpu::command::SubpassShape;
 use crate::gpu::device::name_object;
 use crate::gpu::failure::OrCannot;
 use crate::gpu::format::numeric_name;
 use crate::gpu::shader::{Varying, reflecting};
-use crate::gpu::{Device, Format, PassLayout, PrimitiveTopology, Shader, ShaderStage};
+use crate::gpu::{Device, Format, LogicOp, PassLayout, PrimitiveTopology, Shader, ShaderStage};
 use crate::{Error, Result};
 use parking_lot::Mutex;
 use std::fmt;
@@ -164,6 +164,7 @@ impl GraphicsData {
     }
 
     fn compile(&self, subpass: &SubpassShape) -> Result<Arc<graphics::GraphicsPipeline>> {
+        self.check_input_attachments(subpass)?;
         let state = &self.state;
         let mut info = GraphicsPipelineCreateInfo {
             stages: self.stages.iter().cloned().collect(),
@@ -199,6 +200,7 @@ impl GraphicsData {
                 rasterization_samples: (subpass.samples().try_into())
                     .unwrap_or(SampleCount::Sample1),
                 sample_shading: state.sample_shading,
+ sample_mask: [state.sample_mask as u32, (state.sample_mask >> 32) as u32],
                 alpha_to_coverage_enable: state.alpha_to_coverage,
                 ..Default::default()
             });
@@ -211,6 +213,33 @@ impl GraphicsData {
         })?;
         name_object(&*pipeline, &self.interface.label);
         Ok(pipeline)
+    }
+
+    /// vulkano leaves this to the driver.
+    fn check_input_attachments(&self, subpass: &SubpassShape) -> Result<()> {
+        let inputs = &subpass.roles().inputs;
+        for Binding { declared, count, needs, .. } in &self.interface.bindings {
+            let Some(first) = declared.input_attachment else { continue };
+            for index in (0..*count as usize).map(|element| first as usize + element) {
+                let Some(&input) = inputs.get(index) else {
+                    bail!(
+                        Misuse,
+                        "{declared} reads input attachment {index}, but the subpass has {}. Add \
+                         it with `Subpass::input`",
+                        inputs.len()
+                    );
+                };
+                let (format, samples) = subpass.pass.shape.attachments[input];
+                ensure!(
+                    needs.image_scalar_type == Some(format.numeric_type())
+                        && needs.image_multisampled == (samples > 1),
+                    Misuse,
+                    "the type of {declared} does not suit input attachment {index}, which is \
+                     {format:?} with {samples} samples"
+                );
+            }
+        }
+        Ok(())
     }
 
     fn depth_stencil_state(&self, format: Option<Format>) -> Result<Option<DepthStencilState>> {
@@ -248,17 +277,20 @@ impl GraphicsData {
             let (blend, mask) =
                 *self.state.attachment_blends.get(&location).unwrap_or(&self.state.blend);
             // What the shader does not write would be undefined.
-            let is_written = self.outputs.iter().any(|output| output.location == location);
+            let written = self.outputs.iter().filter(|output| output.location == location);
+            let channels = written.map(|output| output.components).sum::<u32>().min(4);
+            let is_whole = channels >= formats[location as usize].channels();
+            let mask = if is_whole { mask } else { mask & ColorComponents::from_bits_truncate((1 << channels) - 1) };
             ColorBlendAttachmentState {
-                blend: blend.vulkano().filter(|_| is_written),
-                color_write_mask: if is_written { mask } else { ColorComponents::empty() }
-                    .vulkano(),
+                blend: blend.vulkano().filter(|_| channels > 0),
+                color_write_mask: mask.vulkano(),
                 color_write_enable: true,
             }
         };
         Ok((!formats.is_empty()).then(|| ColorBlendState {
             attachments: (0..formats.len() as u32).map(attachment).collect(),
             blend_constants: self.state.blend_constants,
+ logic_op: self.state.logic_op.map(LogicOp::vulkano),
             ..Default::default()
         }))
     }
@@ -283,6 +315,7 @@ impl GraphicsData {
             ("depth bias", state.depth_bias.map(|bias| format!("{bias:?}"))),
             ("stencil", state.stencil.map(|[front, _]| format!("{front:?}"))),
             ("blending", Some(state.blend.0.summary())),
+("logic operation", state.logic_op.map(|op| format!("{op:?}"))),
         ];
         let slots = self.vertex_layouts.iter().enumerate();
         (facts.into_iter().filter_map(|(name, value)| Some((name.to_owned(), value?))))

@@ -4,7 +4,7 @@ use super::reload::Reloadable;
 use super::{Blend, ColorComponents, Constant, GraphicsPipeline, Stencil, VertexLayout};
 use crate::Result;
 use crate::gpu::{
-    CompareOp, CullMode, Device, Format, FrontFace, PolygonMode, PrimitiveTopology, Shader,
+    CompareOp, CullMode, Device, Format, FrontFace, LogicOp, PolygonMode, PrimitiveTopology, Shader,
 };
 use bytemuck::Pod;
 use std::collections::BTreeMap;
@@ -47,6 +47,8 @@ pub(crate) struct FixedState {
     pub blend_constants: [f32; 4],
     pub alpha_to_coverage: bool,
     pub sample_shading: Option<f32>,
+ pub sample_mask: u64,
+ pub logic_op: Option<LogicOp>,
 }
 
 impl GraphicsPipelineBuilder {
@@ -72,6 +74,8 @@ impl GraphicsPipelineBuilder {
             blend_constants: [0.0; 4],
             alpha_to_coverage: false,
             sample_shading: None,
+ sample_mask: u64::MAX,
+ logic_op: None,
         };
         Self { shaders: Vec::new(), vertex_layouts: Vec::new(), state, label, hot_reload: false }
     }
@@ -216,6 +220,17 @@ impl GraphicsPipelineBuilder {
     /// The colour that the `Constant…` blend factors stand for.
     pub fn blend_constants(self, color: [f32; 4]) -> Self {
         self.set(|state| state.blend_constants = color)
+    }
+
+    /// Combines the bits of the output with those of integer and UNORM attachments, in place of
+    /// blending.
+    pub fn logic_op(self, op: LogicOp) -> Self {
+        self.set(|state| state.logic_op = Some(op))
+    }
+
+    /// Draws only to the samples of a pixel whose bit is set.
+    pub fn sample_mask(self, mask: u64) -> Self {
+        self.set(|state| state.sample_mask = mask)
     }
 
     /// Lets alpha decide how many of a pixel's samples are covered.

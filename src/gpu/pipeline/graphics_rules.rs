@@ -26,10 +26,13 @@ impl GraphicsPipelineBuilder {
         self.check_state(device)
     }
 
-    /// The execution modes of both tessellation stages, since either may declare them.
-    fn tessellation_has(&self, test: impl Fn(&Mode) -> bool) -> bool {
+    /// How many different execution modes pass `test`. Either tessellation stage may declare them.
+    fn tessellation_modes(&self, test: impl Fn(&Mode) -> bool) -> usize {
         let stages = [Stage::TessellationControl, Stage::TessellationEvaluation];
-        stages.into_iter().filter_map(|stage| self.stage(stage)).flat_map(|s| &s.modes).any(test)
+        let modes = stages.into_iter().filter_map(|stage| self.stage(stage)).flat_map(|s| &s.modes);
+        let mut modes = Vec::from_iter(modes.filter(|mode| test(mode)));
+        modes.dedup();
+        modes.len()
     }
 
     fn check_tessellation(&self, device: &Device) -> Result<()> {
@@ -52,6 +55,14 @@ impl GraphicsPipelineBuilder {
             Misuse,
             "a patch has 1 to {most} control points, not {points}. Set that with `.patches(n)`"
         );
+        let shapes = self.tessellation_modes(|m| matches!(m, Mode::Triangles | Mode::Quads | Mode::Isolines));
+        let sizes = self.tessellation_modes(|m| matches!(m, Mode::OutputVertices { .. }));
+        ensure!(
+            !control || (shapes, sizes) == (1, 1),
+            Misuse,
+            "between them, the tessellation shaders must declare one kind of primitive and one \
+             number of output vertices"
+        );
         Ok(())
     }
 
@@ -65,8 +76,8 @@ impl GraphicsPipelineBuilder {
             Topology::TriangleListWithAdjacency | Topology::TriangleStripWithAdjacency => {
                 "triangles_adjacency"
             }
-            Topology::PatchList if self.tessellation_has(|m| *m == Mode::PointMode) => "points",
-            Topology::PatchList if self.tessellation_has(|m| *m == Mode::Isolines) => "lines",
+            Topology::PatchList if self.tessellation_modes(|m| *m == Mode::PointMode) > 0 => "points",
+            Topology::PatchList if self.tessellation_modes(|m| *m == Mode::Isolines) > 0 => "lines",
             _ => "triangles",
         };
         if assembled.ends_with("adjacency") {
@@ -129,7 +140,8 @@ impl GraphicsPipelineBuilder {
                 "its polygon mode",
             ),
             (width != 1.0, Feature::WideLines, "its line width"),
-            (state.depth_clamp, Feature::DepthClamp, "depth clamping"),
+            (state.logic_op.is_some(), Feature::LogicOp, "a logic operation"),
+(state.depth_clamp, Feature::DepthClamp, "depth clamping"),
             (state.sample_shading.is_some(), Feature::SampleRateShading, "sample shading"),
             (!state.attachment_blends.is_empty(), Feature::IndependentBlend, "`attachment_blend`"),
         ];

@@ -28,6 +28,15 @@ pub(crate) struct Binding {
     pub compares: bool,
 }
 
+impl Binding {
+    /// All that decides which images and samplers suit it.
+    fn demands(&self) -> impl PartialEq {
+        let needs = &self.needs;
+        let texels = (needs.image_scalar_type, needs.image_format, needs.image_multisampled);
+        (self.kind, self.compares, needs.image_view_type, texels)
+    }
+}
+
 impl fmt::Display for Resource {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { set, binding, .. } = self;
@@ -50,6 +59,7 @@ pub(crate) struct Interface {
     pub push_stages: vk::ShaderStageFlags,
     pub uses_push_constants: bool,
     pub writes_storage: bool,
+    pub workgroup_size: Option<[u32; 3]>,
 }
 
 impl Interface {
@@ -69,15 +79,24 @@ impl Interface {
         let mut bindings = BTreeMap::new();
         let mut stages = Vec::new();
         let mut push = PushConstantRange { stages: ShaderStages::empty(), offset: 0, size: 0 };
-        let mut uses_push_constants = false;
+        let (mut uses_push_constants, mut workgroup_size) = (false, None);
         for shader in shaders {
             let stage = shader.stage();
             device.check_owns(&shader.device, format_args!("its {} shader", stage.name()))?;
-            let specialised = specialise(shader, constants)?;
+            let (shader, specialised) = specialise(shader, constants)?;
+ let shader = &shader;
             let info = specialised.entry_point.info();
             for (&slot, needs) in &info.descriptor_binding_requirements {
                 merge(&mut bindings, shader, slot, needs)?;
             }
+            // vulkano overlooks a block that is never loaded from, as with a lone `length()`.
+            for block in shader.reflection().resources.iter().filter(|r| r.usage.is_some()) {
+                let slot = (block.set, block.binding);
+                if block.block.is_some() && !info.descriptor_binding_requirements.contains_key(&slot) {
+                    merge(&mut bindings, shader, slot, &needs_of_block(block, stage))?;
+                }
+            }
+            workgroup_size = workgroup_size.or(shader.reflection().workgroup_size);
             if let Some(size) = shader.reflection().push_constants {
                 let size = u32::try_from(size.next_multiple_of(4)).unwrap_or(u32::MAX);
                 push.size = push.size.max(size);
@@ -105,7 +124,7 @@ impl Interface {
             push_size: push.size,
             push_stages: push.stages.into(),
             uses_push_constants,
-        };
+ workgroup_size };
         Ok((interface, stages))
     }
 
@@ -121,13 +140,13 @@ impl Interface {
     /// Checks that the calls which served `old` also serve this one.
     pub fn check_replaces(&self, old: &Self) -> Result<()> {
         let same = |a: &Resource, b: &Resource| {
-            (a.set, a.binding, &a.names, a.block) == (b.set, b.binding, &b.names, b.block)
+            (a.set, a.binding, a.array, a.block) == (b.set, b.binding, b.array, b.block) && a.names == b.names
         };
         let lacks = |all: &[Resource], one| !all.iter().any(|other| same(other, one));
         let mut needed = self.bindings.iter().map(|binding| &binding.declared);
         let retyped = self.bindings.iter().find(|new| {
             old.binding(new.declared.set, new.declared.binding).is_some_and(|old| {
-                (old.kind, old.needs.image_view_type) != (new.kind, new.needs.image_view_type)
+                old.demands() != new.demands()
             })
         });
         let changed = (needed.find(|new| lacks(&old.declared, new)))
@@ -151,7 +170,7 @@ impl Interface {
 fn specialise(
     shader: &Shader,
     constants: &BTreeMap<u32, Constant>,
-) -> Result<PipelineShaderStageCreateInfo> {
+) -> Result<(Shader, PipelineShaderStageCreateInfo)> {
     let mut values = Vec::new();
     for (&id, default) in shader.module.specialization_constants() {
         let Some(value) = constants.get(&id) else { continue };
@@ -165,13 +184,24 @@ fn specialise(
         values.push((id, value.vulkano()));
     }
     reflecting(|| {
-        let module = shader.module.specialize(values.into_iter().collect());
+        let adjusted = shader.with_constants(&values)?;
+let module = shader.module.specialize(values.into_iter().collect());
         let reflection = shader.reflection();
         (module.or_cannot("specialise a shader")?)
             .entry_point_with_execution(&reflection.name, reflection.model)
-            .map(PipelineShaderStageCreateInfo::new)
+            .map(|entry| (adjusted, PipelineShaderStageCreateInfo::new(entry)))
             .ok_or_else(|| error!(Shader, "the entry point \"{}\" is not unique", reflection.name))
     })
+}
+
+fn needs_of_block(block: &Resource, stage: ShaderStage) -> DescriptorBindingRequirements {
+    use DescriptorType::{StorageBuffer, UniformBuffer};
+    DescriptorBindingRequirements {
+        descriptor_types: vec![if block.is_storage_buffer { StorageBuffer } else { UniformBuffer }],
+        descriptor_count: Some(block.array.unwrap_or(1)),
+        stages: stage.vulkano().into(),
+        ..Default::default()
+    }
 }
 
 fn merge(
@@ -193,22 +223,29 @@ fn merge(
         bail!(Unsupported, "{declared} is of an unsupported type, {kind:?}. Use a storage buffer");
     };
     let count = needs.descriptor_count.unwrap_or(0);
+    let usage = declared.usage.unwrap_or_default();
     ensure!(
-        needs.descriptors.keys().all(|index| index.map_or(count == 1, |index| index < count)),
+        count == declared.array.unwrap_or(1)
+            && declared.array.is_none_or(|length| usage.highest_index < length),
         Unsupported,
         "{declared} is an array with an index that is out of range or not a constant, so it \
          cannot be checked. Use constant indices, or an array image"
     );
+    ensure!(
+        kind != StorageImage || needs.image_format.is_some(),
+        Unsupported,
+        "{declared} is a storage image with no format. Declare one, as in `layout(rgba8)`"
+    );
     let uses = || needs.descriptors.values();
-    // vulkano does not follow an image into a function, so images go by their declaration.
-    let stores = kind == StorageImage || uses().any(|used| !used.memory_write.is_empty());
+    // Nothing follows an image or a pointer into a function, so those go by their declaration.
+    let may_store = kind == StorageImage || kind == StorageBuffer && usage.escapes;
     let new = Binding {
         declared: declared.clone(),
         kind,
         count,
         needs: needs.clone(),
         stages: pipeline_stage(shader.stage()),
-        written: stores && !declared.read_only,
+        written: may_store && !declared.read_only || uses().any(|used| !used.memory_write.is_empty()),
         compares: declared.shadow || uses().any(|used| used.sampler_compare),
     };
     let Some(old) = bindings.get_mut(&slot) else {

@@ -216,6 +216,11 @@ impl<T: Pod> Buffer<T> {
         self
     }
 
+    /// The device that it belongs to.
+    pub fn device(&self) -> &Device {
+        &self.device
+    }
+
     /// The number of elements.
     pub fn len(&self) -> usize {
         (self.range.size / size_of::<T>() as u64) as usize

@@ -312,6 +312,11 @@ impl Image {
         self.view.part.layers.len() as u32
     }
 
+    /// The number of slices of the first level; 1 unless it is a 3D image.
+    pub fn slices(&self) -> u32 {
+        self.view.part.extent()[2]
+    }
+
     /// The samples of each texel.
     pub fn samples(&self) -> u32 {
         self.view.part.image.samples()

@@ -68,8 +68,8 @@ impl ImageBuilder {
     }
 
     /// Makes it a 3D image with this many slices.
-    pub fn depth(self, depth: u32) -> Self {
-        Self { depth: Some(depth), ..self }
+    pub fn slices(self, slices: u32) -> Self {
+        Self { depth: Some(slices), ..self }
     }
 
     /// Makes it a multisampled attachment.
@@ -136,7 +136,7 @@ impl ImageBuilder {
         ensure!(
             !extent.contains(&0) && array_layers > 0,
             Misuse,
-            "its size ({width}x{height}), depth and layers must not be 0"
+            "its size ({width}x{height}), slices and layers must not be 0"
         );
         let (longest, most) =
             (width.max(height).max(extent[2]), device.limits().max_image_dimension_2d);

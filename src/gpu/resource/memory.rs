@@ -211,7 +211,7 @@ impl Memory {
         let start = range.mapped()?;
         // SAFETY: `reserve` gave these bytes to this call alone, and gives them out again only
         // when every `BufferRange` of the chunk is gone, including those of work in flight. They
-        // are mapped for as long as `range` lives, and the driver's memory is plain bytes.
+        // are mapped for as long as `range` lives, and `new_chunk` initialised them.
         fill(unsafe { std::slice::from_raw_parts_mut(start, size as usize) });
         Ok(range)
     }
@@ -228,7 +228,7 @@ impl Memory {
             let idle = chunks.iter_mut().position(|c| fits(c.buffer.vulkano.size()) && c.is_idle());
             let buffer = match idle {
                 Some(index) => chunks.remove(index).buffer,
-                None => Arc::new(self.buffer(chunk_size, BufferUsage::all(), Residence::Upload)?),
+                None => self.new_chunk(chunk_size)?,
             };
             chunks.push(Chunk { buffer, filled: 0, last_used: 0 });
         }
@@ -238,6 +238,16 @@ impl Memory {
         chunk.filled += needed;
         chunk.last_used = *submissions;
         Ok(BufferRange { data: chunk.buffer.clone(), offset, size })
+    }
+
+    /// It is zeroed, since safe code can see the bytes that it is about to overwrite.
+    fn new_chunk(&self, size: u64) -> Result<Arc<BufferData>> {
+        let data = Arc::new(self.buffer(size, BufferUsage::all(), Residence::Upload)?);
+        let whole = BufferRange { data, offset: 0, size };
+        let start = whole.mapped()?;
+        // SAFETY: The buffer is new, so nothing else uses its `size` mapped bytes.
+        unsafe { start.write_bytes(0, size as usize) };
+        Ok(whole.data)
     }
 
     /// Call it for each submission.

@@ -33,7 +33,9 @@ impl Sampler {
             mipmap_mode: MipmapMode::Linear,
             address_modes: [AddressMode::Repeat; 3],
             border_color: BorderColor::FloatTransparentBlack,
-            max_lod: LOD_CLAMP_NONE,
+            min_lod: 0.0,
+ max_lod: LOD_CLAMP_NONE,
+ lod_bias: 0.0,
             anisotropy: 1.0,
             compare: None,
         }
@@ -55,7 +57,9 @@ pub struct SamplerBuilder {
     mipmap_mode: MipmapMode,
     address_modes: [AddressMode; 3],
     border_color: BorderColor,
-    max_lod: f32,
+    min_lod: f32,
+ max_lod: f32,
+ lod_bias: f32,
     anisotropy: f32,
     compare: Option<CompareOp>,
 }
@@ -97,6 +101,16 @@ impl SamplerBuilder {
         Self { border_color, ..self }
     }
 
+    /// Is added to the mip level that the GPU picks, so that above 0 it blurs.
+    pub fn lod_bias(self, lod_bias: f32) -> Self {
+        Self { lod_bias, ..self }
+    }
+
+    /// The largest mip level to use; 0 by default.
+    pub fn min_lod(self, min_lod: f32) -> Self {
+        Self { min_lod, ..self }
+    }
+
     /// The smallest mip level to use. 0.25 with [`MipmapMode::Nearest`] turns mipmaps off and
     /// keeps the difference between the two filters.
     pub fn max_lod(self, max_lod: f32) -> Self {
@@ -115,7 +129,18 @@ impl SamplerBuilder {
 
     /// Creates the sampler.
     pub fn build(&self, device: &Device) -> Result<Sampler> {
-        ensure!(self.max_lod >= 0.0, Misuse, "a sampler's max_lod cannot be {}", self.max_lod);
+        let Self { min_lod, max_lod, lod_bias, .. } = *self;
+        ensure!(
+            (0.0..=max_lod).contains(&min_lod),
+            Misuse,
+            "a sampler needs 0 <= min_lod <= max_lod, but they are {min_lod} and {max_lod}"
+        );
+        let strongest = device.properties().max_sampler_lod_bias;
+        ensure!(
+            lod_bias.abs() <= strongest,
+            Unsupported,
+            "a sampler's lod_bias of {lod_bias} is past this GPU's limit of {strongest}"
+        );
         let anisotropic = self.anisotropy > 1.0
             && device.has(Feature::SamplerAnisotropy)
             && [self.mag_filter, self.min_filter] == [Filter::Linear; 2];
@@ -126,7 +151,8 @@ impl SamplerBuilder {
             mipmap_mode: self.mipmap_mode.vulkano(),
             address_mode: self.address_modes.map(AddressMode::vulkano),
             border_color: self.border_color.vulkano(),
-            lod: 0.0..=self.max_lod,
+            lod: min_lod..=max_lod,
+ mip_lod_bias: lod_bias,
             anisotropy: anisotropic.then_some(self.anisotropy.min(most)),
             compare: self.compare.map(CompareOp::vulkano),
             ..Default::default()

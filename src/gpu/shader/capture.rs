@@ -8,6 +8,7 @@ use ash::vk;
 use std::cell::RefCell;
 use std::ffi::{CStr, c_char};
 use std::mem::transmute;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::{Arc, OnceLock};
 use vulkano::VulkanLibrary;
 use vulkano::library::Loader;
@@ -28,9 +29,10 @@ thread_local! {
 
 /// Runs `load`, and also returns each module that it created with its code.
 pub(crate) fn capture<T>(load: impl FnOnce() -> T) -> (T, Vec<(vk::ShaderModule, Vec<u32>)>) {
-    CAPTURED.set(Some(Vec::new()));
-    let result = load();
-    (result, CAPTURED.take().unwrap_or_default())
+    let outer = CAPTURED.replace(Some(Vec::new()));
+    let result = catch_unwind(AssertUnwindSafe(load));
+    let modules = CAPTURED.replace(outer).unwrap_or_default();
+    (result.unwrap_or_else(|panic| resume_unwind(panic)), modules)
 }
 
 pub(crate) struct CapturingLoader(pub Arc<VulkanLibrary>);

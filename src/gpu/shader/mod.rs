@@ -3,6 +3,8 @@
 pub(super) mod capture;
 mod glsl;
 mod reflect;
+mod structure;
+mod usage;
 mod validate;
 
 pub(super) use reflect::{Block, Reflection, Resource, Varying};
@@ -18,7 +20,7 @@ use std::sync::Arc;
 use std::time::SystemTime;
 use std::{fmt, fs};
 use vulkano::shader::spirv::Spirv;
-use vulkano::shader::{ShaderModule, ShaderModuleCreateInfo};
+use vulkano::shader::{ShaderModule, ShaderModuleCreateInfo, SpecializationConstant};
 
 /// One stage's program: a `VkShaderModule` with an entry point, and what it declares.
 ///
@@ -30,6 +32,8 @@ pub struct Shader {
     pub(super) module: Arc<ShaderModule>,
     entry_points: Arc<[Reflection]>,
     entry: usize,
+    /// Kept if specialisation constants can change what reflection finds.
+    adjustable: Option<Arc<Spirv>>,
     /// Its own file, then those that it includes.
     pub(super) files: Vec<Stamp>,
 }
@@ -67,20 +71,18 @@ impl Shader {
     }
 
     /// Loads SPIR-V that arrives at run time. Its structure is checked, and where `spirv-val` is
-    /// installed, so is every other rule.
+    /// on the `PATH`, so is every other rule. Without that tool it warns, and a module that is
+    /// damaged inside a function can reach the driver: see `docs/safety.md`.
     pub fn from_spirv(device: &Device, bytes: &[u8]) -> Result<Self> {
-        let words = validate::words(bytes)?;
-        validate::structure(&words)?;
-        validate::with_spirv_val(device, &words)?;
+        let words = structure::checked_words(bytes)?;
+        validate::with_spirv_val(&words)?;
         Self::from_words(device, &words, None)
     }
 
-    /// Loads SPIR-V that a compiler made for this program, from `include_bytes!`. Only its
-    /// structure is checked, which is quicker.
+    /// Loads SPIR-V that a compiler made for this program, from `include_bytes!`. It is trusted
+    /// as the rest of the program is: only its structure is checked, and no other tool runs.
     pub fn from_embedded_spirv(device: &Device, bytes: &'static [u8]) -> Result<Self> {
-        let words = validate::words(bytes)?;
-        validate::structure(&words)?;
-        Self::from_words(device, &words, None)
+        Self::from_words(device, &structure::checked_words(bytes)?, None)
     }
 
     /// Another entry point of the same module. By default it is `main`, or else the first.
@@ -99,6 +101,20 @@ impl Shader {
 
     pub(super) fn reflection(&self) -> &Reflection {
         &self.entry_points[self.entry]
+    }
+
+    /// The shader as it reflects with these values, whose types have been checked.
+    pub(super) fn with_constants(&self, values: &[(u32, SpecializationConstant)]) -> Result<Self> {
+        let Some(spirv) = &self.adjustable else { return Ok(self.clone()) };
+        let mut spirv = Spirv::clone(spirv);
+        spirv.apply_specialization(&values.iter().copied().collect());
+        ensure!(
+            !reflect::has_empty_array(&spirv),
+            Misuse,
+            "a specialisation constant gives an array of the {} shader a length under 1",
+            self.stage().name()
+        );
+        Ok(Self { entry_points: reflect::entry_points(&spirv).into(), ..self.clone() })
     }
 
     /// Reads the file again. `files` gets each one that was tried, even on failure.
@@ -132,8 +148,12 @@ impl Shader {
         module: Option<Arc<ShaderModule>>,
     ) -> Result<Self> {
         reflecting(|| {
-            let spirv = Spirv::new(words)
-                .map_err(|cause| error!(Shader, "the SPIR-V is broken: {cause}"))?;
+            let spirv = structure::parse(words)?;
+            ensure!(
+                !structure::source_uses(words, "GL_EXT_scalar_block_layout"),
+                Unsupported,
+                "it uses GL_EXT_scalar_block_layout, which not every GPU has. Use std140 or std430"
+            );
             validate::capabilities(device, &spirv)?;
             let entry_points: Arc<[_]> = reflect::entry_points(&spirv).into();
             ensure!(
@@ -144,14 +164,16 @@ impl Shader {
             let module = match module {
                 Some(module) => module,
                 // SAFETY: The code must be valid SPIR-V. It is a compiler's output or has passed
-                // `validate`; docs/safety.md states the limit of that without `spirv-val`.
+                // our checks; docs/safety.md states the limit of that without `spirv-val`.
                 None => unsafe {
                     ShaderModule::new(device.vulkano().clone(), ShaderModuleCreateInfo::new(words))
                 }
                 .or_cannot("create the shader module")?,
             };
             let entry = entry_points.iter().position(|entry| entry.name == "main").unwrap_or(0);
-            Ok(Self { device: device.clone(), module, entry_points, entry, files: Vec::new() })
+            let adjustable = reflect::depends_on_constants(&spirv).then(|| Arc::new(spirv));
+            let (device, files) = (device.clone(), Vec::new());
+            Ok(Self { device, module, entry_points, entry, adjustable, files })
         })
     }
 }

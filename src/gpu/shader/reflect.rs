@@ -1,5 +1,6 @@
 //! What a shader declares: the names, sizes and types that calls are checked against.
 
+use super::usage::{self, Usage};
 use crate::gpu::ShaderStage;
 use vulkano::format::NumericType;
 use vulkano::shader::spirv::{
@@ -25,6 +26,11 @@ pub(crate) struct Resource {
     pub read_only: bool,
     pub shadow: bool,
     pub input_attachment: Option<u32>,
+    /// The length of an array of descriptors.
+    pub array: Option<u32>,
+    pub is_storage_buffer: bool,
+    /// `None` if the code at most loads or stores it whole.
+    pub usage: Option<Usage>,
 }
 
 /// One location of a vertex input or a fragment output.
@@ -60,11 +66,32 @@ pub(crate) struct Reflection {
     pub has_output_block: bool,
     pub writes_point_size: bool,
     pub modes: Vec<ExecutionMode>,
+    pub workgroup_size: Option<[u32; 3]>,
 }
 
 /// The entry points of the stages that we know.
 pub(super) fn entry_points(spirv: &Spirv) -> Vec<Reflection> {
     spirv.entry_points().iter().filter_map(|entry| Module(spirv).entry_point(entry)).collect()
+}
+
+/// Whether a specialisation constant may set the length of an array, or the size of workgroups.
+pub(super) fn depends_on_constants(spirv: &Spirv) -> bool {
+    let module = Module(spirv);
+    let mut sizes = array_lengths(spirv).chain(module.workgroup_constant());
+    sizes.any(|id| {
+        !matches!(module.get(id), Instruction::Constant { .. } | Instruction::ConstantComposite { .. })
+    })
+}
+
+pub(super) fn has_empty_array(spirv: &Spirv) -> bool {
+    array_lengths(spirv).any(|id| Module(spirv).constant(id).is_some_and(|len| len as i32 <= 0))
+}
+
+fn array_lengths(spirv: &Spirv) -> impl Iterator<Item = Id> {
+    spirv.types().iter().filter_map(|instruction| match instruction {
+        Instruction::TypeArray { length, .. } => Some(*length),
+        _ => None,
+    })
 }
 
 /// The value in the first decoration that matches the pattern.
@@ -124,7 +151,10 @@ impl<'a> Module<'a> {
                 Instruction::ExecutionMode { mode, .. } => Some(*mode),
                 _ => None,
             })),
+            workgroup_size: None,
         };
+        reflection.workgroup_size = self.workgroup_size(&reflection.modes);
+        let usages = usage::of_globals(self.0, *entry_point);
         for variable in self.0.global_variables() {
             let &Instruction::Variable { result_type_id, result_id: id, storage_class, .. } =
                 variable
@@ -146,18 +176,45 @@ impl<'a> Module<'a> {
                     reflection.outputs.extend(varyings);
                     reflection.writes_point_size |= self.touches_point_size(id, ty);
                 }
-                _ => reflection.resources.extend(self.resource(id, ty)),
+                _ => reflection.resources.extend(self.resource(id, ty, storage_class, usages.get(&id).copied())),
             }
         }
         reflection.inputs.sort_by_key(|input| input.location);
         Some(reflection)
     }
 
-    fn resource(self, id: Id, mut ty: Id) -> Option<Resource> {
-        while let Instruction::TypeArray { element_type: inner, .. }
-        | Instruction::TypeSampledImage { image_type: inner, .. } = self.get(ty)
-        {
-            ty = *inner;
+    fn workgroup_constant(self) -> Option<Id> {
+        self.0.decorations().iter().find_map(|instruction| match instruction {
+            Instruction::Decorate {
+                target,
+                decoration: Decoration::BuiltIn { built_in: BuiltIn::WorkgroupSize },
+            } => Some(*target),
+            _ => None,
+        })
+    }
+
+    /// A constant that is decorated as the size overrides the execution mode.
+    fn workgroup_size(self, modes: &[ExecutionMode]) -> Option<[u32; 3]> {
+        let from_constant = || match self.get(self.workgroup_constant()?) {
+            Instruction::ConstantComposite { constituents, .. } => {
+                let sides = constituents.iter().map(|&side| self.constant(side));
+                sides.collect::<Option<Vec<_>>>()?.try_into().ok()
+            }
+            _ => None,
+        };
+        from_constant().or(modes.iter().find_map(|mode| match *mode {
+            ExecutionMode::LocalSize { x_size, y_size, z_size } => Some([x_size, y_size, z_size]),
+            _ => None,
+        }))
+    }
+
+    fn resource(self, id: Id, mut ty: Id, class: StorageClass, usage: Option<Usage>) -> Option<Resource> {
+        let mut array = None;
+        if let Instruction::TypeArray { element_type, length, .. } = *self.get(ty) {
+            (ty, array) = (element_type, Some(self.constant(length).unwrap_or(1)));
+        }
+        if let Instruction::TypeSampledImage { image_type, .. } = *self.get(ty) {
+            ty = image_type;
         }
         let (variable, members) = (self.0.id(id), self.0.id(ty).members());
         let own = variable.decorations();
@@ -170,6 +227,10 @@ impl<'a> Module<'a> {
             binding: decoration!(own, Decoration::Binding { binding_point: at } => *at)?,
             names: names.into_iter().flatten().collect(),
             block: self.block(ty),
+            array,
+            is_storage_buffer: class == StorageClass::StorageBuffer
+                || decoration!(self.0.id(ty).decorations(), Decoration::BufferBlock => ()).is_some(),
+            usage,
             read_only: read_only(own)
                 || !members.is_empty() && members.iter().all(|m| read_only(m.decorations())),
             shadow: matches!(self.get(ty), Instruction::TypeImage { depth: 1, .. }),
@@ -194,12 +255,14 @@ impl<'a> Module<'a> {
 
     /// A specialisation constant counts with its default value.
     fn constant(self, id: Id) -> Option<u32> {
-        match self.get(id) {
-            Instruction::Constant { value, .. } | Instruction::SpecConstant { value, .. } => {
+        // Not through `get`, since the code of a damaged module may name an id that does not exist.
+        self.0.constants().iter().find_map(|instruction| match instruction {
+            Instruction::Constant { result_id, value, .. }
+            | Instruction::SpecConstant { result_id, value, .. } if *result_id == id => {
                 value.first().copied()
             }
             _ => None,
-        }
+        })
     }
 
     /// `member` holds the decorations of the struct member that has this type.

@@ -113,6 +113,9 @@ impl Tracker {
         let mut barrier = Barrier::default();
         for used in uses.iter().filter(|used| !used.is_constant()) {
             match &used.target {
+                Target::Buffer(range) if used.writes() => {
+                    self.use_buffer(&with_neighbours(used, range, uses), range, &mut barrier);
+                }
                 Target::Buffer(range) => self.use_buffer(used, range, &mut barrier),
                 Target::Image(part, layout) => self.use_image(used, part, *layout, &mut barrier),
             }
@@ -185,6 +188,18 @@ impl Tracker {
         }
         &mut self.images[place].1
     }
+}
+
+/// A write replaces its buffer's history, so it must stand for the step's uses of other slices too.
+fn with_neighbours(write: &Use, range: &BufferRange, uses: &[Use]) -> Use {
+    let mut all = write.clone();
+    for other in uses {
+        if matches!(&other.target, Target::Buffer(slice) if Arc::ptr_eq(&slice.data, &range.data)) {
+            all.stages |= other.stages;
+            all.access |= other.access;
+        }
+    }
+    all
 }
 
 impl Barrier {

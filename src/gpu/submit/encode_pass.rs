@@ -169,12 +169,9 @@ impl Writer<'_> {
                         device.cmd_push_constants(buffer, layout, interface.push_stages, 0, bytes);
                     }
                     (Command::VertexBuffer(slot, range), _) => {
-                        device.cmd_bind_vertex_buffers(
-                            buffer,
-                            *slot,
-                            &[range.handle()],
-                            &[range.offset],
-                        );
+                        // An empty slice may start at the buffer's end, which Vulkan forbids.
+let offset = if range.size == 0 { 0 } else { range.offset };
+device.cmd_bind_vertex_buffers(buffer, *slot, &[range.handle()], &[offset]);
                     }
                     (Command::IndexBuffer(indices), _) => {
                         let kind = if indices.wide {
@@ -186,6 +183,10 @@ impl Writer<'_> {
                     }
                     (&Command::Viewport(viewport), _) => {
                         self.window.viewport = viewport;
+                        self.set_window(buffer);
+                    }
+                    (&Command::DepthRange(range), _) => {
+                        self.window.depth_range = range;
                         self.set_window(buffer);
                     }
                     (&Command::Scissor(scissor), _) => {
@@ -223,7 +224,8 @@ impl Writer<'_> {
     /// `buffer` is being recorded.
     unsafe fn set_window(&self, buffer: vk::CommandBuffer) {
         let [x, y, width, height] = self.window.viewport;
-        let viewport = vk::Viewport { x, y, width, height, min_depth: 0.0, max_depth: 1.0 };
+        let [min_depth, max_depth] = self.window.depth_range;
+let viewport = vk::Viewport { x, y, width, height, min_depth, max_depth };
         let [x, y, width, height] = self.window.scissor;
         let (x, y) = (x.min(self.extent[0]), y.min(self.extent[1]));
         let (width, height) = (width.min(self.extent[0] - x), height.min(self.extent[1] - y));

@@ -134,9 +134,16 @@ impl Queue {
     /// Queues `steps`, which touch about `bytes`, to run before the next submission.
     pub fn upload(&self, steps: impl IntoIterator<Item = Step>, bytes: u64) -> Result<()> {
         self.check_alive()?;
+        // First, so that after a failure `steps` do not run.
+        self.send_uploads_if_many()?;
         let mut state = self.state.lock();
         state.uploads.extend(steps);
         state.upload_bytes += bytes;
+        Ok(())
+    }
+
+    fn send_uploads_if_many(&self) -> Result<()> {
+        let mut state = self.state.lock();
         if state.upload_bytes < MOST_WAITING_BYTES && state.uploads.len() < MOST_WAITING_STEPS {
             return Ok(());
         }
@@ -144,10 +151,8 @@ impl Queue {
         let previous = state.last_early_upload.replace(ticket.clone());
         drop(state);
         self.submit(Work::default(), &ticket)?;
-        previous
-            .as_ref()
-            .and_then(|ticket| ticket.fence.get())
-            .map_or(Ok(()), |fence| self.wait(fence))
+        let previous = previous.as_ref().and_then(|ticket| ticket.fence.get());
+        previous.map_or(Ok(()), |fence| self.wait(fence))
     }
 
     pub fn flush(&self) -> Result<()> {
@@ -185,8 +190,10 @@ impl Queue {
         let fence = fence.or_cannot("create a fence")?;
 
         let mut info = vk::SubmitInfo::default().command_buffers(&commands);
-        let first_use =
-            [vk::PipelineStageFlags::COLOR_ATTACHMENT_OUTPUT | vk::PipelineStageFlags::TRANSFER];
+        let first_use = [match work.presentation.map(|presentation| presentation.route) {
+            Some(Route::Direct) => vk::PipelineStageFlags::COLOR_ATTACHMENT_OUTPUT,
+            _ => vk::PipelineStageFlags::TRANSFER,
+        }];
         if let Some(Presentation { acquired, rendered, .. }) = work.presentation {
             info = (info.wait_semaphores(std::slice::from_ref(acquired)))
                 .wait_dst_stage_mask(&first_use)
@@ -197,6 +204,10 @@ impl Queue {
         let sent = self.graphics.with(|_locked| unsafe {
             self.raw.ash.queue_submit(self.graphics.handle(), &[info], fence.handle())
         });
+        if sent == Err(vk::Result::ERROR_DEVICE_LOST) {
+            // Vulkan counts the commands as pending until a wait, however that ends.
+            let _ = self.graphics.with(|mut locked| locked.wait_idle());
+        }
         self.watch("submit commands", sent)?;
 
         ticket.fence.get_or_init(|| fence);
@@ -219,9 +230,9 @@ impl Queue {
     /// lost device, so that afterwards things can be destroyed.
     pub fn wait_for_all(&self) -> Result<()> {
         let tickets = Vec::from_iter(self.state.lock().in_flight.iter().map(|w| w.ticket.clone()));
-        for fence in tickets.iter().filter_map(|ticket| ticket.fence.get()) {
-            self.watch("wait for the GPU", fence.wait(None))?;
-        }
+        let fences = tickets.iter().filter_map(|ticket| ticket.fence.get());
+        let waits = Vec::from_iter(fences.map(|fence| self.watch("wait for the GPU", fence.wait(None))));
+        Result::<()>::from_iter(waits)?;
         self.retire(&mut self.state.lock())
     }
 

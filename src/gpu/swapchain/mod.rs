@@ -15,13 +15,14 @@ use crate::error::{ensure, error};
 use ash::vk;
 use choices::Formats;
 use std::collections::VecDeque;
-use std::mem;
+use std::{mem, ptr};
+use vulkano::device::physical::PhysicalDevice;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 use vulkano::format::{FormatFeatures, NumericFormat};
 use vulkano::image::ImageUsage;
 use vulkano::image::view::ImageView;
-use vulkano::swapchain::{CompositeAlpha, SurfaceTransform, SwapchainCreateInfo};
+use vulkano::swapchain::{ColorSpace, CompositeAlpha, SurfaceTransform, SwapchainCreateInfo};
 use vulkano::sync::Sharing;
 use vulkano::sync::semaphore::Semaphore;
 use vulkano::{VulkanObject, swapchain};
@@ -75,6 +76,8 @@ pub(crate) struct Presented {
 pub(crate) struct Swapchain {
     pub health: Health,
     pub present_mode: PresentMode,
+    /// Whether the window has ever taken one of its images without calling it suboptimal.
+    was_optimal: bool,
     formats: Formats,
     /// Each with the semaphore that says it is drawn. The present that waits on that is known to
     /// be over only when the image is acquired again, so there is one for each image.
@@ -100,7 +103,7 @@ impl Swapchain {
         // Before the query, since the window may be resized again during a long wait.
         old.as_ref().map_or(Ok(()), Self::settle)?;
         let action = "query the window";
-        let offered = gpu.surface_formats(surface, Default::default()).or_cannot(action)?;
+        let offered = offered_formats(gpu, surface).or_cannot(action)?;
         let formats = choices::formats(&offered).ok_or_else(|| {
             error!(Window, "the window offers no ordinary colour format: {offered:?}")
         })?;
@@ -157,6 +160,7 @@ impl Swapchain {
         }))?;
         Ok(Some(Self {
             health: Health::Good,
+ was_optimal: false,
             present_mode,
             formats,
             images,
@@ -305,13 +309,17 @@ impl Swapchain {
         let result = queue.with(|_locked| unsafe {
             (functions.khr_swapchain.queue_present_khr)(queue.handle(), &info)
         });
-        self.succeeded("present a frame", result)
+        self.was_optimal |= result == vk::Result::SUCCESS;
+self.succeeded("present a frame", result)
     }
 
     /// Sorts the driver's answers into success, a frame to skip, and errors.
     fn succeeded(&mut self, action: &str, result: vk::Result) -> Result<bool> {
         match result {
             vk::Result::SUCCESS | vk::Result::TIMEOUT | vk::Result::NOT_READY => {}
+            // Some windows, such as a rotated phone's, call every swapchain suboptimal. A new one
+            // on each frame would be no better.
+            vk::Result::SUBOPTIMAL_KHR if !self.was_optimal && self.fits_surface() => {}
             vk::Result::SUBOPTIMAL_KHR
             | vk::Result::ERROR_OUT_OF_DATE_KHR
             | vk::Result::ERROR_FULL_SCREEN_EXCLUSIVE_MODE_LOST_EXT => self.health = Health::Stale,
@@ -322,6 +330,12 @@ impl Swapchain {
             }
         }
         Ok(matches!(result, vk::Result::SUCCESS | vk::Result::SUBOPTIMAL_KHR))
+    }
+
+    fn fits_surface(&self) -> bool {
+        let gpu = self.device.vulkano().physical_device();
+        let can = gpu.surface_capabilities(self.vulkano.surface(), Default::default());
+        can.is_ok_and(|can| can.current_extent.is_none_or(|extent| extent == self.extent()))
     }
 
     /// Gives up an acquired image. Its semaphore cannot be destroyed until something has waited.
@@ -355,6 +369,27 @@ impl Drop for Swapchain {
             mem::forget((mem::take(&mut self.images), mem::take(&mut self.acquire_semaphores)));
         }
     }
+}
+
+/// vulkano remembers its first answer, but a window's formats can change with its monitor.
+fn offered_formats(
+    gpu: &PhysicalDevice,
+    surface: &swapchain::Surface,
+) -> Result<Vec<(vulkano::format::Format, ColorSpace)>, vk::Result> {
+    let query = gpu.instance().fns().khr_surface.get_physical_device_surface_formats_khr;
+    let mut count = 0;
+    // SAFETY: The GPU can present to the surface, and a null pointer asks only for the count.
+    unsafe { query(gpu.handle(), surface.handle(), &mut count, ptr::null_mut()) }.result()?;
+    let mut offers = vec![vk::SurfaceFormatKHR::default(); count as usize];
+    // SAFETY: As above, and `offers` has room for `count`.
+    match unsafe { query(gpu.handle(), surface.handle(), &mut count, offers.as_mut_ptr()) } {
+        vk::Result::SUCCESS | vk::Result::INCOMPLETE => offers.truncate(count as usize),
+        failure => return Err(failure),
+    }
+    let known = |offer: vk::SurfaceFormatKHR| {
+        Some((offer.format.try_into().ok()?, offer.color_space.try_into().ok()?))
+    };
+    Ok(offers.into_iter().filter_map(known).collect())
 }
 
 fn semaphore(device: &Device) -> Result<Semaphore> {
