@@ -273,6 +273,7 @@ impl<'a> Frame<'a> {
             cpu_time: started.elapsed().saturating_sub(report.present_wait),
             wait_time: report.slot_wait + report.present_wait,
             gpu_memory: state.loader.device().memory().used,
+            presented: report.presented,
             gpu_times,
             ..counts.clone()
         };

@@ -21,6 +21,8 @@ pub struct FrameStats {
     pub wait_time: Duration,
     /// Bytes of GPU memory in use on the device.
     pub gpu_memory: u64,
+    /// Whether the frame went to a window. One that is offscreen or minimised does not.
+    pub presented: bool,
     /// The GPU's time for each pass of the latest frame that it has finished.
     pub gpu_times: Vec<PassTime>,
 }
