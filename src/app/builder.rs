@@ -1,5 +1,5 @@
 use super::{App, Key, Target, event_loop::Windowed, screenshot::Screenshot};
-use crate::gpu::{Device, DeviceBuilder, Feature};
+use crate::gpu::{Device, DeviceBuilder, Feature, PresentMode};
 use crate::renderer::{Renderer, RendererBuilder};
 use crate::{Result, engine::Engine, error::ensure};
 use std::{env, path::PathBuf};
@@ -32,24 +32,39 @@ impl AppBuilder {
         Self { size: [width, height], ..self }
     }
 
-    /// Samples per pixel; 1 turns MSAA off.
+    /// Samples per pixel. Default: 1, which is no MSAA.
     pub fn samples(self, samples: u32) -> Self {
         Self { renderer: self.renderer.samples(samples), ..self }
     }
 
-    /// Whether frames wait for the display's refresh.
+    /// Whether frames wait for the display's refresh. By default they do.
     pub fn vsync(self, vsync: bool) -> Self {
         Self { renderer: self.renderer.vsync(vsync), ..self }
     }
 
-    /// How many frames the CPU may be ahead of the GPU.
+    /// As [`Renderer::set_present_mode`].
+    pub fn present_mode(self, mode: PresentMode) -> Self {
+        Self { renderer: self.renderer.present_mode(mode), ..self }
+    }
+
+    /// As [`Renderer::set_image_count`].
+    pub fn image_count(self, count: u32) -> Self {
+        Self { renderer: self.renderer.image_count(count), ..self }
+    }
+
+    /// Gives the depth buffer stencil bits.
+    pub fn stencil(self, stencil: bool) -> Self {
+        Self { renderer: self.renderer.stencil(stencil), ..self }
+    }
+
+    /// How many frames the CPU may be ahead of the GPU. Default: 2.
     pub fn frames_in_flight(self, frames: usize) -> Self {
         Self { renderer: self.renderer.frames_in_flight(frames), ..self }
     }
 
     /// Chooses the GPU by its index or part of its name.
-    pub fn gpu(self, index_or_name: impl Into<String>) -> Self {
-        Self { device: self.device.select(index_or_name.into()), ..self }
+    pub fn select_device(self, index_or_name: impl ToString) -> Self {
+        Self { device: self.device.select(index_or_name), ..self }
     }
 
     /// Switches Vulkan's validation layer on or off.
@@ -63,7 +78,7 @@ impl AppBuilder {
     }
 
     /// Writes the account of one frame, as HTML if the name ends in `.html`, else as text.
-    pub fn explain(self, path: impl Into<PathBuf>) -> Self {
+    pub fn explain_to(self, path: impl Into<PathBuf>) -> Self {
         Self { renderer: self.renderer.explain_to(path), ..self }
     }
 

@@ -25,7 +25,13 @@ pub(super) struct Windowed {
 
 impl Windowed {
     pub(super) fn open(title: String, [width, height]: [u32; 2]) -> Result<Self> {
-        let event_loop = EventLoop::new().map_err(explain_failure)?;
+        let mut builder = EventLoop::builder();
+        // winit would panic on another thread, such as a test's, though only macOS minds.
+        #[cfg(target_os = "linux")]
+        winit::platform::x11::EventLoopBuilderExtX11::with_any_thread(&mut builder, true);
+        #[cfg(windows)]
+        winit::platform::windows::EventLoopBuilderExtWindows::with_any_thread(&mut builder, true);
+        let event_loop = builder.build().map_err(explain_failure)?;
         let attributes = Window::default_attributes()
             .with_title(printable(&title))
             .with_inner_size(winit::dpi::LogicalSize::new(width, height))
@@ -59,6 +65,7 @@ impl Windowed {
             last_frame: now,
             suspended: false,
             occluded: false,
+            owes_present: false,
             outcome: Ok(Ok(())),
         };
         let ended = self.event_loop.run_app(&mut running);
@@ -101,6 +108,8 @@ struct Running<'a, 'd> {
     last_frame: Instant,
     suspended: bool,
     occluded: bool,
+    /// Wayland sends no redraw after `pre_present_notify` until a frame really is presented.
+    owes_present: bool,
     outcome: thread::Result<Result<()>>,
 }
 
@@ -125,7 +134,8 @@ impl Running<'_, '_> {
             // Wayland then holds back redraws of a hidden window, whose present would block.
             self.window.pre_present_notify();
         }
-        frame.finish()?;
+        let presented = frame.finish()?.presented;
+        self.owes_present = (paced || self.owes_present) && !presented;
         if let Some(text) = self.title.count_frame(now, &self.input.status) {
             self.window.set_title(&text);
         }
@@ -205,6 +215,9 @@ impl ApplicationHandler for Running<'_, '_> {
             let now = Instant::now();
             self.title.restart(now);
             event_loop.set_control_flow(ControlFlow::WaitUntil(now + HIDDEN_POLL));
+        } else if self.owes_present {
+            event_loop.set_control_flow(ControlFlow::Poll);
+            self.attempt(event_loop, Self::redraw);
         } else {
             event_loop.set_control_flow(ControlFlow::Wait);
             self.window.request_redraw();

@@ -152,6 +152,11 @@ impl Input {
         self.requests.present_mode = Some(mode);
     }
 
+    /// Calls [`Renderer::set_image_count`] before the next frame.
+    pub fn set_image_count(&mut self, count: u32) {
+        self.requests.image_count = Some(count);
+    }
+
     /// Calls [`Renderer::set_frames_in_flight`] before the next frame.
     pub fn set_frames_in_flight(&mut self, frames: usize) {
         self.requests.frames_in_flight = Some(frames);
@@ -231,6 +236,7 @@ pub(super) struct Requests {
     samples: Option<u32>,
     vsync: Option<bool>,
     present_mode: Option<PresentMode>,
+    image_count: Option<u32>,
     frames_in_flight: Option<usize>,
 }
 
@@ -244,6 +250,9 @@ impl Requests {
         }
         if let Some(mode) = self.present_mode.take() {
             renderer.set_present_mode(mode);
+        }
+        if let Some(count) = self.image_count.take() {
+            renderer.set_image_count(count);
         }
         if let Some(frames) = self.frames_in_flight.take() {
             renderer.set_frames_in_flight(frames);

@@ -45,8 +45,8 @@ use crate::{Result, gpu::Device};
 
 /// An [`Engine`] with a window to draw to. Escape or closing the window ends it.
 ///
-/// A process can have one `App` with a window, on its main thread. For more than that, own the
-/// event loop and use [`Engine`] directly.
+/// A process can have one `App` with a window, and on macOS only on its main thread. For more than
+/// that, own the event loop and use [`Engine`] directly.
 pub struct App {
     engine: Engine,
     target: Target,
