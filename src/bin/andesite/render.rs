@@ -32,6 +32,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let Arguments { models, options, .. } = arguments;
     options.check("render");
     let pictures = destinations(arguments)?;
+    if options.animation.is_some() && options.time.is_none() {
+        console::warning("without --time this is the rest pose, so --animation has no effect");
+    }
 
     // Files are read while the driver starts, and each while the one before it is drawn.
     let (sender, loaded) = mpsc::sync_channel(0);
@@ -145,14 +148,8 @@ impl Job<'_> {
     fn run(&self, engine: &mut Engine, data: ModelData) -> Result<()> {
         let options = &self.arguments.options;
         let stage = Stage::new(&engine.add_model(data)?, options)?;
-        let mut warnings = stage.warnings(options);
-        if options.animation.is_some() && options.time.is_none() {
-            warnings
-                .push("without --time this is the rest pose, so --animation has no effect".into());
-        }
-        for warning in warnings {
-            self.progress
-                .suspend(|| console::warning(format_args!("{}: {warning}", self.model.display())));
+        for warning in stage.warnings(self.model, options) {
+            self.progress.suspend(|| console::warning(warning));
         }
         let mut shoot = |camera: Camera| {
             let mut frame = engine.frame()?;

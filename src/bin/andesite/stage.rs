@@ -5,6 +5,7 @@ use andesite::engine::Pose;
 use andesite::prelude::*;
 use andesite::scene::Animation;
 use andesite::{Error, ErrorKind, Result};
+use std::path::Path;
 
 pub struct Stage {
     pub pose: Pose,
@@ -44,8 +45,8 @@ impl Stage {
         Ok(Self { pose, camera, file_camera, animation, variant, scene })
     }
 
-    /// What deserves a warning about showing this model with these options.
-    pub fn warnings(&self, options: &Options) -> Vec<String> {
+    /// What deserves a warning about showing this model with these options, each naming the file.
+    pub fn warnings(&self, path: &Path, options: &Options) -> Vec<String> {
         let mut warnings: Vec<_> =
             self.pose.model().warnings().iter().map(ToString::to_string).collect();
         if options.time.is_some() && self.animation.is_none() {
@@ -54,7 +55,10 @@ impl Stage {
         if self.pose.bounds().is_empty() {
             warnings.push("there is nothing to draw in the scene".into());
         }
-        warnings
+        // Those of the file's loader have the name already.
+        let name = format!("{}: ", path.display());
+        let named = |text: String| format!("{name}{}", text.strip_prefix(&name).unwrap_or(&text));
+        warnings.into_iter().map(named).collect()
     }
 }
 

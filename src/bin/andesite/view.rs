@@ -48,7 +48,11 @@ pub fn run(Arguments { model, options }: &Arguments) -> Result<()> {
         viewer.load(frame, input)?;
         viewer.show_status(input);
         switch_settings(frame, input);
-        let Some(shown) = &mut viewer.shown else { return Ok(()) };
+        let Some(shown) = &mut viewer.shown else {
+            #[cfg(feature = "egui-winit")]
+            crate::panel::progress(input, viewer.watcher.percent().unwrap_or(100));
+            return Ok(());
+        };
         shown.steer(input)?;
         #[cfg(feature = "egui-winit")]
         panel.show(frame, input, shown, viewer.problem.as_deref())?;
@@ -99,14 +103,12 @@ impl Viewer {
 
     /// A failure ends the program only while there is no model to go on showing.
     fn accept(&mut self, outcome: Result<Model>) -> Result<()> {
-        let path = self.watcher.path().display();
+        let path = self.watcher.path();
         match outcome.and_then(|model| {
-            Stage::new(&model, &self.options).map_err(|error| error.context(&path))
+            Stage::new(&model, &self.options).map_err(|error| error.context(path.display()))
         }) {
             Ok(stage) => {
-                for warning in stage.warnings(&self.options) {
-                    console::warning(format_args!("{path}: {warning}"));
-                }
+                stage.warnings(path, &self.options).into_iter().for_each(console::warning);
                 let mut shown = Shown::new(stage, &self.options);
                 if let Some(before) = self.shown.take() {
                     shown.carry_on_from(&before)?;
