@@ -132,6 +132,20 @@ fn the_service_gives_every_job_its_own_picture() {
 }
 
 #[test]
+fn a_vulkano_host_gets_the_scene_in_its_own_image() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("host.png");
+    // The instance is the host's, so the loader has to add the layer, which then prints by itself.
+    let mut host = example("vulkano_host");
+    host.env("VK_INSTANCE_LAYERS", "VK_LAYER_KHRONOS_validation")
+        .env("VK_LAYER_ENABLES", "VK_VALIDATION_FEATURE_ENABLE_SYNCHRONIZATION_VALIDATION_EXT");
+    exits(0, host.arg(&path));
+    let (picture, background) = (open(&path), [0x1d, 0x4e, 0x89, 255]);
+    assert!(reddish(middle(&picture)));
+    assert_near(count(&picture, |pixel| pixel != background), PI * 64.0 * 64.0, 0.02);
+}
+
+#[test]
 fn live_data_shows_every_change_and_picks_the_wave() {
     let (picture, ran) = screenshot(&mut example("live_data"), "");
     assert!(count(&picture, bluish) > 50_000, "the texture starts out white");

@@ -6,6 +6,8 @@ mod models;
 mod painter;
 mod support;
 #[cfg(target_os = "linux")]
+mod wayland;
+#[cfg(target_os = "linux")]
 mod windowed;
 #[cfg(target_os = "linux")]
 mod x11;

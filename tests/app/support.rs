@@ -2,8 +2,9 @@
 
 use andesite::{Picture, asset::Texture};
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output};
-use std::{env, ops::Range};
+use std::process::{Child, Command, Output};
+use std::time::{Duration, Instant};
+use std::{env, ops::Range, thread};
 
 pub type Pixel = [u8; 4];
 
@@ -38,6 +39,40 @@ fn validated(program: PathBuf) -> Command {
 pub fn assert_clean(log: &str) {
     for mark in ["panicked", "VUID-", "SYNC-HAZARD", "UNASSIGNED-"] {
         assert!(!log.contains(mark), "{log}");
+    }
+}
+
+/// Ends with the test.
+pub struct Process(pub Child);
+
+impl Process {
+    pub fn start(command: &mut Command) -> Self {
+        Self(
+            command
+                .spawn()
+                .unwrap_or_else(|cause| panic!("{command:?}: {cause}; scripts/test installs it")),
+        )
+    }
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        // Asked politely, Xvfb removes its socket.
+        if let Ok(None) = self.0.try_wait() {
+            let _ = Command::new("sh").args(["-c", &format!("kill {}", self.0.id())]).status();
+            let _ = self.0.wait();
+        }
+    }
+}
+
+/// Polls for up to a minute.
+pub fn wait_for<T>(mut probe: impl FnMut() -> Option<T>) -> Option<T> {
+    let deadline = Instant::now() + Duration::from_secs(60);
+    loop {
+        match probe() {
+            None if Instant::now() < deadline => thread::sleep(Duration::from_millis(100)),
+            found => return found,
+        }
     }
 }
 

@@ -1,6 +1,6 @@
 //! Real windows: resizing, minimising, the mouse and keys, judged by what the X server shows.
 
-use crate::models::{BLUE, RED, write_square};
+use crate::models::{BLUE, RED, write_green_panorama, write_square};
 use crate::{support::*, x11::Desktop};
 use std::{f32::consts::PI, fs};
 
@@ -66,6 +66,29 @@ fn the_viewer_reloads_survives_a_bad_save_and_zooms() {
     desktop.sees(&window, "smaller square", |picture| (1..before / 3).contains(&area(picture)));
     desktop.xdotool("mousedown 1 sleep 0.2 mousemove_relative -- -340 0 sleep 0.2 mouseup 1");
     desktop.sees(&window, "culled back", |picture| area(picture) == 0);
+    desktop.escape();
+}
+
+#[test]
+fn the_viewer_takes_dropped_models_and_panoramas() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name| folder.path().join(name);
+    write_square(&path("red.gltf"), RED);
+    write_square(&path("blue.gltf"), BLUE);
+    write_green_panorama(&path("green.hdr"));
+    fs::write(path("notes.txt"), "no model").unwrap();
+    let options = ["--size=200x160", "--msaa=1", "--skybox"];
+    let desktop = Desktop::run(andesite().arg("view").arg(path("red.gltf")).args(options));
+    let window = desktop.window("red.gltf,.2.triangles");
+    desktop.xdotool("key p");
+
+    desktop.drop_file(&window, &path("notes.txt")).unwrap();
+    desktop.window("format.is.unknown");
+    desktop.sees(&window, "old square", |picture| count(picture, reddish) > 500);
+    desktop.drop_file(&window, &path("blue.gltf")).unwrap();
+    desktop.sees(&window, "dropped square", |picture| count(picture, bluish) > 500);
+    desktop.drop_file(&window, &path("green.hdr")).unwrap();
+    desktop.sees(&window, "green sky", |picture| greenish(picture.pixel(0, 0)));
     desktop.escape();
 }
 

@@ -1,42 +1,24 @@
 //! A private X server with a window manager, and programs on it.
 
-use crate::support::{assert_clean, open};
+use crate::support::{Process, assert_clean, wait_for};
 use andesite::Picture;
 use std::io::{BufRead, BufReader};
-use std::process::{Child, Command, Stdio};
-use std::time::{Duration, Instant};
-use std::{fs, path::PathBuf, thread};
+use std::process::{Command, Stdio};
+use std::time::Duration;
+use std::{error::Error, fs, path::Path, thread};
+use x11rb::protocol::{Event, xproto::*};
+use x11rb::wrapper::ConnectionExt as _;
+use x11rb::{CURRENT_TIME, connection::Connection, rust_connection::RustConnection};
 
 /// X11 can resize a window between the query of its size and the swapchain's creation.
 const RESIZE_RACE: &str = "VUID-VkSwapchainCreateInfoKHR-imageExtent-01274";
 
-struct Process(Child);
-
-impl Process {
-    fn start(command: &mut Command) -> Self {
-        Self(
-            command
-                .spawn()
-                .unwrap_or_else(|cause| panic!("{command:?}: {cause}; scripts/test installs it")),
-        )
-    }
-}
-
-impl Drop for Process {
-    fn drop(&mut self) {
-        // Asked politely, Xvfb removes its socket.
-        if let Ok(None) = self.0.try_wait() {
-            let _ = Command::new("sh").args(["-c", &format!("kill {}", self.0.id())]).status();
-            let _ = self.0.wait();
-        }
-    }
-}
-
 /// One program on a desktop of its own.
 pub struct Desktop {
     program: Process,
+    server: RustConnection,
     _manager: Process,
-    _server: Process,
+    _xvfb: Process,
     display: String,
     folder: tempfile::TempDir,
 }
@@ -45,10 +27,11 @@ impl Desktop {
     pub fn run(program: &mut Command) -> Self {
         let folder = tempfile::tempdir().unwrap();
         let arguments = "-displayfd 1 -nolisten tcp -noreset -screen 0 1400x1000x24".split(' ');
-        let mut server = Process::start(
+        let mut xvfb = Process::start(
             Command::new("Xvfb").args(arguments).stdout(Stdio::piped()).stderr(Stdio::null()),
         );
-        let display = format!(":{}", first_line(&mut server));
+        let display = format!(":{}", first_line(&mut xvfb));
+        let server = x11rb::connect(Some(&display)).unwrap().0;
         let mut manager = Process::start(
             Command::new("openbox")
                 .args(["--sm-disable", "--startup", "echo ready"])
@@ -61,7 +44,7 @@ impl Desktop {
         let program = Process::start(
             program.env("DISPLAY", &display).stdout(log.try_clone().unwrap()).stderr(log),
         );
-        Self { program, _manager: manager, _server: server, display, folder }
+        Self { program, _manager: manager, server, _xvfb: xvfb, display, folder }
     }
 
     pub fn log(&self) -> String {
@@ -78,15 +61,8 @@ impl Desktop {
     }
 
     #[track_caller]
-    pub fn wait_for<T>(&self, what: &str, mut probe: impl FnMut() -> Option<T>) -> T {
-        let deadline = Instant::now() + Duration::from_secs(60);
-        loop {
-            if let Some(found) = probe() {
-                return found;
-            }
-            assert!(Instant::now() < deadline, "no {what} within a minute\n{}", self.log());
-            thread::sleep(Duration::from_millis(100));
-        }
+    pub fn wait_for<T>(&self, what: &str, probe: impl FnMut() -> Option<T>) -> T {
+        wait_for(probe).unwrap_or_else(|| panic!("no {what} within a minute\n{}", self.log()))
     }
 
     /// Focuses and returns the window whose title matches a pattern with no spaces.
@@ -106,16 +82,52 @@ impl Desktop {
     /// Waits until what the window shows passes `test`.
     #[track_caller]
     pub fn sees(&self, window: &str, what: &str, test: impl Fn(&Picture) -> bool) -> Picture {
-        let path: PathBuf = self.folder.path().join("window.png");
-        self.wait_for(what, || {
-            let mut import = Command::new("import");
-            import
-                .args(["-silent", "-quality", "10", "-window", window])
-                .arg(format!("png24:{}", path.display()));
-            let output =
-                import.env("DISPLAY", &self.display).output().expect("ImageMagick's import");
-            output.status.success().then(|| open(&path)).filter(&test)
-        })
+        let window = window.parse().unwrap();
+        // Asking fails while the window is unmapped, or if it shrinks between the two requests.
+        let shown = || {
+            let size = self.server.get_geometry(window).ok()?.reply().ok()?;
+            let (format, [width, height]) = (ImageFormat::Z_PIXMAP, [size.width, size.height]);
+            let image = self.server.get_image(format, window, 0, 0, width, height, !0).ok()?;
+            let bytes = image.reply().ok()?.data;
+            let pixels = bytes.as_chunks().0.iter().map(|&[b, g, r, _]| [r, g, b, 255]);
+            Picture::new(width.into(), height.into(), pixels.collect()).ok()
+        };
+        self.wait_for(what, || shown().filter(&test))
+    }
+
+    /// Does what a file manager does when a file is dropped on the window: the XDND protocol.
+    pub fn drop_file(&self, window: &str, path: &Path) -> Result<(), Box<dyn Error>> {
+        let (x, target) = (&self.server, window.parse()?);
+        let atom =
+            |name: &str| x.intern_atom(false, name.as_bytes()).unwrap().reply().unwrap().atom;
+        let (source, root) = (x.generate_id()?, x.setup().roots[0].root);
+        let class = WindowClass::INPUT_ONLY;
+        x.create_window(0, source, root, 0, 0, 1, 1, 0, class, 0, &Default::default())?;
+        x.set_selection_owner(source, atom("XdndSelection"), CURRENT_TIME)?;
+        let send = |name, data: [u32; 5]| {
+            let message = ClientMessageEvent::new(32, target, atom(name), data);
+            x.send_event(false, target, EventMask::NO_EVENT, message)?.check()
+        };
+        send("XdndEnter", [source, 5 << 24, atom("text/uri-list"), 0, 0])?;
+        send("XdndPosition", [source, 0, 0, CURRENT_TIME, atom("XdndActionCopy")])?;
+        let SelectionRequestEvent { time, requestor, selection, target: kind, property, .. } = self
+            .wait_for("request for the file's name", || match x.poll_for_event().unwrap() {
+                Some(Event::SelectionRequest(request)) => Some(request),
+                _ => None,
+            });
+        let list = format!("file://{}\r\n", path.display());
+        x.change_property8(PropMode::REPLACE, requestor, property, kind, list.as_bytes())?;
+        let answer = SelectionNotifyEvent {
+            response_type: SELECTION_NOTIFY_EVENT,
+            sequence: 0,
+            time,
+            requestor,
+            selection,
+            target: kind,
+            property,
+        };
+        x.send_event(false, requestor, EventMask::NO_EVENT, answer)?;
+        Ok(send("XdndDrop", [source, 0, CURRENT_TIME, 0, 0])?)
     }
 
     /// Waits for a second in which the program uses no more than a clock tick of CPU time.
@@ -143,14 +155,10 @@ impl Desktop {
     #[track_caller]
     pub fn escape(mut self) -> String {
         self.xdotool("key Escape");
-        let deadline = Instant::now() + Duration::from_secs(60);
-        while self.program.0.try_wait().unwrap().is_none() {
-            assert!(Instant::now() < deadline, "Escape did not end it\n{}", self.log());
-            thread::sleep(Duration::from_millis(50));
-        }
+        let status = wait_for(|| self.program.0.try_wait().unwrap());
         let log = self.log();
         assert_clean(&log.replace(RESIZE_RACE, ""));
-        assert!(self.program.0.wait().unwrap().success(), "{log}");
+        assert!(status.is_some_and(|status| status.success()), "{status:?}\n{log}");
         log
     }
 }
