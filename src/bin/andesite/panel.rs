@@ -113,8 +113,8 @@ impl Panel {
 /// Fills the window until there is a model.
 pub fn progress(input: &mut Input, percent: u32) {
     input.ui(|ui| {
-        let middle =
-            egui::Area::new("progress".into()).anchor(egui::Align2::CENTER_CENTER, [0.0; 2]);
+        let middle = egui::Area::new(egui::Id::unique("progress"))
+            .anchor(egui::Align2::CENTER_CENTER, [0.0; 2]);
         let bar = egui::ProgressBar::new(percent as f32 / 100.0).desired_width(240.0);
         middle.show(ui.ctx(), |ui| ui.add(bar.text(format!("Loading: {percent}%"))));
     });

@@ -173,7 +173,9 @@ impl Bindings {
         let escapes = |binding: &Binding| binding.declared.usage.is_some_and(|usage| usage.escapes);
         for samplers in of_kind(Kind::Sampler) {
             for images in of_kind(Kind::SampledImage) {
-                for (slot, image) in slots(samplers).flat_map(|s| slots(images).map(move |i| (s, i))) {
+                for (slot, image) in
+                    slots(samplers).flat_map(|s| slots(images).map(move |i| (s, i)))
+                {
                     let (Some(Bound::Sampler(sampler)), Some(Bound::Image(view, _))) =
                         (self.get(slot), self.get(image))
                     else {

@@ -310,7 +310,7 @@ impl DrawCommands {
                 bail!(Misuse, "no vertex buffer is bound to slot {slot}, which holds {layout}");
             };
             let stride = layout.stride;
-            
+
             ensure!(
                 element.size == stride || element.is_scalar() && range.size.is_multiple_of(stride),
                 Misuse,

@@ -37,12 +37,16 @@ impl DrawIndexedIndirectCommand {
 pub(crate) struct Window {
     pub viewport: [f32; 4],
     pub depth_range: [f32; 2],
- pub scissor: [u32; 4],
+    pub scissor: [u32; 4],
 }
 
 impl Window {
     pub fn whole([width, height]: [u32; 2]) -> Self {
-        Self { viewport: [0.0, 0.0, width as f32, height as f32], depth_range: [0.0, 1.0], scissor: [0, 0, width, height] }
+        Self {
+            viewport: [0.0, 0.0, width as f32, height as f32],
+            depth_range: [0.0, 1.0],
+            scissor: [0, 0, width, height],
+        }
     }
 }
 
@@ -55,7 +59,7 @@ pub(crate) enum Command {
     IndexBuffer(Arc<IndexData>),
     Viewport([f32; 4]),
     DepthRange([f32; 2]),
-Scissor([u32; 4]),
+    Scissor([u32; 4]),
     Draw {
         vertices: Range<u32>,
         instances: Range<u32>,

@@ -118,7 +118,8 @@ impl Limits {
     pub(super) fn of(gpu: &DeviceProperties) -> Self {
         let counts = gpu.framebuffer_color_sample_counts
             & gpu.framebuffer_depth_sample_counts
-            & gpu.framebuffer_stencil_sample_counts & gpu.sampled_image_color_sample_counts
+            & gpu.framebuffer_stencil_sample_counts
+            & gpu.sampled_image_color_sample_counts
             & gpu.sampled_image_depth_sample_counts;
         Self {
             max_image_dimension_2d: gpu.max_image_dimension2_d,

@@ -123,7 +123,8 @@ impl Recipe for ComputePipelineBuilder {
 /// vulkano does not look at a size that comes from specialisation constants.
 fn check_workgroup_size(device: &Device, size: [u32; 3]) -> Result<()> {
     let limits = device.properties();
-    let (sides, most) = (limits.max_compute_work_group_size, limits.max_compute_work_group_invocations);
+    let (sides, most) =
+        (limits.max_compute_work_group_size, limits.max_compute_work_group_invocations);
     ensure!(
         size.iter().zip(sides).all(|(side, longest)| (1..=longest).contains(side))
             && size.into_iter().fold(1, u32::saturating_mul) <= most,

@@ -200,7 +200,7 @@ impl GraphicsData {
                 rasterization_samples: (subpass.samples().try_into())
                     .unwrap_or(SampleCount::Sample1),
                 sample_shading: state.sample_shading,
- sample_mask: [state.sample_mask as u32, (state.sample_mask >> 32) as u32],
+                sample_mask: [state.sample_mask as u32, (state.sample_mask >> 32) as u32],
                 alpha_to_coverage_enable: state.alpha_to_coverage,
                 ..Default::default()
             });
@@ -280,7 +280,11 @@ impl GraphicsData {
             let written = self.outputs.iter().filter(|output| output.location == location);
             let channels = written.map(|output| output.components).sum::<u32>().min(4);
             let is_whole = channels >= formats[location as usize].channels();
-            let mask = if is_whole { mask } else { mask & ColorComponents::from_bits_truncate((1 << channels) - 1) };
+            let mask = if is_whole {
+                mask
+            } else {
+                mask & ColorComponents::from_bits_truncate((1 << channels) - 1)
+            };
             ColorBlendAttachmentState {
                 blend: blend.vulkano().filter(|_| channels > 0),
                 color_write_mask: mask.vulkano(),
@@ -290,7 +294,7 @@ impl GraphicsData {
         Ok((!formats.is_empty()).then(|| ColorBlendState {
             attachments: (0..formats.len() as u32).map(attachment).collect(),
             blend_constants: self.state.blend_constants,
- logic_op: self.state.logic_op.map(LogicOp::vulkano),
+            logic_op: self.state.logic_op.map(LogicOp::vulkano),
             ..Default::default()
         }))
     }
@@ -315,7 +319,7 @@ impl GraphicsData {
             ("depth bias", state.depth_bias.map(|bias| format!("{bias:?}"))),
             ("stencil", state.stencil.map(|[front, _]| format!("{front:?}"))),
             ("blending", Some(state.blend.0.summary())),
-("logic operation", state.logic_op.map(|op| format!("{op:?}"))),
+            ("logic operation", state.logic_op.map(|op| format!("{op:?}"))),
         ];
         let slots = self.vertex_layouts.iter().enumerate();
         (facts.into_iter().filter_map(|(name, value)| Some((name.to_owned(), value?))))

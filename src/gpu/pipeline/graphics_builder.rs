@@ -47,8 +47,8 @@ pub(crate) struct FixedState {
     pub blend_constants: [f32; 4],
     pub alpha_to_coverage: bool,
     pub sample_shading: Option<f32>,
- pub sample_mask: u64,
- pub logic_op: Option<LogicOp>,
+    pub sample_mask: u64,
+    pub logic_op: Option<LogicOp>,
 }
 
 impl GraphicsPipelineBuilder {
@@ -74,8 +74,8 @@ impl GraphicsPipelineBuilder {
             blend_constants: [0.0; 4],
             alpha_to_coverage: false,
             sample_shading: None,
- sample_mask: u64::MAX,
- logic_op: None,
+            sample_mask: u64::MAX,
+            logic_op: None,
         };
         Self { shaders: Vec::new(), vertex_layouts: Vec::new(), state, label, hot_reload: false }
     }

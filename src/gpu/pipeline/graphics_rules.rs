@@ -55,7 +55,8 @@ impl GraphicsPipelineBuilder {
             Misuse,
             "a patch has 1 to {most} control points, not {points}. Set that with `.patches(n)`"
         );
-        let shapes = self.tessellation_modes(|m| matches!(m, Mode::Triangles | Mode::Quads | Mode::Isolines));
+        let shapes = self
+            .tessellation_modes(|m| matches!(m, Mode::Triangles | Mode::Quads | Mode::Isolines));
         let sizes = self.tessellation_modes(|m| matches!(m, Mode::OutputVertices { .. }));
         ensure!(
             !control || (shapes, sizes) == (1, 1),
@@ -76,7 +77,9 @@ impl GraphicsPipelineBuilder {
             Topology::TriangleListWithAdjacency | Topology::TriangleStripWithAdjacency => {
                 "triangles_adjacency"
             }
-            Topology::PatchList if self.tessellation_modes(|m| *m == Mode::PointMode) > 0 => "points",
+            Topology::PatchList if self.tessellation_modes(|m| *m == Mode::PointMode) > 0 => {
+                "points"
+            }
             Topology::PatchList if self.tessellation_modes(|m| *m == Mode::Isolines) > 0 => "lines",
             _ => "triangles",
         };
@@ -141,7 +144,7 @@ impl GraphicsPipelineBuilder {
             ),
             (width != 1.0, Feature::WideLines, "its line width"),
             (state.logic_op.is_some(), Feature::LogicOp, "a logic operation"),
-(state.depth_clamp, Feature::DepthClamp, "depth clamping"),
+            (state.depth_clamp, Feature::DepthClamp, "depth clamping"),
             (state.sample_shading.is_some(), Feature::SampleRateShading, "sample shading"),
             (!state.attachment_blends.is_empty(), Feature::IndependentBlend, "`attachment_blend`"),
         ];

@@ -84,7 +84,7 @@ impl Interface {
             let stage = shader.stage();
             device.check_owns(&shader.device, format_args!("its {} shader", stage.name()))?;
             let (shader, specialised) = specialise(shader, constants)?;
- let shader = &shader;
+            let shader = &shader;
             let info = specialised.entry_point.info();
             for (&slot, needs) in &info.descriptor_binding_requirements {
                 merge(&mut bindings, shader, slot, needs)?;
@@ -92,7 +92,9 @@ impl Interface {
             // vulkano overlooks a block that is never loaded from, as with a lone `length()`.
             for block in shader.reflection().resources.iter().filter(|r| r.usage.is_some()) {
                 let slot = (block.set, block.binding);
-                if block.block.is_some() && !info.descriptor_binding_requirements.contains_key(&slot) {
+                if block.block.is_some()
+                    && !info.descriptor_binding_requirements.contains_key(&slot)
+                {
                     merge(&mut bindings, shader, slot, &needs_of_block(block, stage))?;
                 }
             }
@@ -124,7 +126,8 @@ impl Interface {
             push_size: push.size,
             push_stages: push.stages.into(),
             uses_push_constants,
- workgroup_size };
+            workgroup_size,
+        };
         Ok((interface, stages))
     }
 
@@ -140,14 +143,14 @@ impl Interface {
     /// Checks that the calls which served `old` also serve this one.
     pub fn check_replaces(&self, old: &Self) -> Result<()> {
         let same = |a: &Resource, b: &Resource| {
-            (a.set, a.binding, a.array, a.block) == (b.set, b.binding, b.array, b.block) && a.names == b.names
+            (a.set, a.binding, a.array, a.block) == (b.set, b.binding, b.array, b.block)
+                && a.names == b.names
         };
         let lacks = |all: &[Resource], one| !all.iter().any(|other| same(other, one));
         let mut needed = self.bindings.iter().map(|binding| &binding.declared);
         let retyped = self.bindings.iter().find(|new| {
-            old.binding(new.declared.set, new.declared.binding).is_some_and(|old| {
-                old.demands() != new.demands()
-            })
+            old.binding(new.declared.set, new.declared.binding)
+                .is_some_and(|old| old.demands() != new.demands())
         });
         let changed = (needed.find(|new| lacks(&old.declared, new)))
             .or(old.declared.iter().find(|old| lacks(&self.declared, old)))
@@ -185,7 +188,7 @@ fn specialise(
     }
     reflecting(|| {
         let adjusted = shader.with_constants(&values)?;
-let module = shader.module.specialize(values.into_iter().collect());
+        let module = shader.module.specialize(values.into_iter().collect());
         let reflection = shader.reflection();
         (module.or_cannot("specialise a shader")?)
             .entry_point_with_execution(&reflection.name, reflection.model)
@@ -245,7 +248,8 @@ fn merge(
         count,
         needs: needs.clone(),
         stages: pipeline_stage(shader.stage()),
-        written: may_store && !declared.read_only || uses().any(|used| !used.memory_write.is_empty()),
+        written: may_store && !declared.read_only
+            || uses().any(|used| !used.memory_write.is_empty()),
         compares: declared.shadow || uses().any(|used| used.sampler_compare),
     };
     let Some(old) = bindings.get_mut(&slot) else {

@@ -81,7 +81,7 @@ impl VertexLayout {
     }
 
     fn check(&self) -> Result<()> {
- ensure!(self.stride > 0, Misuse, "a vertex buffer cannot hold {self}, whose size is 0");
+        ensure!(self.stride > 0, Misuse, "a vertex buffer cannot hold {self}, whose size is 0");
         for &Attribute { location, format, offset } in &self.attributes {
             let end = u64::from(offset) + u64::from(format.size());
             ensure!(

@@ -34,8 +34,8 @@ impl Sampler {
             address_modes: [AddressMode::Repeat; 3],
             border_color: BorderColor::FloatTransparentBlack,
             min_lod: 0.0,
- max_lod: LOD_CLAMP_NONE,
- lod_bias: 0.0,
+            max_lod: LOD_CLAMP_NONE,
+            lod_bias: 0.0,
             anisotropy: 1.0,
             compare: None,
         }
@@ -58,8 +58,8 @@ pub struct SamplerBuilder {
     address_modes: [AddressMode; 3],
     border_color: BorderColor,
     min_lod: f32,
- max_lod: f32,
- lod_bias: f32,
+    max_lod: f32,
+    lod_bias: f32,
     anisotropy: f32,
     compare: Option<CompareOp>,
 }
@@ -152,7 +152,7 @@ impl SamplerBuilder {
             address_mode: self.address_modes.map(AddressMode::vulkano),
             border_color: self.border_color.vulkano(),
             lod: min_lod..=max_lod,
- mip_lod_bias: lod_bias,
+            mip_lod_bias: lod_bias,
             anisotropy: anisotropic.then_some(self.anisotropy.min(most)),
             compare: self.compare.map(CompareOp::vulkano),
             ..Default::default()

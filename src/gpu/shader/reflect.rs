@@ -79,7 +79,10 @@ pub(super) fn depends_on_constants(spirv: &Spirv) -> bool {
     let module = Module(spirv);
     let mut sizes = array_lengths(spirv).chain(module.workgroup_constant());
     sizes.any(|id| {
-        !matches!(module.get(id), Instruction::Constant { .. } | Instruction::ConstantComposite { .. })
+        !matches!(
+            module.get(id),
+            Instruction::Constant { .. } | Instruction::ConstantComposite { .. }
+        )
     })
 }
 
@@ -176,7 +179,12 @@ impl<'a> Module<'a> {
                     reflection.outputs.extend(varyings);
                     reflection.writes_point_size |= self.touches_point_size(id, ty);
                 }
-                _ => reflection.resources.extend(self.resource(id, ty, storage_class, usages.get(&id).copied())),
+                _ => reflection.resources.extend(self.resource(
+                    id,
+                    ty,
+                    storage_class,
+                    usages.get(&id).copied(),
+                )),
             }
         }
         reflection.inputs.sort_by_key(|input| input.location);
@@ -208,7 +216,13 @@ impl<'a> Module<'a> {
         }))
     }
 
-    fn resource(self, id: Id, mut ty: Id, class: StorageClass, usage: Option<Usage>) -> Option<Resource> {
+    fn resource(
+        self,
+        id: Id,
+        mut ty: Id,
+        class: StorageClass,
+        usage: Option<Usage>,
+    ) -> Option<Resource> {
         let mut array = None;
         if let Instruction::TypeArray { element_type, length, .. } = *self.get(ty) {
             (ty, array) = (element_type, Some(self.constant(length).unwrap_or(1)));
@@ -229,7 +243,8 @@ impl<'a> Module<'a> {
             block: self.block(ty),
             array,
             is_storage_buffer: class == StorageClass::StorageBuffer
-                || decoration!(self.0.id(ty).decorations(), Decoration::BufferBlock => ()).is_some(),
+                || decoration!(self.0.id(ty).decorations(), Decoration::BufferBlock => ())
+                    .is_some(),
             usage,
             read_only: read_only(own)
                 || !members.is_empty() && members.iter().all(|m| read_only(m.decorations())),
@@ -258,7 +273,9 @@ impl<'a> Module<'a> {
         // Not through `get`, since the code of a damaged module may name an id that does not exist.
         self.0.constants().iter().find_map(|instruction| match instruction {
             Instruction::Constant { result_id, value, .. }
-            | Instruction::SpecConstant { result_id, value, .. } if *result_id == id => {
+            | Instruction::SpecConstant { result_id, value, .. }
+                if *result_id == id =>
+            {
                 value.first().copied()
             }
             _ => None,

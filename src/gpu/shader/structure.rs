@@ -104,7 +104,10 @@ fn check_sections(instructions: &[Raw<'_>]) -> Result<()> {
             MEMORY_MODEL => has_memory_model |= !in_function,
             TYPE_FORWARD_POINTER => bail!(Unsupported, "{DEVICE_ADDRESSES}"),
             opcode if GROUP_DECORATIONS.contains(&opcode) => {
-                bail!(Unsupported, "it has decoration groups. Run `spirv-opt --flatten-decorations`")
+                bail!(
+                    Unsupported,
+                    "it has decoration groups. Run `spirv-opt --flatten-decorations`"
+                )
             }
             _ => {}
         }
@@ -126,7 +129,8 @@ fn check_declarations(instructions: &[Raw<'_>], bound: u32) -> Result<()> {
     for raw in instructions {
         let (id, parts): (_, &[u32]) = match (raw.opcode, raw.operands) {
             // Int and float.
-            (21, &[id, width @ (8 | 16 | 32 | 64), 0 | 1]) | (22, &[id, width @ (16 | 32 | 64)]) => {
+            (21, &[id, width @ (8 | 16 | 32 | 64), 0 | 1])
+            | (22, &[id, width @ (16 | 32 | 64)]) => {
                 widths.insert(id, width);
                 (id, &[])
             }
@@ -141,7 +145,9 @@ fn check_declarations(instructions: &[Raw<'_>], bound: u32) -> Result<()> {
             (32, [id, _storage, pointee]) => (*id, std::slice::from_ref(pointee)),
             // A constant, or a specialisation constant, that is a number.
             (43 | 50, [kind, _, value @ ..])
-                if widths.get(kind).is_none_or(|bits| bits.div_ceil(32) as usize != value.len()) =>
+                if widths
+                    .get(kind)
+                    .is_none_or(|bits| bits.div_ceil(32) as usize != value.len()) =>
             {
                 return Err(raw.broken("a constant does not fit its type"));
             }

@@ -170,8 +170,8 @@ impl Writer<'_> {
                     }
                     (Command::VertexBuffer(slot, range), _) => {
                         // An empty slice may start at the buffer's end, which Vulkan forbids.
-let offset = if range.size == 0 { 0 } else { range.offset };
-device.cmd_bind_vertex_buffers(buffer, *slot, &[range.handle()], &[offset]);
+                        let offset = if range.size == 0 { 0 } else { range.offset };
+                        device.cmd_bind_vertex_buffers(buffer, *slot, &[range.handle()], &[offset]);
                     }
                     (Command::IndexBuffer(indices), _) => {
                         let kind = if indices.wide {
@@ -225,7 +225,7 @@ device.cmd_bind_vertex_buffers(buffer, *slot, &[range.handle()], &[offset]);
     unsafe fn set_window(&self, buffer: vk::CommandBuffer) {
         let [x, y, width, height] = self.window.viewport;
         let [min_depth, max_depth] = self.window.depth_range;
-let viewport = vk::Viewport { x, y, width, height, min_depth, max_depth };
+        let viewport = vk::Viewport { x, y, width, height, min_depth, max_depth };
         let [x, y, width, height] = self.window.scissor;
         let (x, y) = (x.min(self.extent[0]), y.min(self.extent[1]));
         let (width, height) = (width.min(self.extent[0] - x), height.min(self.extent[1] - y));

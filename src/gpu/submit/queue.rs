@@ -231,7 +231,8 @@ impl Queue {
     pub fn wait_for_all(&self) -> Result<()> {
         let tickets = Vec::from_iter(self.state.lock().in_flight.iter().map(|w| w.ticket.clone()));
         let fences = tickets.iter().filter_map(|ticket| ticket.fence.get());
-        let waits = Vec::from_iter(fences.map(|fence| self.watch("wait for the GPU", fence.wait(None))));
+        let waits =
+            Vec::from_iter(fences.map(|fence| self.watch("wait for the GPU", fence.wait(None))));
         Result::<()>::from_iter(waits)?;
         self.retire(&mut self.state.lock())
     }

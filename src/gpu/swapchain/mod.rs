@@ -15,10 +15,10 @@ use crate::error::{ensure, error};
 use ash::vk;
 use choices::Formats;
 use std::collections::VecDeque;
-use std::{mem, ptr};
-use vulkano::device::physical::PhysicalDevice;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
+use std::{mem, ptr};
+use vulkano::device::physical::PhysicalDevice;
 use vulkano::format::{FormatFeatures, NumericFormat};
 use vulkano::image::ImageUsage;
 use vulkano::image::view::ImageView;
@@ -160,7 +160,7 @@ impl Swapchain {
         }))?;
         Ok(Some(Self {
             health: Health::Good,
- was_optimal: false,
+            was_optimal: false,
             present_mode,
             formats,
             images,
@@ -310,7 +310,7 @@ impl Swapchain {
             (functions.khr_swapchain.queue_present_khr)(queue.handle(), &info)
         });
         self.was_optimal |= result == vk::Result::SUCCESS;
-self.succeeded("present a frame", result)
+        self.succeeded("present a frame", result)
     }
 
     /// Sorts the driver's answers into success, a frame to skip, and errors.
