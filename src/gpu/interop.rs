@@ -66,7 +66,7 @@ pub fn borrow_device(queue: Arc<Queue>) -> Result<Device> {
         Unsupported,
         "the host's queue must do both graphics and compute, but it has {flags:?}"
     );
-    Ok(Device::assemble(Instance::borrowed(device.instance().clone()), queue.clone(), queue))
+    Ok(Device::assemble(Instance::borrowed(device.instance().clone()), queue.clone(), queue, &[]))
 }
 
 /// The queue that `device` submits to. Its vulkano device and instance can be had from that.

@@ -1,10 +1,10 @@
 //! Creating a renderer.
 
 use super::{Renderer, Target, WindowTarget};
-use crate::Result;
 use crate::error::ensure;
 use crate::gpu::swapchain::{Surface, Window, Wishes};
 use crate::gpu::{Device, DeviceBuilder, PresentMode, report};
+use crate::{Error, Result};
 use raw_window_handle::{HasDisplayHandle, HasWindowHandle};
 use std::env;
 use std::path::PathBuf;
@@ -21,6 +21,8 @@ pub struct RendererBuilder {
     present_modes: Vec<PresentMode>,
     image_count: Option<u32>,
     explain_to: Option<PathBuf>,
+    /// What `with_env` could not make sense of.
+    mistake: Option<Error>,
 }
 
 impl Default for RendererBuilder {
@@ -34,6 +36,7 @@ impl Default for RendererBuilder {
             present_modes: present_modes(true),
             image_count: None,
             explain_to: None,
+            mistake: None,
         }
     }
 }
@@ -50,6 +53,9 @@ impl RendererBuilder {
 
     /// Lets `ANDESITE_DEVICE`, `ANDESITE_VALIDATION`, `ANDESITE_VSYNC` and `ANDESITE_EXPLAIN`
     /// override the choices so far, where they are set.
+    ///
+    /// `ANDESITE_WITHOUT=GeometryShader,WideLines` [disables](DeviceBuilder::disable) those
+    /// features. An unknown name is an error when the renderer is created.
     pub fn with_env(mut self) -> Self {
         let variable = |name| env::var_os(name).filter(|value| !value.is_empty());
         let switch = |name| match variable(name)?.to_str() {
@@ -68,6 +74,13 @@ impl RendererBuilder {
         }
         if let Some(on) = switch("ANDESITE_VSYNC") {
             self = self.vsync(on);
+        }
+        let without = variable("ANDESITE_WITHOUT").unwrap_or_default();
+        for name in without.to_string_lossy().split([',', ' ']).filter(|name| !name.is_empty()) {
+            match name.parse() {
+                Ok(feature) => self.device = self.device.disable(feature),
+                Err(error) => self.mistake = Some(Error::context(error, "ANDESITE_WITHOUT")),
+            }
         }
         self.explain_to = variable("ANDESITE_EXPLAIN").map(PathBuf::from).or(self.explain_to);
         self
@@ -164,6 +177,7 @@ impl RendererBuilder {
     }
 
     fn build(&self, device: Device, target: Target, size: [u32; 2]) -> Result<Renderer> {
+        self.mistake.clone().map_or(Ok(()), Err)?;
         let (present_modes, image_count) = (self.present_modes.clone(), self.image_count);
         let wishes = Wishes { size, present_modes, image_count };
         let mut renderer = Renderer::assemble(device, target, wishes, self.stencil);

@@ -197,7 +197,7 @@ impl<'a> RenderFrame<'a> {
         };
         renderer.in_flight.push_back(submission);
         renderer.frame_count += 1;
-        if renderer.is_minimised() {
+        if renderer.is_minimized() {
             std::thread::sleep(MINIMISED_PAUSE);
             report.present_wait += MINIMISED_PAUSE;
         }

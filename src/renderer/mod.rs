@@ -16,7 +16,7 @@ pub use picture::PendingPicture;
 
 use crate::Result;
 use crate::error::{bail, ensure};
-use crate::gpu::swapchain::{Window, Wishes};
+use crate::gpu::swapchain::{Health, Window, Wishes};
 use crate::gpu::{Device, Format, Image, PassLayout, PassTime, PresentMode, Submission, report};
 use attachments::{Attachments, Spec};
 use raw_window_handle::{HasDisplayHandle, HasWindowHandle};
@@ -113,7 +113,7 @@ impl Renderer {
 
     /// Whether nothing can be shown now. Frames still work, but are slowed so that a loop does
     /// not spin.
-    pub fn is_minimised(&self) -> bool {
+    pub fn is_minimized(&self) -> bool {
         match &self.target {
             Target::Offscreen => false,
             Target::Window(window) => {
@@ -121,6 +121,11 @@ impl Renderer {
             }
             Target::Suspended => true,
         }
+    }
+
+    #[doc(hidden)]
+    pub fn is_minimised(&self) -> bool {
+        self.is_minimized()
     }
 
     /// The samples of each pixel; 1 is no MSAA.
@@ -221,6 +226,16 @@ impl Renderer {
         self.wishes.size = size;
         self.target = Target::Window(Box::new(WindowTarget::new(Window::new(window), None)));
         self.frame().map(drop).inspect_err(|_| self.suspend())
+    }
+
+    /// For tests of recovery: the next frame finds the window's surface lost, and replaces it.
+    /// Offscreen it does nothing.
+    pub fn simulate_surface_loss(&mut self) {
+        if let Target::Window(window) = &mut self.target
+            && let Some(swapchain) = &mut window.swapchain
+        {
+            swapchain.health = Health::SurfaceLost;
+        }
     }
 
     fn swapchain(&self) -> Option<&crate::gpu::swapchain::Swapchain> {

@@ -40,7 +40,8 @@ impl DeviceBuilder {
         self
     }
 
-    /// Leaves `feature` off, to see how a program behaves on a GPU that lacks it.
+    /// Leaves `feature` off, even if it is required, to see how a program behaves on a GPU that
+    /// lacks it.
     pub fn disable(mut self, feature: Feature) -> Self {
         self.disabled.push(feature);
         self
@@ -81,7 +82,8 @@ impl DeviceBuilder {
             .or_cannot(format_args!("open the GPU \"{name}\""))?;
         log::info!("using the GPU \"{name}\"");
         let queues = Vec::from_iter(queues);
-        Ok(Device::assemble(instance, queues[0].clone(), queues[queues.len() - 1].clone()))
+        let (graphics, present) = (queues[0].clone(), queues[queues.len() - 1].clone());
+        Ok(Device::assemble(instance, graphics, present, &self.disabled))
     }
 }
 
@@ -92,13 +94,12 @@ pub(crate) fn useful_features(gpu: &PhysicalDevice) -> DeviceFeatures {
         robust_image_access: true,
         // Core Vulkan everywhere but on portability drivers, where each must be asked for.
         constant_alpha_color_blend_factors: true,
+        multisample_array_image: true,
         mutable_comparison_samplers: true,
-        point_polygons: true,
         sampler_mip_lod_bias: true,
         separate_stencil_mask_ref: true,
-        tessellation_isolines: true,
+        shader_sample_rate_interpolation_functions: true,
         tessellation_point_mode: true,
-        triangle_fans: true,
         ..DeviceFeatures::empty()
     };
     let wanted = Feature::ALL.iter().fold(always, |all, feature| all.union(&feature.vulkano()));

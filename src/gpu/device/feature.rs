@@ -1,5 +1,9 @@
 //! Optional abilities of a GPU, and its limits.
 
+use crate::error::error;
+use crate::{Error, Result};
+use std::str::FromStr;
+use vulkano::device::physical::PhysicalDevice;
 use vulkano::device::{DeviceFeatures, DeviceProperties};
 
 macro_rules! features {
@@ -22,7 +26,7 @@ macro_rules! features {
                 }
             }
 
-            pub(crate) fn is_in(self, features: &DeviceFeatures) -> bool {
+            fn is_in(self, features: &DeviceFeatures) -> bool {
                 match self {
                     $(Self::$name => features.$field,)*
                 }
@@ -82,6 +86,37 @@ features! {
     ShaderInt64 = shader_int64,
     /// 16-bit integers in shaders.
     ShaderInt16 = shader_int16,
+    /// The fan topology. Only a portability driver, such as MoltenVK, can lack it.
+    TriangleFans = triangle_fans,
+    /// Tessellation into lines. Only a portability driver can lack it.
+    TessellationIsolines = tessellation_isolines,
+    /// Triangles drawn as their corners. Only a portability driver can lack it.
+    PointPolygons = point_polygons,
+}
+
+impl Feature {
+    /// Whether a device of `gpu` that is created with `features` has it.
+    pub(super) fn is_given(self, gpu: &PhysicalDevice, features: &DeviceFeatures) -> bool {
+        let is_core =
+            matches!(self, Self::TriangleFans | Self::TessellationIsolines | Self::PointPolygons);
+        self.is_in(features) || is_core && !gpu.supported_extensions().khr_portability_subset
+    }
+
+    pub(super) fn is_offered(self, gpu: &PhysicalDevice) -> bool {
+        self.is_given(gpu, gpu.supported_features())
+    }
+}
+
+/// Takes the name of a variant or Vulkan's own, such as `WideLines` or `wideLines`.
+impl FromStr for Feature {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        let matches = |feature: &Self| format!("{feature:?}").eq_ignore_ascii_case(name);
+        Self::ALL.iter().copied().find(matches).ok_or_else(|| {
+            error!(Misuse, "there is no device feature \"{name}\". Choose from {:?}", Self::ALL)
+        })
+    }
 }
 
 /// The limits of a GPU that programs most often meet. Sizes are in bytes.

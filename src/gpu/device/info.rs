@@ -169,9 +169,7 @@ impl PhysicalDeviceInfo {
             driver: Vec::from_iter(driver.into_iter().flatten()).join(" "),
             unsuitable: None,
             extensions: sorted_names(gpu.extension_properties()),
-            features: Vec::from_iter(
-                Feature::ALL.iter().copied().filter(|f| f.is_in(gpu.supported_features())),
-            ),
+            features: Vec::from_iter(Feature::ALL.iter().copied().filter(|f| f.is_offered(gpu))),
             limits: Limits::of(properties),
             queue_families: Vec::from_iter(gpu.queue_family_properties().iter().map(|family| {
                 QueueFamilyInfo {

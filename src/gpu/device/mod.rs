@@ -45,6 +45,7 @@ pub(super) struct Shared {
     pub passes: PassCache,
     pub samplers: SamplerCache,
     pub raw: Arc<RawDevice>,
+    features: Vec<Feature>,
     limits: Limits,
     // Last, so that its messenger hears of faults in dropping the rest.
     instance: Instance,
@@ -72,18 +73,24 @@ impl Device {
         instance: Instance,
         graphics: Arc<vulkano::device::Queue>,
         present: Arc<vulkano::device::Queue>,
+        disabled: &[Feature],
     ) -> Self {
         let vulkano = graphics.device().clone();
         // SAFETY: The device was made from this instance, and `RawDevice` keeps it alive.
         let ash = unsafe { ash::Device::load(&vulkano.instance().fns().v1_0, vulkano.handle()) };
         let queue_family = graphics.queue_family_index();
         let raw = Arc::new(RawDevice { ash, vulkano: vulkano.clone(), queue_family });
+        let is_on = |feature: &Feature| {
+            feature.is_given(vulkano.physical_device(), vulkano.enabled_features())
+                && !disabled.contains(feature)
+        };
         Self(Arc::new(Shared {
             queue: Queue::new(raw.clone(), graphics, present),
             memory: Memory::new(&vulkano),
             passes: PassCache::default(),
             samplers: SamplerCache::default(),
             raw,
+            features: Feature::ALL.iter().copied().filter(is_on).collect(),
             limits: Limits::of(vulkano.physical_device().properties()),
             instance,
         }))
@@ -101,7 +108,7 @@ impl Device {
 
     /// Whether `feature` is enabled.
     pub fn has(&self, feature: Feature) -> bool {
-        feature.is_in(self.vulkano().enabled_features())
+        self.0.features.contains(&feature)
     }
 
     /// The limits of the GPU.

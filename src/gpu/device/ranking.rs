@@ -95,7 +95,7 @@ fn judge(
     if !gpu.supported_features().robust_buffer_access {
         return Err("it lacks robust buffer access".into());
     }
-    if let Some(missing) = required.iter().find(|f| !f.is_in(gpu.supported_features())) {
+    if let Some(missing) = required.iter().find(|f| !f.is_offered(gpu)) {
         return Err(format!("it lacks the feature {missing:?}"));
     }
     let presents = |family| {

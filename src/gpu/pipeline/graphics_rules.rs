@@ -136,12 +136,16 @@ impl GraphicsPipelineBuilder {
         ensure!(width > 0.0 && width.is_finite(), Misuse, "a line cannot be {width} pixels wide");
         let share = state.sample_shading.unwrap_or(0.0);
         ensure!((0.0..=1.0).contains(&share), Misuse, "sample shading is 0 to 1, not {share}");
+        let isolines = self.tessellation_modes(|mode| *mode == Mode::Isolines) > 0;
         let needs = [
             (
                 state.polygon_mode != PolygonMode::Fill,
                 Feature::FillModeNonSolid,
                 "its polygon mode",
             ),
+            (state.polygon_mode == PolygonMode::Point, Feature::PointPolygons, "its polygon mode"),
+            (state.topology == Topology::TriangleFan, Feature::TriangleFans, "its topology"),
+            (isolines, Feature::TessellationIsolines, "tessellation into isolines"),
             (width != 1.0, Feature::WideLines, "its line width"),
             (state.logic_op.is_some(), Feature::LogicOp, "a logic operation"),
             (state.depth_clamp, Feature::DepthClamp, "depth clamping"),

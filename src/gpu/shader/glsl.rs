@@ -28,12 +28,15 @@ pub(super) fn compile(
 ) -> Result<Vec<u32>> {
     use crate::error::{ensure, error};
     use shaderc::{CompileOptions, Compiler, EnvVersion, ResolvedInclude, ShaderKind, TargetEnv};
+    use std::sync::LazyLock;
     const DEEPEST_INCLUDE: usize = 32;
 
     let without_mark = |text: &str| text.trim_start_matches('\u{feff}').to_owned();
     ensure!(!source.contains('\0'), Shader, "the GLSL holds a zero byte. Save it as UTF-8");
     let unavailable = || error!(Shader, "the GLSL compiler cannot start");
-    let compiler = Compiler::new().ok_or_else(unavailable)?;
+    // glslang parses its built-in declarations again whenever its last compiler has gone.
+    static COMPILER: LazyLock<Option<Compiler>> = LazyLock::new(Compiler::new);
+    let compiler = COMPILER.as_ref().ok_or_else(unavailable)?;
     let mut options = CompileOptions::new().ok_or_else(unavailable)?;
     options.set_target_env(TargetEnv::Vulkan, EnvVersion::Vulkan1_1 as u32);
     options.set_include_callback(|wanted, _, includer, depth| {
