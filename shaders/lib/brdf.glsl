@@ -1,11 +1,12 @@
 // The microfacet terms of the glTF specification, appendix B.
 
-// By cosine of the view angle and roughness: GGX's scale and bias on F0, and the albedo of sheen.
+// By cosine of the view angle and roughness: GGX's scale and bias on F0, the light that sheen
+// takes from the layers beneath, and what it reflects of the environment.
 layout(set = 0, binding = 3) uniform sampler2D albedo_table;
 
-vec3 albedo(float cosine, float roughness) {
+vec4 albedo(float cosine, float roughness) {
     // Texel centres sit on both ends of each range.
-    return textureLod(albedo_table, (vec2(cosine, roughness) * 31.0 + 0.5) / 32.0, 0.0).rgb;
+    return textureLod(albedo_table, (vec2(cosine, roughness) * 31.0 + 0.5) / 32.0, 0.0);
 }
 
 float grazing(float cosine) {

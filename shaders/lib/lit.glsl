@@ -24,7 +24,8 @@ vec3 base_layer(Surface s, vec3 diffuse, vec3 specular, vec3 dielectric_f, vec3 
 }
 
 vec3 environment_light(Surface s) {
-    vec3 diffuse = radiance(s.n, 1.0) * s.color;
+    vec3 ambient = radiance(s.n, 1.0);
+    vec3 diffuse = ambient * s.color;
     vec3 mirror = s.n;
 #ifdef LAYERED
     if (TRANSMISSION) {
@@ -48,9 +49,9 @@ vec3 environment_light(Surface s) {
 #ifdef LAYERED
     if (SHEEN) {
         // Fibres scatter so widely that the diffuse light stands in for a map of their own.
-        float share = albedo(s.n_v, s.sheen_roughness).z;
-        vec3 sheen = radiance(reflect(-s.v, s.n), 1.0) * s.sheen;
-        color = color * (1.0 - brightest(s.sheen) * share) + sheen * share;
+        vec2 shares = albedo(s.n_v, s.sheen_roughness).zw;
+        vec3 sheen = ambient * s.sheen;
+        color = color * (1.0 - brightest(s.sheen) * shares.x) + sheen * shares.y;
     }
     if (CLEARCOAT) color = mix(color, radiance(reflect(-s.v, s.coat_normal), s.coat_roughness), s.coat);
 #endif

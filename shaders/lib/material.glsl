@@ -27,7 +27,8 @@ layout(push_constant) uniform Draw { uint material; } draw;
 #define HAS_MAP(slot) ((MAPS & (1u << (slot))) != 0u)
 #define FACTORS(row) materials[(MIXED_MATERIALS ? v_tag : draw.material) + (row)]
 
-vec2 coordinates(uint slot) {
+// A slot's texture coordinates, and how they change across and down the screen.
+mat3x2 coordinates(uint slot) {
     uint bit = 1u << slot;
     vec2 uv = vec2(0.0);
     if ((SECOND_UV_MAPS & bit) != 0u) {
@@ -35,15 +36,25 @@ vec2 coordinates(uint slot) {
     } else if (UVS) {
         uv = v_uv;
     }
-    if ((TRANSFORMED_MAPS & bit) == 0u) return uv;
+    mat3x2 plain = mat3x2(uv, dFdx(uv), dFdy(uv));
+    if ((TRANSFORMED_MAPS & bit) == 0u) return plain;
+    // Derivatives come first: on lavapipe, the helper fragments along an edge read buffers as 0.
     uint row = TRANSFORM_ROWS + 2u * uint(bitCount(TRANSFORMED_MAPS & (bit - 1u)));
-    return mat2(FACTORS(row)) * uv + FACTORS(row + 1u).xy;
+    mat3x2 moved = mat2(FACTORS(row)) * plain;
+    moved[0] += FACTORS(row + 1u).xy;
+    return moved;
 }
 
 #ifdef PLAIN
 #define READ(image, slot) vec4(1.0)
 #else
-#define READ(image, slot) (HAS_MAP(slot) ? texture(image, coordinates(slot)) : vec4(1.0))
+vec4 read_map(sampler2D image, uint slot) {
+    mat3x2 uv = coordinates(slot);
+    bool transformed = (TRANSFORMED_MAPS & (1u << slot)) != 0u;
+    return transformed ? textureGrad(image, uv[0], uv[1], uv[2]) : texture(image, uv[0]);
+}
+
+#define READ(image, slot) (HAS_MAP(slot) ? read_map(image, slot) : vec4(1.0))
 layout(set = 1, binding = 0) uniform sampler2D base_color_map;
 #endif
 

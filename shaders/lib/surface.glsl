@@ -56,8 +56,8 @@ mat3 tangent_frame(vec3 v) {
         handedness = v_tangent.w < 0.0 ? -1.0 : 1.0;
     } else {
         // Without tangents, follow the texture's u. Green points against its v.
-        vec2 uv = coordinates(HAS_MAP(NORMAL_MAP) ? NORMAL_MAP : CLEARCOAT_NORMAL_MAP);
-        vec2 dx = dFdx(uv), dy = dFdy(uv);
+        mat3x2 uv = coordinates(HAS_MAP(NORMAL_MAP) ? NORMAL_MAP : CLEARCOAT_NORMAL_MAP);
+        vec2 dx = uv[1], dy = uv[2];
         float winding = dx.x * dy.y - dx.y * dy.x < 0.0 ? -1.0 : 1.0;
         t = (across * dy.y - down * dx.y) * winding;
         handedness = winding * side;
@@ -88,14 +88,13 @@ vec4 read_layer(uint slot) {
     if (!HAS_MAP(slot)) return vec4(1.0);
     uint field = slot - SPECULAR_MAP;
     uint unit = ((field < 8u ? LOW_UNITS : HIGH_UNITS) >> (4u * (field & 7u))) & 15u;
-    vec2 uv = coordinates(slot);
-    return unit == 0u ? texture(layer_map_0, uv)
-        : unit == 1u ? texture(layer_map_1, uv)
-        : unit == 2u ? texture(layer_map_2, uv)
-        : unit == 3u ? texture(layer_map_3, uv)
-        : unit == 4u ? texture(layer_map_4, uv)
-        : unit == 5u ? texture(layer_map_5, uv)
-        : texture(layer_map_6, uv);
+    return unit == 0u ? read_map(layer_map_0, slot)
+        : unit == 1u ? read_map(layer_map_1, slot)
+        : unit == 2u ? read_map(layer_map_2, slot)
+        : unit == 3u ? read_map(layer_map_3, slot)
+        : unit == 4u ? read_map(layer_map_4, slot)
+        : unit == 5u ? read_map(layer_map_5, slot)
+        : read_map(layer_map_6, slot);
 }
 
 void read_layers(inout Surface s) {

@@ -29,13 +29,14 @@ pub struct FrameStats {
 
 impl fmt::Display for FrameStats {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let count = |n: u64, noun: &str| format!("{n} {noun}{}", if n == 1 { "" } else { "s" });
         write!(
             f,
-            "{} objects ({} culled), {} draw calls, {} triangles, {:.2} ms CPU, {:.1} MB on the GPU",
-            self.objects,
+            "{} ({} culled), {}, {}, {:.2} ms CPU, {:.1} MB on the GPU",
+            count(self.objects, "object"),
             self.culled,
-            self.draw_calls,
-            self.triangles,
+            count(self.draw_calls, "draw call"),
+            count(self.triangles, "triangle"),
             self.cpu_time.as_secs_f64() * 1e3,
             self.gpu_memory as f64 / 1e6
         )

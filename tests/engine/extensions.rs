@@ -56,6 +56,24 @@ fn sheen_shows_at_grazing_angles_only() {
 }
 
 #[test]
+fn sheen_takes_its_light_from_above_the_surface() {
+    let mut stage = Stage::new();
+    let velvet = stage.square(matt(Color::BLACK).sheen(Color::WHITE, 1.0));
+    let tilt = Mat4::from_rotation_x(-60_f32.to_radians());
+    let normal = tilt.transform_vector3(Vec3::Z);
+    let sky =
+        Panorama::from_fn(128, |direction| Vec3::splat(direction.dot(normal).signum().max(0.0)));
+    let environments =
+        [Environment::uniform(Color::WHITE), stage.loader().add_environment(&sky).unwrap()];
+    let [all_around, above] = environments.map(|environment| {
+        stage.settings_mut().environment = environment;
+        at(&stage.shoot(|frame| frame.draw(&velvet, tilt)), 0.0, 0.0)
+    });
+    assert!(all_around.x > 0.3);
+    assert_within(above, all_around, 3);
+}
+
+#[test]
 fn a_quarter_wave_film_cancels_green_and_a_half_wave_film_does_not() {
     let mut stage = Stage::new();
     stage.settings_mut().environment = Environment::uniform([8.0; 3]);

@@ -73,7 +73,7 @@ pub(super) fn load(input: Input, context: &Context) -> Result<ModelData> {
     model.meshes = meshes?;
     model.materials = materials.finish(&textures?);
     deformation::check_joints(&mut model)?;
-    if model.primitives().next().is_none() {
+    if model.primitives().next().is_none() && model.lights().is_empty() {
         context.warn(WarningKind::InvalidData, "no node has anything to draw");
     }
     Ok(model)

@@ -14,8 +14,9 @@ pub(super) fn table(with_sheen: bool) -> Vec<f16> {
             [index % SIZE, index / SIZE].map(|i| i as f32 / (SIZE - 1) as f32);
         let cosine = cosine.max(0.005);
         let ggx = ggx(cosine, roughness, &turns);
-        let sheen = if with_sheen { sheen(cosine, roughness) } else { 0.0 };
-        [ggx.x, ggx.y, sheen, 0.0].map(f16::from_f32)
+        let [taken, given] = [sheen, environment_sheen]
+            .map(|of| if with_sheen { of(cosine, roughness) } else { 0.0 });
+        [ggx.x, ggx.y, taken, given].map(f16::from_f32)
     };
     (0..SIZE * SIZE).flat_map(texel).collect()
 }
@@ -71,6 +72,28 @@ fn sheen(n_v: f32, roughness: f32) -> f32 {
     ((0..RINGS).map(ring).sum::<f32>() / (RINGS * SPOKES) as f32).min(1.0)
 }
 
+/// The share of the environment that sheen reflects in the Khronos sample renderer: the Charlie
+/// distribution with Ashikhmin's visibility, averaged over half vectors that follow Charlie too.
+fn environment_sheen(n_v: f32, roughness: f32) -> f32 {
+    const RINGS: usize = 24;
+    const SPOKES: usize = 12;
+    let roughness = roughness.max(0.03);
+    let (alpha, side) = (roughness * roughness, (1.0 - n_v * n_v).sqrt());
+    let spokes: [f32; SPOKES] =
+        std::array::from_fn(|i| ((i as f32 + 0.5) * PI / SPOKES as f32).cos());
+    let ring = |i: usize| {
+        let sine = ((i as f32 + 0.5) / RINGS as f32).powf(alpha / (2.0 * alpha + 1.0));
+        let n_h = (1.0 - sine * sine).sqrt();
+        let lobe = |spoke: &f32| {
+            let v_h = (side * sine * spoke + n_v * n_h).max(0.0);
+            let n_l = (2.0 * v_h * n_h - n_v).max(0.0);
+            n_l * v_h / (n_l + n_v - n_l * n_v).max(0.25)
+        };
+        spokes.iter().map(lobe).sum::<f32>() * (2.0 + 1.0 / roughness) * sine.powf(1.0 / roughness)
+    };
+    ((0..RINGS).map(ring).sum::<f32>() / (RINGS * SPOKES) as f32).min(1.0)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -80,6 +103,14 @@ mod tests {
         // A mirror reflects by Schlick's formula, and the roughest surface 1 - ln 2 from above.
         assert!(ggx(0.5, 0.0, &turns()).abs_diff_eq(vec2(31.0, 1.0) / 32.0, 1e-4));
         assert!((ggx(1.0, 1.0, &turns()).element_sum() - (1.0 - 2.0_f32.ln())).abs() < 2e-3);
+    }
+
+    #[test]
+    fn rough_sheen_from_above_meets_its_closed_form() {
+        // With s the half vector's sine, the integrand is 9 s³ (1 - 2 s²) √(1 - s²) up to s² = 1/2.
+        let antiderivative = |y: f32| y.powf(1.5) * (1.2 * y - 2.0 / 3.0 - 4.0 / 7.0 * y * y);
+        let exact = 4.5 * (antiderivative(1.0) - antiderivative(0.5));
+        assert!((environment_sheen(1.0, 1.0) - exact).abs() < 0.01, "{exact}");
     }
 
     #[test]
