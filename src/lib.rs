@@ -1,4 +1,28 @@
 //! Safe, fast, high-level Vulkan rendering on vulkano.
+//!
+//! ```
+//! use andesite::prelude::*;
+//!
+//! let mut engine = Engine::headless(256, 256)?;
+//! let ball = engine.add_model((Mesh::sphere(), Color::RED))?;
+//! let mut frame = engine.frame()?;
+//! frame.draw(&ball, Mat4::IDENTITY);
+//! let [red, green, ..] = frame.capture()?.pixel(128, 128);
+//! assert!(red > green);
+//! # Ok::<(), andesite::Error>(())
+//! ```
+//!
+//! | To | Start at |
+//! |---|---|
+//! | open a window, with input | `app::App` (feature `window`) |
+//! | draw models | [`engine::Engine`] |
+//! | draw to a window of your own | [`renderer::RendererBuilder`] |
+//! | write your own shaders and passes | [`gpu`] |
+//! | read model files, or make meshes and materials | [`asset`] |
+//! | place cameras and lights | [`scene`] |
+//!
+//! The levels mix: a [`Frame`](engine::Frame) takes your passes beside the engine's draws.
+//! The world is glTF's: right-handed, +Y up, metres, linear light.
 
 #[cfg(feature = "window")]
 pub mod app;
@@ -7,6 +31,8 @@ pub mod engine;
 mod error;
 #[allow(unsafe_code)]
 pub mod gpu;
+#[cfg(all(doctest, feature = "glsl", feature = "egui-winit"))]
+mod manual;
 mod picture;
 pub mod prelude;
 pub mod renderer;

@@ -1,0 +1,13 @@
+//! Compiles the code in the README and the docs as doctests.
+
+macro_rules! pages {
+    ($($name:ident $path:literal,)*) => { $(#[doc = include_str!($path)] mod $name {})* };
+}
+
+pages! {
+    readme "../README.md",
+    embedding "../docs/embedding.md",
+    engine "../docs/engine.md",
+    formats "../docs/formats.md",
+    gltf "../docs/gltf.md",
+}
