@@ -66,7 +66,7 @@ impl Host {
         let (Some(window), Some(graphics)) = (&self.window, &mut self.graphics) else {
             return Ok(());
         };
-        let paused = graphics.engine.renderer().is_minimised();
+        let paused = graphics.engine.renderer().is_minimized();
         match event {
             WindowEvent::CloseRequested => event_loop.exit(),
             WindowEvent::Resized(size) => {

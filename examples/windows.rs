@@ -102,7 +102,7 @@ impl ApplicationHandler for Host {
     fn about_to_wait(&mut self, event_loop: &ActiveEventLoop) {
         match (&self.views, &self.outcome) {
             (_, Err(_)) => event_loop.exit(),
-            (Some(views), _) if !views.engine.renderer().is_minimised() => {
+            (Some(views), _) if !views.engine.renderer().is_minimized() => {
                 views.windows[0].request_redraw()
             }
             _ => {}

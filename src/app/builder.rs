@@ -5,6 +5,7 @@ use crate::{Result, engine::Engine, error::ensure};
 use std::{env, path::PathBuf};
 
 /// The settings of an [`App`]. The [variables](super) override them.
+#[derive(Clone, Debug)]
 #[must_use]
 pub struct AppBuilder {
     title: String,
@@ -13,6 +14,7 @@ pub struct AppBuilder {
     renderer: RendererBuilder,
     screenshot: Option<PathBuf>,
     keys: Vec<Option<Key>>,
+    explain_to: Option<PathBuf>,
 }
 
 impl AppBuilder {
@@ -24,6 +26,7 @@ impl AppBuilder {
             renderer: Renderer::builder(),
             screenshot: None,
             keys: Vec::new(),
+            explain_to: None,
         }
     }
 
@@ -77,9 +80,11 @@ impl AppBuilder {
         Self { device: self.device.require(feature), ..self }
     }
 
-    /// Writes the account of one frame, as HTML if the name ends in `.html`, else as text.
+    /// Writes the account of the first frame, or of a screenshot's: as HTML if the name ends in
+    /// `.html`, else as text.
     pub fn explain_to(self, path: impl Into<PathBuf>) -> Self {
-        Self { renderer: self.renderer.explain_to(path), ..self }
+        let path = path.into();
+        Self { renderer: self.renderer.explain_to(&path), explain_to: Some(path), ..self }
     }
 
     /// Opens no window: draws with [`Input::time`](super::Input::time) fixed at one second, and
@@ -106,7 +111,9 @@ impl AppBuilder {
                         Some(list) => parse_keys(&list.to_string_lossy())?,
                         None => self.keys,
                     };
-                    let target = Target::Screenshot(Screenshot { path, keys });
+                    let explain_to =
+                        variable("ANDESITE_EXPLAIN").map(PathBuf::from).or(self.explain_to);
+                    let target = Target::Screenshot(Screenshot { path, keys, explain_to });
                     (renderer.offscreen(width, height)?, target)
                 }
                 None => {

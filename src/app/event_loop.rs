@@ -2,6 +2,7 @@ use super::title::{Title, printable};
 use super::{Draw, Input, record};
 use crate::renderer::{Renderer, RendererBuilder};
 use crate::{Error, Result, engine::Engine, error::error, gpu::PresentMode};
+use raw_window_handle::{HasWindowHandle, RawWindowHandle};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::time::{Duration, Instant};
 use std::{sync::Arc, thread};
@@ -72,7 +73,7 @@ impl Windowed {
         let outcome = std::mem::replace(&mut running.outcome, Ok(Ok(())));
         drop(running);
         outcome.unwrap_or_else(|panic| resume_unwind(panic))?;
-        ended.map_err(|cause| error!(Window, "the connection to the display failed: {cause}"))
+        ended.map_err(|_| error!(Window, "the connection to the display was lost"))
     }
 }
 
@@ -97,6 +98,18 @@ fn explain_failure(cause: EventLoopError) -> Error {
     )
 }
 
+fn set_title(window: &Window, text: &str) {
+    window.set_title(text);
+    // A resize makes winit's title bar change together with the next frame. Changed piece by
+    // piece, it crashes the software renderer of weston 10.
+    if window
+        .window_handle()
+        .is_ok_and(|handle| matches!(handle.as_raw(), RawWindowHandle::Wayland(_)))
+    {
+        let _ = window.request_inner_size(window.inner_size());
+    }
+}
+
 struct Running<'a, 'd> {
     input: Input,
     /// Gone once the loop exits: a surface must not outlive the connection to the display.
@@ -117,7 +130,7 @@ impl Running<'_, '_> {
     fn is_hidden(&self) -> bool {
         self.suspended
             || self.occluded
-            || self.engine.as_ref().is_none_or(|engine| engine.renderer().is_minimised())
+            || self.engine.as_ref().is_none_or(|engine| engine.renderer().is_minimized())
             // Asking takes a round trip to the X server, which a focused window can spare.
             || (!self.window.has_focus() && self.window.is_minimized() == Some(true))
     }
@@ -125,6 +138,11 @@ impl Running<'_, '_> {
     fn redraw(&mut self) -> Result<()> {
         let Some(engine) = &mut self.engine else { return Ok(()) };
         let now = Instant::now();
+        if let Some(text) = self.title.next_text(now, &self.input.status) {
+            // winit repaints a Wayland title bar after this event, and the frame should follow it.
+            set_title(&self.window, &text);
+            return Ok(());
+        }
         self.input.time = (now - self.started).as_secs_f32();
         self.input.delta = (now - self.last_frame).as_secs_f32().min(LONGEST_DELTA);
         self.last_frame = now;
@@ -136,9 +154,7 @@ impl Running<'_, '_> {
         }
         let presented = frame.finish()?.presented;
         self.owes_present = (paced || self.owes_present) && !presented;
-        if let Some(text) = self.title.count_frame(now, &self.input.status) {
-            self.window.set_title(&text);
-        }
+        self.title.count_frame();
         Ok(())
     }
 

@@ -230,6 +230,16 @@ impl Input {
     }
 }
 
+impl fmt::Debug for Input {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Input")
+            .field("time", &self.time)
+            .field("held", &self.held)
+            .field("cursor", &self.cursor)
+            .finish_non_exhaustive()
+    }
+}
+
 /// Changes to the renderer, which a frame in progress has borrowed.
 #[derive(Default)]
 pub(super) struct Requests {

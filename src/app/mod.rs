@@ -22,6 +22,7 @@
 //! | `ANDESITE_DEVICE` | index or part of the name of the GPU to use |
 //! | `ANDESITE_VALIDATION` | `1` or `0`; on by default in debug builds where the layer is installed |
 //! | `ANDESITE_VSYNC` | `1` (the default) or `0` |
+//! | `ANDESITE_WITHOUT=WideLines` | act as if the GPU lacked these features |
 //! | `ANDESITE_SCREENSHOT=F.png` | open no window: draw at a fixed time, save the picture, exit |
 //! | `ANDESITE_KEYS=space,2` | keys to press, one per frame, before the screenshot |
 //! | `ANDESITE_EXPLAIN=F.txt` or `F.html` | write the account of one frame |
@@ -42,6 +43,7 @@ pub use key::{Button, Key, MouseButton};
 
 use crate::engine::{Engine, Frame};
 use crate::{Result, gpu::Device};
+use std::fmt;
 
 /// An [`Engine`] with a window to draw to. Escape or closing the window ends it.
 ///
@@ -92,6 +94,15 @@ impl App {
             Target::Window(windowed) => windowed.run(self.engine, &mut draw),
             Target::Screenshot(screenshot) => screenshot.run(self.engine, &mut draw),
         }
+    }
+}
+
+impl fmt::Debug for App {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("App")
+            .field("engine", &self.engine)
+            .field("has_window", &self.has_window())
+            .finish()
     }
 }
 

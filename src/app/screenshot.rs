@@ -6,6 +6,7 @@ use std::{io, io::Write, path::PathBuf};
 pub(super) struct Screenshot {
     pub(super) path: PathBuf,
     pub(super) keys: Vec<Option<Key>>,
+    pub(super) explain_to: Option<PathBuf>,
 }
 
 impl Screenshot {
@@ -20,7 +21,7 @@ impl Screenshot {
             if let Some(Some(key)) = step {
                 input.set(key.into(), true);
             }
-            let frame = record(&mut engine, &mut input, draw)?;
+            let mut frame = record(&mut engine, &mut input, draw)?;
             if input.status != printed {
                 printed.clone_from(&input.status);
                 // A closed pipe is no reason to lose the picture.
@@ -29,6 +30,9 @@ impl Screenshot {
             #[cfg(feature = "egui-winit")]
             let step = step.or(input.ui.is_settling().then_some(None));
             if step.is_none() || input.quitting {
+                if let Some(path) = self.explain_to {
+                    frame.commands().explain_to(path);
+                }
                 return frame.capture()?.save(&self.path);
             }
             frame.finish()?;

@@ -31,9 +31,15 @@ impl Title {
         (self.frames, self.counting_since) = (0, now);
     }
 
-    /// Counts a frame, and returns the new text when it is time for one.
-    pub(super) fn count_frame(&mut self, now: Instant, status: &str) -> Option<String> {
+    pub(super) fn count_frame(&mut self) {
         self.frames += 1;
+    }
+
+    /// The new text, when it is time for one.
+    pub(super) fn next_text(&mut self, now: Instant, status: &str) -> Option<String> {
+        if self.frames == 0 {
+            return None;
+        }
         let counted = now - self.counting_since;
         if counted >= FPS_PERIOD {
             self.fps = Some(self.frames as f32 / counted.as_secs_f32());
@@ -65,7 +71,8 @@ mod tests {
         let mut title = Title::new("Cube".into(), start);
         let texts: Vec<_> = (1..=25)
             .filter_map(|frame| {
-                title.count_frame(start + Duration::from_millis(20) * frame, "a\0b")
+                title.count_frame();
+                title.next_text(start + Duration::from_millis(20) * frame, "a\0b")
             })
             .collect();
         assert_eq!(texts, ["Cube | a b", "Cube | a b | 50 FPS"]);

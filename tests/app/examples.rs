@@ -1,6 +1,7 @@
 //! The examples that can run with no display, and `App`'s own behaviour.
 
 use crate::support::*;
+use andesite::gpu::{Attachment, RenderPassInfo};
 use andesite::{Error, ErrorKind, prelude::*};
 use std::f32::consts::PI;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -35,14 +36,20 @@ fn no_display_and_no_driver_each_give_one_message() {
 #[test]
 fn a_bad_variable_is_named() {
     let folder = tempfile::tempdir().unwrap();
-    for name in ["ANDESITE_KEYS", "ANDESITE_VSYNC", "ANDESITE_VALIDATION", "ANDESITE_DEVICE"] {
+    // A switch that makes no sense is only a warning.
+    for (name, status, named) in [
+        ("ANDESITE_KEYS", 1, "nonsense"),
+        ("ANDESITE_DEVICE", 1, "nonsense"),
+        ("ANDESITE_VSYNC", 0, "ANDESITE_VSYNC"),
+        ("ANDESITE_VALIDATION", 0, "ANDESITE_VALIDATION"),
+    ] {
         let ran = exits(
-            1,
+            status,
             example("cube")
                 .env("ANDESITE_SCREENSHOT", folder.path().join("a.png"))
                 .env(name, "nonsense"),
         );
-        assert!(ran.stderr.contains("nonsense"), "{name}: {}", ran.stderr);
+        assert!(ran.stderr.contains(named), "{name}: {}", ran.stderr);
     }
 }
 
@@ -67,6 +74,21 @@ fn keys_arrive_one_per_frame_and_settings_change_for_the_next() {
     .unwrap();
     assert_eq!(seen, [(true, None, 4), (true, None, 4), (false, Some(2), 4), (false, None, 1)]);
     assert_eq!(log.messages(), [""; 0]);
+}
+
+#[test]
+fn the_account_of_a_screenshot_is_that_of_the_saved_frame() {
+    let folder = tempfile::tempdir().unwrap();
+    let account = folder.path().join("frame.txt");
+    let builder = App::builder("explained").size(8, 8).keys([Key::A; 2]).explain_to(&account);
+    let app = builder.screenshot(folder.path().join("a.png")).build().unwrap();
+    app.run(|frame, input| {
+        let target = Attachment::clear(&frame.commands().color(), [0.0; 4]);
+        let pass = RenderPassInfo::new(format!("number {}", input.frame_count())).color(target);
+        frame.commands().begin_render_pass(pass).map(drop)
+    })
+    .unwrap();
+    assert!(std::fs::read_to_string(account).unwrap().contains("number 2"));
 }
 
 #[test]
@@ -127,7 +149,7 @@ fn the_service_gives_every_job_its_own_picture() {
         let picture = open(&folder.path().join(format!("{job:02}.png")));
         let radius = 128.0 * (job + 1) as f32 / 12.0;
         let area = count(&picture, |pixel| pixel != picture.pixel(0, 0));
-        assert_near(area, PI * (radius + 0.3).powi(2), 0.04);
+        assert_near(area, PI * radius * radius, 0.03);
     }
 }
 

@@ -1,5 +1,7 @@
 //! The command, `App` and the examples, run as the programs that users run.
 
+#[cfg(target_os = "linux")]
+mod callbacks;
 mod command;
 mod examples;
 mod models;

@@ -20,7 +20,7 @@ pub fn example(name: &str) -> Command {
     validated(found.unwrap_or_else(|| panic!("{name} is not built: run `cargo build --examples`")))
 }
 
-fn validated(program: PathBuf) -> Command {
+pub fn validated(program: PathBuf) -> Command {
     let mut command = Command::new(program);
     for name in [
         "DISPLAY",

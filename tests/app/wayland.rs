@@ -1,8 +1,8 @@
 //! The cube under a Wayland compositor.
 
 use crate::support::*;
-use std::fs;
 use std::process::{Command, Stdio};
+use std::{fs, thread, time::Duration};
 
 #[test]
 fn the_cube_spins_under_weston() {
@@ -14,9 +14,14 @@ fn the_cube_spins_under_weston() {
         command
     };
     // `--debug` lets a client take screenshots.
-    let options = "--backend=headless-backend.so --use-pixman --no-config --socket=test --debug \
-                   --shell=kiosk-shell.so --width=320 --height=240";
-    let _weston = Process::start(in_session(Command::new("weston")).args(options.split(' ')));
+    let options = "--backend=headless-backend.so --use-pixman --socket=test --debug --width=1000 \
+                   --height=720";
+    let settings =
+        "[shell]\nstartup-animation=none\npanel-position=none\nbackground-color=0xff000000";
+    fs::write(folder.path().join("weston.ini"), format!("{settings}\n")).unwrap();
+    let mut weston = in_session(Command::new("weston"));
+    let _weston =
+        Process::start(weston.env("XDG_CONFIG_HOME", folder.path()).args(options.split(' ')));
     wait_for(|| folder.path().join("test").exists().then_some(())).expect("weston's socket");
     let log = folder.path().join("log");
     let mut cube =
@@ -28,11 +33,12 @@ fn the_cube_spins_under_weston() {
         let path = files.find(|path| path.extension().is_some_and(|ending| ending == "png"))?;
         let picture = open(&path);
         fs::remove_file(path).unwrap();
-        // The shell makes it fill the screen, so the swapchain has had to follow a resize.
-        (reddish(middle(&picture)) && !reddish(picture.pixel(310, 230))).then_some(picture)
+        Some(count(&picture, reddish)).filter(|area| (50_000..150_000).contains(area))
     };
     let first = wait_for(sees_cube);
-    let later = wait_for(|| sees_cube().filter(|picture| Some(picture) != first.as_ref()));
+    // By then the frame rate has changed the title bar, which winit draws itself here.
+    thread::sleep(Duration::from_millis(1200));
+    let later = wait_for(|| sees_cube().filter(|&area| first.is_none_or(|first| first != area)));
     let log = fs::read_to_string(log).unwrap();
     assert!(first.is_some() && later.is_some() && cube.0.try_wait().unwrap().is_none(), "{log}");
     assert_clean(&log);

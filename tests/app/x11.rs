@@ -153,8 +153,14 @@ impl Desktop {
 
     /// Presses Escape, and checks that the program leaves with 0 and a clean log.
     #[track_caller]
-    pub fn escape(mut self) -> String {
+    pub fn escape(self) -> String {
         self.xdotool("key Escape");
+        self.ends()
+    }
+
+    /// Checks that the program leaves by itself, with 0 and a clean log.
+    #[track_caller]
+    pub fn ends(mut self) -> String {
         let status = wait_for(|| self.program.0.try_wait().unwrap());
         let log = self.log();
         assert_clean(&log.replace(RESIZE_RACE, ""));

@@ -8,10 +8,11 @@ mod textures;
 use super::Frame;
 use crate::Result;
 use crate::gpu::{
-    Attachment, Blend, Buffer, CullMode, Device, Filter, Format, GraphicsPipeline, Image,
-    ImageUsage, RenderPassInfo, Sampler, Shader,
+    AddressMode, Attachment, Blend, Buffer, CullMode, Device, Filter, Format, GraphicsPipeline,
+    Image, ImageUsage, RenderPassInfo, Sampler, Shader,
 };
 use geometry::{Geometry, Paint, Vertex};
+use std::fmt;
 use textures::Textures;
 
 /// Turns the output of one [`egui::Context`] into draws. Making one costs nothing.
@@ -142,6 +143,12 @@ impl UiPainter {
     }
 }
 
+impl fmt::Debug for UiPainter {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("UiPainter").finish_non_exhaustive()
+    }
+}
+
 struct Pipelines {
     blend: GraphicsPipeline,
     erase: GraphicsPipeline,
@@ -174,7 +181,7 @@ impl Pipelines {
             erase: pipeline("egui erase").build(device)?,
             sampler: Sampler::builder()
                 .filter(Filter::Linear)
-                .address_mode(crate::gpu::AddressMode::ClampToEdge)
+                .address_mode(AddressMode::ClampToEdge)
                 .build(device)?,
         })
     }
