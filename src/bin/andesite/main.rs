@@ -29,6 +29,7 @@ Variables:
   ANDESITE_DEVICE      index or part of the name of the GPU to use
   ANDESITE_VALIDATION  1 or 0: Vulkan's validation layer
   ANDESITE_VSYNC       1 or 0
+  ANDESITE_WITHOUT     features to do without, such as SamplerAnisotropy
   ANDESITE_EXPLAIN     a .txt or .html file for the account of one frame
 
 Exit status: 0 done, 1 failed, 2 wrong usage.";

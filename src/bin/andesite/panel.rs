@@ -1,16 +1,19 @@
-//! The viewer's panel: view settings, animations, variants, the node tree and statistics.
+//! The viewer's panel: view settings, animations, variants, scenes, the node tree and statistics.
 
 use crate::shown::Shown;
 use andesite::egui::{self, CollapsingHeader, Ui};
 use andesite::engine::{FrameStats, Settings, ViewMode};
-use andesite::{Result, prelude::*};
+use andesite::{Result, asset::Node, prelude::*};
 use std::collections::HashSet;
+
+/// A tree of more nodes starts folded.
+const SMALL_TREE: usize = 40;
 
 #[derive(Default)]
 pub struct Panel {
     closed: bool,
-    /// The nodes whose children are listed.
-    unfolded: HashSet<usize>,
+    /// The nodes that the user has folded or unfolded.
+    toggled: HashSet<usize>,
 }
 
 impl Panel {
@@ -25,17 +28,18 @@ impl Panel {
         if self.closed {
             return Ok(());
         }
-        let choices =
-            |shown: &Shown| (shown.stage.animation, shown.stage.variant, shown.hidden.clone());
+        let choices = |Shown { stage, hidden, .. }: &Shown| {
+            (stage.animation, stage.variant, stage.scene, hidden.clone())
+        };
         let before = choices(shown);
         let model = shown.stage.pose.model().clone();
         input.ui(|ui| {
             let window = egui::Window::new("Model")
                 .default_pos([8.0, 8.0])
-                .default_width(210.0)
+                .default_width(224.0)
                 .resizable(false);
             window.show(ui.ctx(), |ui| {
-                ui.set_width(210.0);
+                ui.set_width(224.0);
                 if let Some(problem) = problem {
                     ui.colored_label(ui.visuals().error_fg_color, problem);
                 }
@@ -46,7 +50,13 @@ impl Panel {
                 if !model.variants().is_empty() {
                     let names: Vec<_> = model.variants().iter().map(String::as_str).collect();
                     section(ui, "Variant", |ui| {
-                        choice(ui, "Default", &names, &mut shown.stage.variant)
+                        choice(ui, ["Variant", "Default"], &names, &mut shown.stage.variant)
+                    });
+                }
+                if model.scenes().len() > 1 {
+                    let names: Vec<_> = model.scenes().iter().map(|scene| scene.name()).collect();
+                    section(ui, "Scene", |ui| {
+                        choice(ui, ["Scene", "Default"], &names, &mut shown.stage.scene)
                     });
                 }
                 section(ui, "Nodes", |ui| self.nodes(ui, &model, shown));
@@ -74,9 +84,11 @@ impl Panel {
         let nodes = model.nodes();
         let mut pending: Vec<_> = shown.roots().iter().rev().map(|&node| (node, 0_usize)).collect();
         let mut rows = Vec::new();
+        let starts_unfolded = nodes.len() <= SMALL_TREE;
         while let Some((node, depth)) = pending.pop() {
-            rows.push((node, depth));
-            if self.unfolded.contains(&node) {
+            let unfolded = starts_unfolded ^ self.toggled.contains(&node);
+            rows.push((node, depth, unfolded));
+            if unfolded {
                 pending
                     .extend(nodes[node].children().iter().rev().map(|&child| (child, depth + 1)));
             }
@@ -87,19 +99,25 @@ impl Panel {
             height,
             rows.len(),
             |ui, in_sight| {
-                for &(node, depth) in &rows[in_sight] {
+                for &(node, depth, unfolded) in &rows[in_sight] {
                     ui.horizontal(|ui| {
                         ui.add_space(depth.min(12) as f32 * 10.0);
-                        let sign = if self.unfolded.contains(&node) { "-" } else { "+" };
+                        let sign = if unfolded { "-" } else { "+" };
                         let button =
                             egui::Button::new(egui::RichText::new(sign).monospace()).small();
                         if ui.add_visible(!nodes[node].children().is_empty(), button).clicked()
-                            && !self.unfolded.remove(&node)
+                            && !self.toggled.remove(&node)
                         {
-                            self.unfolded.insert(node);
+                            self.toggled.insert(node);
                         }
                         let mut visible = !shown.hidden.contains(&node);
-                        if ui.checkbox(&mut visible, label(nodes[node].name(), node)).changed() {
+                        if ui
+                            .checkbox(
+                                &mut visible,
+                                label(nodes[node].name(), kind(&nodes[node]), node),
+                            )
+                            .changed()
+                        {
                             shown.hidden.retain(|&hidden| hidden != node);
                             shown.hidden.extend((!visible).then_some(node));
                         }
@@ -124,14 +142,25 @@ fn section(ui: &mut Ui, title: &str, content: impl FnOnce(&mut Ui)) {
     CollapsingHeader::new(title).default_open(true).show(ui, content);
 }
 
-fn label(name: &str, index: usize) -> String {
-    if name.is_empty() { format!("#{index}") } else { name.to_owned() }
+fn kind(node: &Node) -> &'static str {
+    match (node.mesh(), node.camera(), node.light()) {
+        (Some(_), ..) => "Mesh",
+        (_, Some(_), _) => "Camera",
+        (.., Some(_)) => "Light",
+        _ => "Node",
+    }
 }
 
-fn choice(ui: &mut Ui, none: &str, names: &[&str], chosen: &mut Option<usize>) {
-    let text =
-        |choice: Option<usize>| choice.map_or(none.to_owned(), |index| label(names[index], index));
-    egui::ComboBox::from_id_salt(none)
+fn label(name: &str, kind: &str, index: usize) -> String {
+    if name.is_empty() { format!("{kind} {index}") } else { name.to_owned() }
+}
+
+/// A drop-down list of things of one `kind`, whose first entry, `none`, chooses nothing.
+fn choice(ui: &mut Ui, [kind, none]: [&str; 2], names: &[&str], chosen: &mut Option<usize>) {
+    let text = |choice: Option<usize>| {
+        choice.map_or(none.to_owned(), |index| label(names[index], kind, index))
+    };
+    egui::ComboBox::from_id_salt(kind)
         .width(170.0)
         .truncate()
         .selected_text(text(*chosen))
@@ -150,7 +179,8 @@ fn settings(ui: &mut Ui, settings: &mut Settings) {
     });
     ui.horizontal(|ui| {
         ui.checkbox(&mut settings.wireframe, "Wireframe");
-        ui.checkbox(&mut settings.skybox, "Skybox");
+        ui.checkbox(&mut settings.skybox, "Sky");
+        ui.checkbox(&mut settings.shadows, "Shadows");
     });
     let slider = egui::Slider::new(&mut settings.exposure, 0.05..=20.0).logarithmic(true);
     ui.add(slider.clamping(egui::SliderClamping::Edits).text("Exposure"));
@@ -158,7 +188,7 @@ fn settings(ui: &mut Ui, settings: &mut Settings) {
 
 fn animations(ui: &mut Ui, model: &Model, shown: &mut Shown) {
     let names: Vec<_> = model.animations().iter().map(|animation| animation.name()).collect();
-    choice(ui, "Rest pose", &names, &mut shown.stage.animation);
+    choice(ui, ["Animation", "Rest pose"], &names, &mut shown.stage.animation);
     let Some(index) = shown.stage.animation else { return };
     ui.horizontal(|ui| {
         ui.toggle_value(&mut shown.playing, "Play");
@@ -172,8 +202,6 @@ fn statistics(ui: &mut Ui, stats: &FrameStats) {
     let milliseconds = |time: std::time::Duration| format!("{:.2} ms", time.as_secs_f64() * 1e3);
     egui::Grid::new("statistics").show(ui, |ui| {
         for (name, value) in [
-            ("Objects", stats.objects.to_string()),
-            ("Culled", stats.culled.to_string()),
             ("Draw calls", stats.draw_calls.to_string()),
             ("Triangles", stats.triangles.to_string()),
             ("CPU", milliseconds(stats.cpu_time)),

@@ -29,6 +29,7 @@ impl Shown {
         self.stage.camera = before.stage.camera;
         self.stage.file_camera = before.stage.file_camera;
         self.stage.variant = before.stage.variant.filter(|&index| index < model.variants().len());
+        self.stage.scene = before.stage.scene.filter(|&index| index < model.scenes().len());
         if !before.stage.pose.model().animations().is_empty() {
             self.stage.animation =
                 before.stage.animation.filter(|&index| index < model.animations().len());
