@@ -39,7 +39,9 @@ impl Failure for ash::vk::Result {
 
 impl Failure for Box<ValidationError> {
     fn into_error(self) -> Error {
-        let needs_support = !self.requires_one_of.is_empty();
+        let needs_support = !self.requires_one_of.is_empty()
+            || self.problem.contains("` limit")
+            || self.problem.contains("device limit");
         Error::new(if needs_support { ErrorKind::Unsupported } else { ErrorKind::Misuse }, self)
     }
 }

@@ -134,7 +134,8 @@ impl<'a> RenderFrame<'a> {
         self.commands.begin_render_pass(info)
     }
 
-    /// Has [`finish`](Self::finish) save this frame's [`Explanation`] at `path`.
+    /// Has [`finish`](Self::finish) save this frame's [`Explanation`] at `path`. If the window
+    /// does not take this frame, it is that of the next one that it takes.
     pub fn explain_to(&mut self, path: impl Into<PathBuf>) {
         self.renderer.explain_to = Some(path.into());
     }
@@ -202,7 +203,11 @@ impl<'a> RenderFrame<'a> {
             report.present_wait += MINIMISED_PAUSE;
         }
         let explanation = gathered.finish();
-        explain_to.map_or(Ok(()), |path| explanation.save(path))?;
+        if report.presented || matches!(renderer.target, Target::Offscreen) {
+            explain_to.map_or(Ok(()), |path| explanation.save(path))?;
+        } else {
+            renderer.explain_to = explain_to;
+        }
         Ok((report, explanation))
     }
 }

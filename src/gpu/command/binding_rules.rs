@@ -73,7 +73,7 @@ fn check_buffer(
     ensure!(
         range.data.usage.contains(usage),
         Misuse,
-        "{declared} is {}, but {range} was not created with {usage:?}",
+        "{declared} is {}, but {range} was not created with `{usage}`",
         name(binding.kind)
     );
     ensure!(
@@ -138,7 +138,7 @@ fn check_image(binding: &Binding, view: &ViewData) -> Result<()> {
     ensure!(
         part.image.usage.contains(usage),
         Misuse,
-        "{declared} is {}, but {part} was not created with {usage:?}",
+        "{declared} is {}, but {part} was not created with `{usage}`",
         name(binding.kind)
     );
     let kind = view.shader_view.view_type();

@@ -127,7 +127,7 @@ impl DrawCommands {
         let range = &buffer.range;
         self.device.check_owns(&buffer.device, range)?;
         let usage = BufferUsage::VERTEX;
-        ensure!(range.data.usage.contains(usage), Misuse, "{range} was not created with {usage:?}");
+        ensure!(range.data.usage.contains(usage), Misuse, "{range} was not created with `{usage}`");
         ensure!(
             range.offset.is_multiple_of(4),
             Misuse,

@@ -232,7 +232,7 @@ impl RenderPassInfo {
             let Some(index) = self.attachments.iter().position(same) else {
                 bail!(Misuse, "a subpass uses {part}, which is not among the pass's attachments");
             };
-            ensure!(image.usage().contains(usage), Misuse, "{part} was not created with {usage:?}");
+            ensure!(image.usage().contains(usage), Misuse, "{part} was not created with `{usage}`");
             Ok(index)
         };
         let find_all = |images: &[Image], usage| {
@@ -262,7 +262,7 @@ fn check_attachment(
 ) -> Result<()> {
     let part = &image.view.part;
     device.check_owns(&image.device, part)?;
-    ensure!(image.usage().contains(usage), Misuse, "{part} was not created with {usage:?}");
+    ensure!(image.usage().contains(usage), Misuse, "{part} was not created with `{usage}`");
     ensure!(image.mip_levels() == 1, Misuse, "{part} has several mip levels. Attach `.level(0)`");
     ensure!(
         (image.extent(), image.layers()) == (first.extent(), first.layers()),

@@ -49,11 +49,11 @@ impl DeviceBuilder {
 
     /// Creates the device.
     pub fn build(&self) -> Result<Device> {
-        self.build_on(self.instance()?, None)
+        self.build_on(self.instance(false)?, None)
     }
 
-    pub(crate) fn instance(&self) -> Result<Instance> {
-        Instance::new(self.validation)
+    pub(crate) fn instance(&self, for_wayland: bool) -> Result<Instance> {
+        Instance::new(self.validation, for_wayland)
     }
 
     pub(crate) fn build_on(&self, instance: Instance, surface: Option<&Surface>) -> Result<Device> {

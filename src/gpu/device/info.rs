@@ -119,7 +119,7 @@ impl DeviceType {
 impl InstanceInfo {
     /// Asks the loader and the drivers.
     pub fn query() -> Result<Self> {
-        let instance = Instance::new(Some(false))?.vulkano;
+        let instance = Instance::new(Some(false), false)?.vulkano;
         let library = instance.library();
         let layers = library.layer_properties().or_cannot("list the Vulkan layers")?;
         Ok(Self {

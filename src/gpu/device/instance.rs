@@ -24,7 +24,7 @@ pub(crate) struct Instance {
 
 impl Instance {
     /// With `validation` left open, it is on in debug builds where the layer is installed.
-    pub fn new(validation: Option<bool>) -> Result<Self> {
+    pub fn new(validation: Option<bool>, for_wayland: bool) -> Result<Self> {
         let system = VulkanLibrary::new().map_err(|_| no_driver("the Vulkan loader is missing"))?;
         let library = VulkanLibrary::with_loader(CapturingLoader(system)).map_err(no_driver)?;
 
@@ -42,12 +42,16 @@ impl Instance {
         let offered = (library.supported_extensions_with_layers(layers.iter().copied()))
             .or_cannot("list the Vulkan extensions")?;
 
+        // With that extension on, Mesa connects to Wayland, and prints an error if it cannot.
+        let has_wayland = ["XDG_RUNTIME_DIR", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"]
+            .into_iter()
+            .any(|name| std::env::var_os(name).is_some_and(|value| !value.is_empty()));
         // Every kind of surface, so that a device made with no window can be given one later.
         let extensions = offered.intersection(&InstanceExtensions {
             khr_surface: true,
             khr_xcb_surface: true,
             khr_xlib_surface: true,
-            khr_wayland_surface: true,
+            khr_wayland_surface: for_wayland || has_wayland,
             khr_win32_surface: true,
             khr_android_surface: true,
             ext_metal_surface: true,

@@ -16,6 +16,7 @@ use std::fmt;
 use std::sync::Arc;
 use vulkano::VulkanObject;
 use vulkano::device::DeviceOwned;
+use vulkano::format::FormatFeatures;
 use vulkano::image::SampleCount;
 use vulkano::pipeline::graphics::color_blend::{ColorBlendAttachmentState, ColorBlendState};
 use vulkano::pipeline::graphics::depth_stencil::{DepthState, DepthStencilState, StencilState};
@@ -109,7 +110,7 @@ impl Recipe for GraphicsPipelineBuilder {
             Interface::link(device, &self.label, &self.shaders, &self.state.constants)?;
         let data = GraphicsData {
             interface,
-            vertex_input: vertex::input_state(&vertex_layouts, inputs)?,
+            vertex_input: vertex::input_state(device, &vertex_layouts, inputs)?,
             vertex_layouts,
             state: self.state.clone(),
             stage_names: self.shaders.iter().map(|shader| shader.stage().name()).collect(),
@@ -129,10 +130,10 @@ impl Recipe for GraphicsPipelineBuilder {
 
 /// Names the commonest mismatch between two stages. vulkano finds the others when compiling.
 fn check_stage_links(shaders: &[Shader]) -> Result<()> {
-    let [vertex, fragment] = shaders else { return Ok(()) };
-    let outputs = &vertex.reflection().outputs;
+    let [.., before, fragment] = shaders else { return Ok(()) };
+    let outputs = &before.reflection().outputs;
     // Outputs in an interface block are not listed.
-    if fragment.stage() != ShaderStage::Fragment || vertex.reflection().has_output_block {
+    if fragment.stage() != ShaderStage::Fragment || before.reflection().has_output_block {
         return Ok(());
     }
     for input in &fragment.reflection().inputs {
@@ -141,10 +142,11 @@ fn check_stage_links(shaders: &[Shader]) -> Result<()> {
         ensure!(
             here().any(fits),
             Misuse,
-            "the fragment shader reads `{}` (location {}, {}), but the vertex shader writes {} there",
+            "the fragment shader reads `{}` (location {}, {}), but the {} shader writes {} there",
             input.name,
             input.location,
             input.glsl_type(),
+            before.stage().name(),
             here().next().map_or("nothing".into(), Varying::glsl_type)
         );
     }
@@ -194,7 +196,10 @@ impl GraphicsData {
             subpass: Some(subpass.vulkano()?.into()),
             ..GraphicsPipelineCreateInfo::layout(self.interface.layout.clone())
         };
-        if !state.rasterizer_discard {
+        if state.rasterizer_discard {
+            // Vulkan ignores it, but vulkano insists.
+            info.depth_stencil_state = Some(Default::default());
+        } else {
             info.viewport_state = Some(Default::default());
             info.multisample_state = Some(MultisampleState {
                 rasterization_samples: (subpass.samples().try_into())
@@ -291,8 +296,21 @@ impl GraphicsData {
                 color_write_enable: true,
             }
         };
+        let attachments = Vec::from_iter((0..formats.len() as u32).map(attachment));
+        let gpu = self.interface.layout.device().physical_device();
+        for (location, (state, format)) in attachments.iter().zip(formats).enumerate() {
+            let blends = gpu.format_properties(format.vulkano()).is_ok_and(|properties| {
+                properties.optimal_tiling_features.contains(FormatFeatures::COLOR_ATTACHMENT_BLEND)
+            });
+            ensure!(
+                blends || state.blend.is_none(),
+                Unsupported,
+                "this GPU cannot blend into {format:?}, the attachment at location {location}. \
+                 Give it `Blend::REPLACE`, or use another format"
+            );
+        }
         Ok((!formats.is_empty()).then(|| ColorBlendState {
-            attachments: (0..formats.len() as u32).map(attachment).collect(),
+            attachments,
             blend_constants: self.state.blend_constants,
             logic_op: self.state.logic_op.map(LogicOp::vulkano),
             ..Default::default()

@@ -4,7 +4,7 @@ use super::Constant;
 use crate::error::{bail, ensure, error};
 use crate::gpu::failure::OrCannot;
 use crate::gpu::shader::{Resource, reflecting};
-use crate::gpu::{Device, Shader, ShaderStage};
+use crate::gpu::{Device, Feature, Shader, ShaderStage};
 use crate::{Error, Result};
 use ash::vk;
 use std::collections::BTreeMap;
@@ -239,6 +239,16 @@ fn merge(
         Unsupported,
         "{declared} is a storage image with no format. Declare one, as in `layout(rgba8)`"
     );
+    if matches!(kind, StorageBuffer | StorageImage) && !declared.read_only {
+        let purpose = format_args!("{declared}, which is not `readonly`,");
+        match shader.stage() {
+            ShaderStage::Compute => {}
+            ShaderStage::Fragment => {
+                shader.device.require(Feature::FragmentStoresAndAtomics, purpose)?
+            }
+            _ => shader.device.require(Feature::VertexPipelineStoresAndAtomics, purpose)?,
+        }
+    }
     let uses = || needs.descriptors.values();
     // Nothing follows an image or a pointer into a function, so those go by their declaration.
     let may_store = kind == StorageImage || kind == StorageBuffer && usage.escapes;

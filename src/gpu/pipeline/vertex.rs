@@ -2,13 +2,13 @@
 
 use crate::Result;
 use crate::error::{bail, ensure};
-use crate::gpu::Format;
 use crate::gpu::format::numeric_name;
 use crate::gpu::resource::Element;
 use crate::gpu::shader::Varying;
+use crate::gpu::{Device, Format};
 use bytemuck::Pod;
 use std::fmt;
-use vulkano::format::NumericType;
+use vulkano::format::{FormatFeatures, NumericType};
 use vulkano::pipeline::graphics::vertex_input::{
     VertexInputAttributeDescription, VertexInputBindingDescription, VertexInputRate,
     VertexInputState,
@@ -142,6 +142,7 @@ fn plain_format(input: &Varying) -> Format {
 
 /// Matches `layouts` with the shader's `inputs`. Attributes that it does not read are left out.
 pub(super) fn input_state(
+    device: &Device,
     layouts: &[VertexLayout],
     inputs: &[Varying],
 ) -> Result<VertexInputState> {
@@ -159,6 +160,12 @@ pub(super) fn input_state(
     }
     for input in inputs {
         let (binding, Attribute { location, format, offset }) = source_of(layouts, input)?;
+        let properties = device.vulkano().physical_device().format_properties(format.vulkano());
+        ensure!(
+            properties.is_ok_and(|p| p.buffer_features.contains(FormatFeatures::VERTEX_BUFFER)),
+            Unsupported,
+            "this GPU cannot read {format:?} from a vertex buffer, as location {location} asks"
+        );
         let format = format.vulkano();
         let description =
             VertexInputAttributeDescription { binding, format, offset, ..Default::default() };

@@ -26,6 +26,14 @@ bitflags::bitflags! {
     }
 }
 
+/// Prints as it is written in Rust.
+impl fmt::Display for BufferUsage {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let names = self.iter_names().map(|(name, _)| format!("BufferUsage::{name}"));
+        f.write_str(&Vec::from_iter(names).join(" | "))
+    }
+}
+
 impl BufferUsage {
     /// Only [`IndexBuffer`](super::IndexBuffer) has it, which keeps indices from shaders' reach.
     pub(super) const INDEX: Self = Self::from_bits_retain(1 << 31);

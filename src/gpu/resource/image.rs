@@ -33,6 +33,14 @@ bitflags::bitflags! {
     }
 }
 
+/// Prints as it is written in Rust.
+impl fmt::Display for ImageUsage {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let names = self.iter_names().map(|(name, _)| format!("ImageUsage::{name}"));
+        f.write_str(&Vec::from_iter(names).join(" | "))
+    }
+}
+
 impl ImageUsage {
     pub(crate) const ATTACHMENTS: Self =
         Self::COLOR_ATTACHMENT.union(Self::DEPTH_STENCIL_ATTACHMENT).union(Self::INPUT_ATTACHMENT);
@@ -276,6 +284,8 @@ impl Image {
     pub fn layer(&self, layer: u32) -> Result<Self> {
         let (part, count) = (&self.view.part, self.layers());
         ensure!(layer < count, Misuse, "{part} has no layer {layer}: it has {count}");
+        let is_volume = self.view.shader_view.view_type() == ImageViewType::Dim3d;
+        ensure!(!is_volume, Misuse, "{part} is 3D, so it has no layers. Use an array image");
         let first = part.layers.start + layer;
         let part = Subresources { layers: first..first + 1, ..part.clone() };
         Self::view_of(&self.device, part, ImageViewType::Dim2d)

@@ -160,6 +160,17 @@ impl ImageBuilder {
             Misuse,
             "an image of {width}x{height} has 1 to {all_levels} mip levels, not {mip_levels}"
         );
+        let most = device.limits().max_image_array_layers;
+        ensure!(
+            array_layers <= most,
+            Unsupported,
+            "{array_layers} layers are past this GPU's limit of {most}"
+        );
+        ensure!(
+            self.samples <= 1 || mip_levels == 1 && !self.cube && self.depth.is_none(),
+            Misuse,
+            "a multisampled image cannot have mip levels, or be a cube or 3D"
+        );
         ensure!(!self.cube || width == height, Misuse, "the faces of a cube must be square");
         if self.cube && self.layers.is_some() {
             device.require(Feature::ImageCubeArray, "an array of cubes")?;
@@ -192,7 +203,7 @@ impl ImageBuilder {
         ensure!(
             device.supports(format, usage),
             Unsupported,
-            "this GPU cannot use {format:?} for {usage:?}. Check `Device::supports` first"
+            "this GPU cannot use {format:?} for `{usage}`. Check `Device::supports` first"
         );
         ensure!(
             self.depth.is_none()

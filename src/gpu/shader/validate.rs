@@ -63,6 +63,13 @@ pub(super) fn capabilities(device: &Device, spirv: &Spirv) -> Result<()> {
             Capability::Int16 => Feature::ShaderInt16,
             Capability::SampleRateShading => Feature::SampleRateShading,
             Capability::SampledCubeArray | Capability::ImageCubeArray => Feature::ImageCubeArray,
+            Capability::ClipDistance => Feature::ShaderClipDistance,
+            Capability::CullDistance => Feature::ShaderCullDistance,
+            Capability::DrawParameters => Feature::ShaderDrawParameters,
+            Capability::ImageGatherExtended => Feature::ShaderImageGatherExtended,
+            Capability::GeometryPointSize | Capability::TessellationPointSize => {
+                Feature::ShaderTessellationAndGeometryPointSize
+            }
             _ => continue,
         };
         device.require(feature, format_args!("its capability {capability:?}"))?;

@@ -156,7 +156,8 @@ impl Tracker {
             return;
         }
         history.note(used, ImageLayout::UNDEFINED, barrier);
-        *copied = start..end;
+        // A copy within one buffer also reads it, somewhere else.
+        *copied = if used.access == copy.access { start..end } else { 0..u64::MAX };
     }
 
     fn use_image(

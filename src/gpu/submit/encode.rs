@@ -52,6 +52,10 @@ pub(super) fn encode(
             account.copy_to_swapchain(&presentation.source);
         }
     }
+    if let Some(timer) = &encoder.recorder.timer {
+        // SAFETY: Each step has closed its pass and its timing.
+        unsafe { timer.copy_results(&encoder.raw, buffer) };
+    }
     let closing = encoder.tracker.closing();
     encoder.barrier(&closing);
     if let Some(account) = &mut work.account {

@@ -5,8 +5,12 @@ use ash::vk;
 use std::sync::Arc;
 use std::time::Duration;
 use vulkano::VulkanObject;
+use vulkano::buffer::{Buffer, BufferCreateInfo, BufferUsage, Subbuffer};
 use vulkano::device::DeviceOwned;
-use vulkano::query::{QueryPool, QueryPoolCreateInfo, QueryResultFlags, QueryType};
+use vulkano::memory::allocator::{
+    AllocationCreateInfo, MemoryAllocatePreference, MemoryTypeFilter, StandardMemoryAllocator,
+};
+use vulkano::query::{QueryPool, QueryPoolCreateInfo, QueryType};
 
 /// Passes after this many in one frame are not timed.
 const MOST_PASSES: u32 = 64;
@@ -23,6 +27,8 @@ pub struct PassTime {
 
 pub(super) struct Timer {
     pool: Arc<QueryPool>,
+    /// The results are copied here, since asking for them makes lavapipe wait for all frames.
+    ticks: Subbuffer<[[u64; 2]]>,
     valid_bits: u32,
     labels: Vec<String>,
 }
@@ -36,7 +42,19 @@ impl Timer {
             query_count: 2 * MOST_PASSES,
             ..QueryPoolCreateInfo::query_type(QueryType::Timestamp)
         };
+        let ticks = Buffer::new_slice(
+            Arc::new(StandardMemoryAllocator::new_default(raw.vulkano.clone())),
+            BufferCreateInfo { usage: BufferUsage::TRANSFER_DST, ..Default::default() },
+            AllocationCreateInfo {
+                memory_type_filter: MemoryTypeFilter::PREFER_HOST
+                    | MemoryTypeFilter::HOST_SEQUENTIAL_WRITE,
+                allocate_preference: MemoryAllocatePreference::AlwaysAllocate,
+                ..Default::default()
+            },
+            MOST_PASSES.into(),
+        );
         Some(Self {
+            ticks: ticks.ok()?,
             pool: QueryPool::new(raw.vulkano.clone(), info).ok()?,
             valid_bits,
             labels: vec![],
@@ -77,22 +95,36 @@ impl Timer {
         unsafe { raw.ash.cmd_write_timestamp(buffer, stage, self.pool.handle(), query) };
     }
 
+    /// # Safety
+    ///
+    /// `buffer` is being recorded, outside any render pass, and each `start` on it was stopped.
+    pub unsafe fn copy_results(&self, raw: &RawDevice, buffer: vk::CommandBuffer) {
+        let (count, ticks) = (2 * self.labels.len() as u32, self.ticks.buffer().handle());
+        let flags = vk::QueryResultFlags::TYPE_64 | vk::QueryResultFlags::WAIT;
+        if count > 0 {
+            // SAFETY: These queries have all been written, and `ticks` has room for every query.
+            unsafe {
+                raw.ash.cmd_copy_query_pool_results(
+                    buffer,
+                    self.pool.handle(),
+                    0,
+                    count,
+                    ticks,
+                    0,
+                    8,
+                    flags,
+                )
+            };
+        }
+    }
+
     /// Call it once the submission is done. It leaves the timer ready for another.
     pub fn collect(&mut self) -> Vec<PassTime> {
         let labels = std::mem::take(&mut self.labels);
-        let mut ticks = vec![0u64; 2 * labels.len()];
-        let queries = 0..ticks.len() as u32;
-        if labels.is_empty()
-            || !self
-                .pool
-                .get_results(queries, &mut ticks, QueryResultFlags::empty())
-                .unwrap_or(false)
-        {
-            return Vec::new();
-        }
+        let Ok(ticks) = self.ticks.read() else { return Vec::new() };
         let period = f64::from(self.pool.device().physical_device().properties().timestamp_period);
         let mut times: Vec<PassTime> = Vec::new();
-        for (label, [start, end]) in labels.into_iter().zip(ticks.as_chunks().0) {
+        for (label, [start, end]) in labels.into_iter().zip(ticks.iter()) {
             let ticks = end.wrapping_sub(*start) & (u64::MAX >> (64 - self.valid_bits));
             let duration = Duration::from_nanos((ticks as f64 * period) as u64);
             match times.last_mut() {

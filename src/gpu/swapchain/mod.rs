@@ -35,7 +35,7 @@ pub(crate) struct Surface(Arc<swapchain::Surface>);
 impl Surface {
     /// A surface, and a new device that can present to it.
     pub fn with_device(window: &Window, builder: &DeviceBuilder) -> Result<(Self, Device)> {
-        let instance = builder.instance()?;
+        let instance = builder.instance(window.is_wayland())?;
         let surface = window.create_surface(&instance.vulkano)?;
         let device = builder.build_on(instance, Some(&surface))?;
         Ok((Self(surface), device))

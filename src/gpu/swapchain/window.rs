@@ -28,6 +28,10 @@ impl Window {
         Self::new(ThreadBound { window: ManuallyDrop::new(window), home: thread::current().id() })
     }
 
+    pub fn is_wayland(&self) -> bool {
+        Surface::required_extensions(&*self.0).is_ok_and(|needed| needed.khr_wayland_surface)
+    }
+
     pub fn create_surface(&self, instance: &Arc<Instance>) -> Result<Arc<Surface>> {
         let no_handle = |cause| error!(Window, "the window has no handle to draw to: {cause}");
         let needed = Surface::required_extensions(&*self.0).map_err(no_handle)?;

@@ -1,0 +1,17 @@
+//! The safe Vulkan layer and the renderer, under synchronisation validation.
+
+mod bindings;
+mod buffers;
+mod bundles;
+mod device;
+mod failures;
+mod frames;
+mod images;
+mod misuse;
+mod passes;
+mod random;
+mod shaders;
+mod stages;
+mod state;
+mod support;
+mod vertices;
