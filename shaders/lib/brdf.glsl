@@ -32,5 +32,6 @@ float ggx(float alpha, vec3 n, vec3 v, vec3 l) {
     float n_h = saturate(dot(n, l + v) * inversesqrt(max(dot(l + v, l + v), 1e-12)));
     float distribution = a2 / (PI * square(1.0 - n_h * n_h + n_h * n_h * a2));
     float masking = n_l * sqrt(mix(n_v * n_v, 1.0, a2)) + n_v * sqrt(mix(n_l * n_l, 1.0, a2));
-    return distribution * 0.5 / max(masking, 1e-6);
+    // On a silhouette both cosines can be 0.
+    return masking > 0.0 ? distribution * 0.5 / max(masking, 1e-6) : 0.0;
 }

@@ -16,7 +16,7 @@ vec3 studio(vec3 d, float roughness) {
     float blur = 2.0 * alpha2 / (1.0 + 3.2 * alpha2);
     float sky = 0.5 + 0.5 * d.y * inversesqrt(d.y * d.y + 0.03 + 1.5 * blur);
     return mix(vec3(0.10, 0.095, 0.09), vec3(0.34, 0.36, 0.39), sky)
-        + vec3(2.30, 2.22, 2.08) * lamp(dot(d, vec3(0.1504, 0.7217, 0.6757)), 0.020 + blur)
+        + vec3(2.30, 2.22, 2.08) * lamp(dot(d, vec3(-0.2197, 0.7191, 0.6592)), 0.020 + blur)
         + vec3(0.40, 0.44, 0.50) * lamp(dot(d, vec3(-0.9623, 0.2532, 0.0993)), 0.030 + blur)
         + vec3(0.90, 0.90, 0.90) * lamp(dot(d, vec3(0.6402, 0.4501, -0.6225)), 0.012 + blur);
 }

@@ -124,3 +124,16 @@ fn rough_glass_blurs() {
         assert_gray(at(&picture, -0.3, 0.0), expected);
     }
 }
+
+#[test]
+fn glass_that_faces_away_from_eye_and_light_does_not_flare() {
+    let mut stage = Stage::new();
+    // As on a silhouette, where interpolated normals turn away from the eye.
+    let mesh = square().with_normals([vec3(1.0, 0.0, -0.1).normalize(); 4]);
+    let glass = stage.add_model((mesh, Material::new().roughness(0.5).transmission(1.0))).unwrap();
+    let picture = stage.shoot(|frame| {
+        frame.draw(&glass, Mat4::IDENTITY);
+        frame.add_light(&Light::directional(-Vec3::X, 1.0));
+    });
+    assert!(at(&picture, 0.0, 0.0).x < 0.5);
+}

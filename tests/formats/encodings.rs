@@ -68,3 +68,10 @@ fn a_backslash_in_a_comment_or_in_shift_jis_does_not_continue_the_line() {
     assert_eq!(only_mesh(&model).triangle_count(), 1);
     assert_eq!(model.materials()[0].color().to_array(), [1.0, 0.0, 0.0, 1.0]);
 }
+
+#[test]
+fn a_no_break_space_in_a_ply_header_is_named() {
+    let pasted = PLY.replacen("property ", "property\u{a0}", 1);
+    let error = try_load("a.ply", pasted.as_bytes(), &[]).unwrap_err().to_string();
+    assert!(error.contains("\\u{a0}") && error.contains("line"), "{error}");
+}

@@ -74,6 +74,10 @@ impl Header {
                 "comment" if scanner.word().eq_ignore_ascii_case(b"TextureFile") => {
                     textures.push(scanner.name())
                 }
+                // Skipping one with a stray character, such as a no-break space, would shift the data.
+                word if word.contains("property") || word.contains("element") => {
+                    bail!(InvalidData, "{word:?} is no keyword. Type this line again")
+                }
                 // Comments, `obj_info`, and the bare remarks that some exporters leave.
                 _ => {}
             }
