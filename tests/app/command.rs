@@ -161,6 +161,20 @@ fn a_failure_is_one_line_and_keeps_the_old_picture() {
 }
 
 #[test]
+fn what_cannot_be_done_as_asked_is_one_warning_each() {
+    let folder = Folder::new();
+    fs::write(folder.path("a.obj"), "mtllib lost.mtl\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n")
+        .unwrap();
+    let ran = exits(0, &mut folder.command("render a.obj -o a.png --size=8x8 --msaa=64 --time=1"));
+    let lines: Vec<_> = ran.stderr.lines().collect();
+    assert_eq!(lines.len(), 3, "{lines:?}");
+    for (line, named) in lines.iter().zip(["64x MSAA", "lost.mtl", "--time"]) {
+        assert!(line.starts_with("warning: ") && line.contains(named), "{line}");
+        assert!(line.matches("a.obj").count() <= 1, "{line}");
+    }
+}
+
+#[test]
 fn a_batch_goes_past_a_bad_file_and_keeps_namesakes_apart() {
     let folder = Folder::new();
     write_square(&folder.path("other/square.gltf"), BLUE);

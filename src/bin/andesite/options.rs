@@ -11,9 +11,9 @@ pub struct Options {
     /// Width and height in pixels
     #[arg(long, value_name = "WxH", default_value = "1024x768", value_parser = size)]
     pub size: [u32; 2],
-    /// Samples per pixel; 1 is off [default: 4]
-    #[arg(long, value_name = "N", value_parser = samples)]
-    pub msaa: Option<u32>,
+    /// Samples per pixel; 1 is off
+    #[arg(long, value_name = "N", default_value = "4", value_parser = samples)]
+    pub msaa: u32,
     /// Exactly this sRGB colour, or "transparent"
     #[arg(long, value_name = "RRGGBB")]
     pub background: Option<Color>,
@@ -23,7 +23,7 @@ pub struct Options {
     /// Draw the edges of triangles only
     #[arg(long)]
     pub wireframe: bool,
-    /// Open no file of a model outside this folder
+    /// Read no model, texture or panorama outside this folder
     #[arg(long, value_name = "DIR")]
     pub root: Option<PathBuf>,
 
@@ -91,10 +91,6 @@ impl Options {
         (self.camera, self.animation, self.variant, self.scene) = (None, None, None, None);
     }
 
-    pub fn samples(&self) -> u32 {
-        self.msaa.unwrap_or(4)
-    }
-
     pub fn load_options(&self) -> LoadOptions {
         match &self.root {
             Some(root) => LoadOptions::new().root(root),
@@ -112,10 +108,6 @@ impl Options {
         engine: &mut Engine,
         panorama: Option<Panorama>,
     ) -> andesite::Result<()> {
-        let samples = engine.renderer().samples();
-        if let Some(asked) = self.msaa.filter(|&asked| asked != samples) {
-            console::warning(format_args!("this GPU has no {asked}x MSAA; using --msaa={samples}"));
-        }
         if let Some(panorama) = panorama {
             engine.settings_mut().environment = engine.loader().add_environment(&panorama)?;
         }

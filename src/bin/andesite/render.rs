@@ -120,7 +120,7 @@ fn start_engine(options: &Options) -> Result<Engine> {
         if options.env.is_some() {
             thread::Builder::new().spawn_scoped(scope, || panorama = options.panorama())?;
         }
-        RendererBuilder::from_env().samples(options.samples()).offscreen(width, height)
+        RendererBuilder::from_env().samples(options.msaa).offscreen(width, height)
     });
     let mut engine = Engine::new(renderer?);
     options.configure(&mut engine, panorama?)?;

@@ -31,8 +31,7 @@ pub struct Arguments {
 pub fn run(Arguments { model, options }: &Arguments) -> Result<()> {
     options.check("view");
     let [width, height] = options.size;
-    let mut app =
-        App::builder("andesite").size(width, height).samples(options.samples()).build()?;
+    let mut app = App::builder("andesite").size(width, height).samples(options.msaa).build()?;
     let watcher = Watcher::start(model, app.engine().loader(), options.load_options())?;
     options.configure(app.engine(), options.panorama()?)?;
     let mut viewer =
