@@ -30,15 +30,17 @@ mod stats;
 mod store;
 #[cfg(feature = "egui")]
 pub mod ui;
+mod which;
 
 pub use environment::Environment;
 pub use frame::Frame;
 pub use loader::Loader;
 pub use model::Model;
 pub use passes::{Hit, PendingPick};
-pub use pose::{NodeRef, Pose};
+pub use pose::Pose;
 pub use settings::{Settings, ToneMapping, ViewMode};
 pub use stats::FrameStats;
+pub use which::Which;
 
 use crate::Result;
 use crate::asset::{LoadOptions, ModelData};

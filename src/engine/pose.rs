@@ -1,36 +1,14 @@
 //! The state of one copy of a model.
 
-use super::Model;
 use super::assembly::{Assembly, NodeState, Posture};
 use super::model::check_index;
+use super::{Model, Which};
 use crate::Result;
-use crate::asset::{Material, Node};
-use crate::error::{ensure, error};
-use crate::scene::{Bounds, Camera, Transform};
+use crate::asset::{Material, Node, Scene};
+use crate::error::ensure;
+use crate::scene::{Animation, Bounds, Camera, Transform};
 use glam::Mat4;
 use std::{fmt, iter};
-
-/// Names a node of a model: by its index (`usize`) or by its name (`&str`).
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum NodeRef<'a> {
-    /// Its place in [`Model::nodes`].
-    Index(usize),
-    /// The first node of this name.
-    Name(&'a str),
-}
-
-impl From<usize> for NodeRef<'_> {
-    fn from(index: usize) -> Self {
-        Self::Index(index)
-    }
-}
-
-impl<'a> From<&'a str> for NodeRef<'a> {
-    fn from(name: &'a str) -> Self {
-        Self::Name(name)
-    }
-}
 
 /// One copy of a [`Model`], with its own node transforms, morph weights and materials.
 ///
@@ -59,16 +37,24 @@ impl Pose {
 
     /// Sets all that an animation moves to its value at `seconds`, and leaves the rest alone.
     ///
-    /// The first and last keys hold beyond the ends. To repeat, pass
-    /// [`Animation::looped`](crate::scene::Animation::looped).
-    pub fn animate(&mut self, animation: usize, seconds: f32) -> Result<()> {
-        let animations = self.model.animations();
-        for channel in animations[check_index("animation", animation, animations.len())?].channels()
-        {
+    /// The first and last keys hold beyond the ends.
+    pub fn animate<'a>(&mut self, animation: impl Into<Which<'a>>, seconds: f32) -> Result<()> {
+        let index = self.find_animation(animation.into())?;
+        for channel in self.model.animations()[index].channels() {
             let node = &mut self.posture.nodes[channel.node()];
             channel.apply(seconds, &mut node.transform, &mut node.weights);
         }
         Ok(())
+    }
+
+    /// Like [`animate`](Self::animate), but the animation starts again whenever it ends.
+    pub fn animate_looped<'a>(
+        &mut self,
+        animation: impl Into<Which<'a>>,
+        seconds: f32,
+    ) -> Result<()> {
+        let index = self.find_animation(animation.into())?;
+        self.animate(index, self.model.animations()[index].looped(seconds))
     }
 
     /// Puts all node transforms and morph weights back to the rest pose.
@@ -80,20 +66,20 @@ impl Pose {
     }
 
     /// A node's transform relative to its parent, to change.
-    pub fn node_mut<'a>(&mut self, node: impl Into<NodeRef<'a>>) -> Result<&mut Transform> {
+    pub fn node_mut<'a>(&mut self, node: impl Into<Which<'a>>) -> Result<&mut Transform> {
         let index = self.find(node.into())?;
         Ok(&mut self.posture.nodes[index].transform)
     }
 
     /// From a node's space to the model's, for example to put something in a hand.
-    pub fn world_transform<'a>(&self, node: impl Into<NodeRef<'a>>) -> Result<Mat4> {
+    pub fn world_transform<'a>(&self, node: impl Into<Which<'a>>) -> Result<Mat4> {
         let data = self.model.data();
         let lineage = iter::successors(Some(self.find(node.into())?), |&it| data.nodes[it].parent);
         Ok(lineage.fold(Mat4::IDENTITY, |below, it| self.posture.local(data, it) * below))
     }
 
     /// Sets the weight of each morph target of a node's mesh.
-    pub fn set_weights<'a>(&mut self, node: impl Into<NodeRef<'a>>, weights: &[f32]) -> Result<()> {
+    pub fn set_weights<'a>(&mut self, node: impl Into<Which<'a>>, weights: &[f32]) -> Result<()> {
         let index = self.find(node.into())?;
         let current = &mut self.posture.nodes[index].weights;
         ensure!(
@@ -108,7 +94,7 @@ impl Pose {
     }
 
     /// Shows or hides a node with all below it.
-    pub fn set_visible<'a>(&mut self, node: impl Into<NodeRef<'a>>, visible: bool) -> Result<()> {
+    pub fn set_visible<'a>(&mut self, node: impl Into<Which<'a>>, visible: bool) -> Result<()> {
         let index = self.find(node.into())?;
         self.posture.nodes[index].visible = visible;
         Ok(())
@@ -122,14 +108,19 @@ impl Pose {
     }
 
     /// Shows another of [`Model::scenes`].
-    pub fn set_scene(&mut self, scene: usize) -> Result<()> {
-        self.posture.scene = check_index("scene", scene, self.model.scenes().len())?;
+    pub fn set_scene<'a>(&mut self, scene: impl Into<Which<'a>>) -> Result<()> {
+        self.posture.scene =
+            scene.into().among("scene", self.model.scenes().iter().map(Scene::name))?;
         Ok(())
     }
 
-    /// Uses `material` wherever the model uses the one at `index`.
-    pub fn set_material(&mut self, index: usize, material: &Material) -> Result<()> {
-        check_index("material", index, self.model.material_names().len())?;
+    /// Uses `material` wherever the model uses the one that is `replaced`.
+    pub fn set_material<'a>(
+        &mut self,
+        replaced: impl Into<Which<'a>>,
+        material: &Material,
+    ) -> Result<()> {
+        let index = replaced.into().among("material", self.model.material_names())?;
         let surface = self.model.surface(material)?;
         self.posture.materials.retain(|pair| pair.0 != index);
         self.posture.materials.push((index, surface));
@@ -155,14 +146,12 @@ impl Pose {
         placed.collect()
     }
 
-    fn find(&self, node: NodeRef) -> Result<usize> {
-        match node {
-            NodeRef::Index(index) => check_index("node", index, self.posture.nodes.len()),
-            NodeRef::Name(name) => {
-                let found = self.model.find_node(name);
-                found.ok_or_else(|| error!(Misuse, "the model has no node named {name:?}"))
-            }
-        }
+    fn find(&self, node: Which) -> Result<usize> {
+        node.among("node", self.model.nodes().iter().map(Node::name))
+    }
+
+    fn find_animation(&self, animation: Which) -> Result<usize> {
+        animation.among("animation", self.model.animations().iter().map(Animation::name))
     }
 }
 

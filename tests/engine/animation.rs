@@ -42,12 +42,15 @@ fn each_copy_plays_its_own_time_and_interpolation() {
     let mut pose = model.pose();
     let picture = stage.shoot(|frame| {
         for (row, (name, time, _)) in cases.into_iter().enumerate() {
-            pose.animate(model.find_animation(name).unwrap(), time).unwrap();
+            pose.animate(name, time).unwrap();
             frame.draw_posed(&pose, place(0.0, row as f32 * 0.5 - 0.75, 0.0, 1.0));
         }
     });
     let expected = [0, 1, 2, 3].map(|row| place(cases[row].2, row as f32 * 0.5 - 0.75, 0.0, 0.25));
     assert_eq!(picture, by_hand(&mut stage, &expected));
+    let duration = model.animations()[1].duration();
+    pose.animate_looped("LINEAR", 3.0 * duration + 1.0).unwrap();
+    assert!((pose.node_mut(0).unwrap().translation.x - 0.2).abs() < 1e-5);
     pose.reset();
     assert_eq!(pose.bounds(), model.bounds());
 }
