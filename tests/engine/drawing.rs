@@ -105,6 +105,31 @@ fn different_meshes_and_materials_share_one_multi_draw() {
 }
 
 #[test]
+fn a_gpu_with_no_optional_feature_draws_the_same() {
+    use andesite::gpu::{Device, Feature};
+    let bare = Feature::ALL.iter().fold(Device::builder(), |device, &it| device.disable(it));
+    let [full, bare] = [Stage::new(), Stage::on(bare)].map(|mut stage| {
+        stage.settings_mut().environment = Environment::studio();
+        let parts = [
+            (Mesh::cube(), Material::new().base_color_texture(solid([200, 90, 0, 255]))),
+            (Mesh::sphere(), Material::new().transmission(1.0)),
+            (Mesh::cone(), Color::RED.into()),
+            (Mesh::torus(), Color::BLUE.into()),
+        ];
+        let models = parts.map(|part| stage.add_model(part).unwrap());
+        stage.shoot(|frame| {
+            frame.add_light(&Light::directional(vec3(1.0, -1.0, -1.0), 2.0));
+            for i in 0..16 {
+                let [x, y] = [i % 4, i / 4].map(|cell| cell as f32 / 2.0 - 0.75);
+                frame.draw(&models[i % 4], place(x, y, 0.0, 0.4));
+            }
+        })
+    });
+    assert!(area(&full, Color::BLACK) < 3000);
+    assert_eq!(full, bare);
+}
+
+#[test]
 fn culling_keeps_what_reaches_into_view_and_drops_what_is_not_a_number() {
     let mut stage = Stage::new();
     let model = stage.square(unlit(Color::RED));

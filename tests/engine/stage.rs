@@ -7,7 +7,7 @@ pub use andesite::scene::*;
 pub use andesite::{ErrorKind, Picture};
 pub use std::f32::consts::PI;
 
-use andesite::gpu::{Device, ValidationLog};
+use andesite::gpu::{Device, DeviceBuilder, ValidationLog};
 use andesite::renderer::Renderer;
 use std::ops::{Deref, DerefMut};
 
@@ -29,7 +29,11 @@ impl Drop for Judge {
 
 impl Stage {
     pub fn new() -> Self {
-        let builder = Renderer::builder().device(Device::builder().validation(true)).samples(1);
+        Self::on(Device::builder())
+    }
+
+    pub fn on(device: DeviceBuilder) -> Self {
+        let builder = Renderer::builder().device(device.validation(true)).samples(1);
         let mut engine = Engine::new(builder.offscreen(SIZE, SIZE).unwrap());
         let settings = engine.settings_mut();
         settings.environment = Environment::none();
