@@ -1,7 +1,9 @@
 //! Gathers the stages of an explanation while a frame is encoded.
 
-use super::draws::{MOST_LINES, describe_list, describe_set};
-use super::{Explanation, Kind, Note, Stage};
+use super::draws::{MOST_LINES, describe_list, describe_set, summarise};
+use super::pipeline::numbers;
+use super::writes::Writes;
+use super::{Explanation, Kind, Note, Stage, counted};
 use crate::gpu::PresentMode;
 use crate::gpu::command::{
     Action, Attached, Dispatch, Load, Pass, Step, SubpassShape, Target, Use,
@@ -17,8 +19,8 @@ const RENDERED: &str = "semaphore \"rendering finished\"";
 #[derive(Default)]
 pub(crate) struct Account {
     stages: Vec<Stage>,
-    /// What has been written so far, with the stage that did it, oldest first.
-    writes: Vec<(Target, usize)>,
+    writes: Writes,
+    slot: Option<usize>,
     acquire: Option<usize>,
 }
 
@@ -40,13 +42,17 @@ impl Account {
         Explanation { stages: self.stages }
     }
 
-    fn add(&mut self, kind: Kind, mut note: Note, needs: Vec<(usize, String)>) -> usize {
-        for (source, what) in &needs {
-            let title = &self.stages[*source].note.title;
-            let verb = if kind == Kind::Sync { "waits for" } else { "reads" };
-            note = note.fact(verb, format_args!("{what}, from step {} ({title})", source + 1));
-        }
-        self.stages.push(Stage { kind, note, needs });
+    fn add(
+        &mut self,
+        kind: Kind,
+        note: Note,
+        summary: impl ToString,
+        mut needs: Vec<(usize, String)>,
+    ) -> usize {
+        needs.sort();
+        needs.dedup();
+        let summary = summary.to_string();
+        self.stages.push(Stage { kind, note, summary, needs, frees_slot: None });
         self.stages.len() - 1
     }
 
@@ -56,9 +62,10 @@ impl Account {
             "The CPU waits on the fence of the frame that last used this slot, so it never runs \
              more than that many frames ahead of the GPU.",
         );
-        let fence = waited
-            .map_or("none yet: the slot is unused".into(), |time| format!("waited {time:.1?}"));
-        self.add(Kind::Sync, note.fact("fence", fence), Vec::new());
+        let fence =
+            waited.map_or("no wait: the slot was free".into(), |time| format!("waited {time:.1?}"));
+        let summary = format!("vkWaitForFences, {fence}");
+        self.slot = Some(self.add(Kind::Sync, note.fact("fence", fence), summary, Vec::new()));
     }
 
     pub(in crate::gpu) fn acquire(
@@ -80,7 +87,8 @@ impl Account {
         .fact("swapchain", format_args!("{count} images of {format:?}"))
         .fact("use", route)
         .fact("signals", ACQUIRED);
-        self.acquire = Some(self.add(Kind::Sync, note, Vec::new()));
+        let summary = format!("vkAcquireNextImageKHR, one of {count}");
+        self.acquire = Some(self.add(Kind::Sync, note, summary, Vec::new()));
     }
 
     pub(in crate::gpu) fn uploads(&mut self, steps: &[Step]) {
@@ -98,18 +106,24 @@ impl Account {
             note.children
                 .push(Note::new(format_args!("and {} more", lines.len() - MOST_LINES), ""));
         }
-        self.add(Kind::Transfer, note, Vec::new());
+        let summary = counted(lines.len(), "transfer command", "transfer commands");
+        let stage = self.add(Kind::Transfer, note, summary, Vec::new());
+        self.note_writes(steps.iter().flat_map(|step| &step.uses), stage);
     }
 
     pub(in crate::gpu) fn step(&mut self, barrier: &Barrier, step: &Step) {
         let first = self.stages.len();
         match &step.action {
             Action::Pass(pass) => self.pass(pass, &step.uses),
-            Action::Dispatch(dispatch) => self.simple(Kind::Compute, compute(dispatch), &step.uses),
+            Action::Dispatch(dispatch) => {
+                let [x, y, z] = dispatch.groups;
+                let summary = format!("vkCmdDispatch, {x} x {y} x {z} workgroups");
+                self.simple(Kind::Compute, compute(dispatch), &summary, &step.uses);
+            }
             other => {
                 let purpose = "A transfer command moves data with no shader and no render pass.";
                 let note = Note::new(transfer(other).unwrap_or_default(), purpose);
-                self.simple(Kind::Transfer, note, &step.uses);
+                self.simple(Kind::Transfer, note, "1 transfer command", &step.uses);
             }
         }
         if barrier.is_needed() {
@@ -126,7 +140,7 @@ impl Account {
             "The frame was drawn in an image of its own, because it is also read or because the \
              window has another format.",
         );
-        self.simple(Kind::Transfer, note, &[Use::source(source)]);
+        self.simple(Kind::Transfer, note, "1 transfer command", &[Use::source(source)]);
     }
 
     pub(in crate::gpu) fn submit(&mut self, closing: &Barrier, presents: bool) {
@@ -134,12 +148,19 @@ impl Account {
             "Submit",
             "vkQueueSubmit hands all the commands above to the GPU, and returns before they run.",
         );
-        note.children.push(describe_barrier("Closing barrier", closing));
+        let mut last = describe_barrier("Closing barrier", closing);
+        last.purpose = "The commands end with a barrier that shows their results to the CPU and to \
+                        later submissions, and puts each image back in its resting layout.";
+        note.children.push(last);
         if presents {
             note.children.push(Note::new(
-                format_args!("Waits on {ACQUIRED}, and signals {RENDERED}"),
-                "Semaphores order work on the GPU without the CPU. Only colour output and copies \
-                 wait for the image, so earlier stages can start at once.",
+                format_args!("Waits on {ACQUIRED}"),
+                "A semaphore orders work on the GPU without the CPU. Only writes to the swapchain \
+                 image wait for this one, so earlier stages can start at once.",
+            ));
+            note.children.push(Note::new(
+                format_args!("Signals {RENDERED}"),
+                "This one keeps the display from showing the image before it is complete.",
             ));
         }
         note.children.push(Note::new(
@@ -147,7 +168,9 @@ impl Account {
             "A fence tells the CPU that the GPU is done, so that this frame's memory can be reused.",
         ));
         let needs = Vec::from_iter(self.acquire.map(|acquire| (acquire, ACQUIRED.to_owned())));
-        self.add(Kind::Sync, note, needs);
+        let signals = if presents { "a semaphore and a fence" } else { "a fence" };
+        let stage = self.add(Kind::Sync, note, format!("vkQueueSubmit, signals {signals}"), needs);
+        self.stages[stage].frees_slot = self.slot;
     }
 
     pub(in crate::gpu) fn present(&mut self, index: u32, mode: PresentMode, shown: bool) {
@@ -157,23 +180,21 @@ impl Account {
         )
         .fact("present mode", format_args!("{mode:?}"))
         .fact("result", if shown { "queued" } else { "refused: the swapchain will be recreated" });
-        self.add(Kind::Sync, note, vec![(self.stages.len() - 1, RENDERED.to_owned())]);
+        let needs = vec![(self.stages.len() - 1, RENDERED.to_owned())];
+        self.add(Kind::Sync, note, format!("vkQueuePresentKHR, {mode:?}"), needs);
     }
 
-    fn last_writer(&self, target: &Target) -> Option<(usize, String)> {
-        let write = self.writes.iter().rfind(|write| write.0.overlaps(target))?;
-        Some((write.1, target.to_string()))
+    fn sources<'a>(&self, uses: impl Iterator<Item = &'a Use>) -> Vec<(usize, String)> {
+        let reads = uses.filter(|used| used.access != used.write_access());
+        reads.flat_map(|used| self.writes.sources(&used.target)).collect()
     }
 
     fn note_writes<'a>(&mut self, uses: impl Iterator<Item = &'a Use>, stage: usize) {
-        self.writes
-            .extend(uses.filter(|used| used.writes()).map(|used| (used.target.clone(), stage)));
+        uses.filter(|used| used.writes()).for_each(|used| self.writes.add(&used.target, stage));
     }
 
-    fn simple(&mut self, kind: Kind, note: Note, uses: &[Use]) {
-        let reads = uses.iter().filter(|used| used.access != used.write_access());
-        let needs = reads.filter_map(|used| self.last_writer(&used.target)).collect();
-        let stage = self.add(kind, note, needs);
+    fn simple(&mut self, kind: Kind, note: Note, summary: &str, uses: &[Use]) {
+        let stage = self.add(kind, note, summary, self.sources(uses.iter()));
         self.note_writes(uses.iter(), stage);
     }
 
@@ -193,10 +214,15 @@ impl Account {
             let mut all = pass.attachments.iter().enumerate();
             all.any(|(index, one)| one.load != Load::Keep && target(index).overlaps(&used.target))
         };
-        let reads = uses.iter().filter(|used| !is_overwritten(used));
-        let needs = reads.filter_map(|used| self.last_writer(&used.target)).collect();
-        let stage = self.add(Kind::Pass, note, needs);
-        self.note_writes(uses.iter(), stage);
+        let needs = self.sources(uses.iter().filter(|used| !is_overwritten(used)));
+        let attachments = counted(pass.attachments.len(), "attachment", "attachments");
+        let begin = self.add(Kind::Pass, note, format!("{width}x{height}, {attachments}"), needs);
+        // An attachment that is loaded still holds an earlier step's work until a subpass draws.
+        let is_loaded = |used: &&Use| {
+            let mut all = pass.attachments.iter().enumerate();
+            all.any(|(index, one)| one.load == Load::Keep && target(index).overlaps(&used.target))
+        };
+        self.note_writes(uses.iter().filter(|used| !is_loaded(used)), begin);
 
         for (index, list) in pass.lists.iter().enumerate() {
             let subpass = SubpassShape { pass: pass.shape.clone(), index };
@@ -219,10 +245,11 @@ impl Account {
                 note = note.fact(role, target(attachment));
             }
             note.children = describe_list(list, roles.depth.is_some());
-            let needs =
-                roles.inputs.iter().filter_map(|&input| self.last_writer(&target(input))).collect();
-            let stage = self.add(Kind::Subpass, note, needs);
-            self.writes.extend(outputs.iter().map(|output| (target(output.1), stage)));
+            let sources = |index| Vec::from_iter(self.writes.sources(&target(index)));
+            let continued = roles.drawn().flat_map(sources).filter(|source| source.0 > begin);
+            let needs = roles.inputs.iter().copied().flat_map(sources).chain(continued).collect();
+            let stage = self.add(Kind::Subpass, note, summarise(list), needs);
+            outputs.iter().for_each(|output| self.writes.add(&target(output.1), stage));
         }
     }
 }
@@ -230,7 +257,10 @@ impl Account {
 fn describe_attachment(Attached { view, load, store }: &Attached) -> Note {
     let load = match load {
         Load::Keep => "LOAD (keeps what it held)".into(),
-        Load::Color(color) => format!("CLEAR to {color:?}"),
+        Load::Color(color) => format!("CLEAR to {}", numbers(color)),
+        Load::DepthStencil(depth, stencil) if view.part.image.format.has_stencil() => {
+            format!("CLEAR to depth {depth} and stencil {stencil}")
+        }
         Load::DepthStencil(depth, _) => format!("CLEAR to depth {depth}"),
         Load::DontCare => "DONT_CARE (starts undefined)".into(),
     };
@@ -240,7 +270,8 @@ fn describe_attachment(Attached { view, load, store }: &Attached) -> Note {
         "The load operation fills an attachment when the pass starts, and the store operation \
          decides whether it is kept afterwards.",
     )
-    .fact("format", format_args!("{:?}, samples: {}", image.format, image.samples()))
+    .fact("format", format_args!("{:?}", image.format))
+    .fact("samples", image.samples())
     .fact("load", load)
     .fact("store", if *store { "STORE" } else { "DONT_CARE (thrown away)" })
 }
@@ -251,10 +282,13 @@ fn describe_barrier(title: &str, barrier: &Barrier) -> Note {
         "A pipeline barrier holds later stages back until earlier ones have finished and their \
          writes are visible, and moves images into the layout that their next use needs.",
     )
-    .fact("stages", format_args!("{:?} before {:?}", barrier.before.stages, barrier.after.stages));
-    (barrier.transitions.iter().take(MOST_LINES)).fold(note, |note, one| {
+    .fact("earlier stages", format_args!("{:?}", barrier.before.stages))
+    .fact("later stages", format_args!("{:?}", barrier.after.stages));
+    let note = barrier.transitions.iter().take(MOST_LINES).fold(note, |note, one| {
         note.fact(&one.part, format_args!("{:?} to {:?}", one.from, one.to))
-    })
+    });
+    let unlisted = barrier.transitions.len().checked_sub(MOST_LINES).filter(|&count| count > 0);
+    note.fact_if("more layout transitions", unlisted)
 }
 
 fn compute(dispatch: &Dispatch) -> Note {

@@ -1,8 +1,10 @@
 //! Describes the commands of a subpass.
 
-use super::Note;
+use super::pipeline::{describe_pipeline, numbers};
+use super::{Note, counted};
 use crate::gpu::command::{Command, DescriptorSet, DrawList};
 use crate::gpu::pipeline::Interface;
+use std::ops::Range;
 
 /// Longer lists end with a count, so that the account of a large scene stays readable.
 pub(super) const MOST_LINES: usize = 60;
@@ -16,18 +18,15 @@ pub(super) fn describe_list(list: &DrawList, has_depth: bool) -> Vec<Note> {
     for group in groups.clone().take(MOST_LINES) {
         match group {
             [Command::Pipeline(pipeline), rest @ ..] => notes.push(Note {
-                facts: pipeline.facts(has_depth),
                 children: describe_commands(rest, Some(&pipeline.interface)),
-                ..Note::new(
-                    format_args!("Bind pipeline \"{}\"", pipeline.interface.label),
-                    "A pipeline holds the shaders and all the fixed state of the draws that follow.",
-                )
+                ..describe_pipeline(pipeline, has_depth)
             }),
             [Command::Execute(bundle), rest @ ..] => {
                 let note = Note::new(
                     format_args!("Execute bundle \"{}\"", bundle.data.label),
                     "A secondary command buffer replays commands that were recorded earlier.",
-                );
+                )
+                .fact("holds", summarise(&bundle.data.list));
                 notes.push(Note { children: describe_list(&bundle.data.list, has_depth), ..note });
                 notes.extend(describe_commands(rest, None));
             }
@@ -44,16 +43,47 @@ fn describe_commands(commands: &[Command], interface: Option<&Interface>) -> Vec
     listed.chain(remainder(commands.iter().skip(MOST_LINES))).collect()
 }
 
-fn remainder<'a>(rest: impl Iterator<Item = &'a Command>) -> Option<Note> {
-    let (commands, draws) = rest.fold((0, 0), |(commands, draws), command| {
-        let is_draw = matches!(
-            command,
-            Command::Draw { .. } | Command::DrawIndexed(_) | Command::DrawIndirect { .. }
-        );
-        (commands + 1, draws + usize::from(is_draw))
-    });
-    (commands > 0)
-        .then(|| Note::new(format_args!("and {commands} more commands, with {draws} draws"), ""))
+fn remainder<'a>(rest: impl Iterator<Item = &'a Command> + Clone) -> Option<Note> {
+    let (commands, draws) = (rest.clone().count(), rest.map(draws_in).sum());
+    let title = format!(
+        "and {}, with {}",
+        counted(commands, "more command", "more commands"),
+        counted(draws, "draw", "draws")
+    );
+    (commands > 0).then(|| Note::new(title, ""))
+}
+
+fn draws_in(command: &Command) -> usize {
+    match command {
+        Command::Draw { .. } | Command::DrawIndexed(_) => 1,
+        Command::DrawIndirect { count, .. } => *count as usize,
+        Command::Execute(bundle) => bundle.data.list.commands.iter().map(draws_in).sum(),
+        _ => 0,
+    }
+}
+
+/// The number of draws, and the first few pipelines and bundles that they use.
+pub(super) fn summarise(list: &DrawList) -> String {
+    const MOST_NAMES: usize = 4;
+    let mut names = Vec::new();
+    for command in &list.commands {
+        let name = match command {
+            Command::Pipeline(pipeline) => &*pipeline.interface.label,
+            Command::Execute(bundle) => &bundle.data.label,
+            _ => continue,
+        };
+        if names.len() <= MOST_NAMES && !names.contains(&name) {
+            names.push(if names.len() < MOST_NAMES { name } else { "…" });
+        }
+    }
+    let draws = counted(list.commands.iter().map(draws_in).sum(), "draw", "draws");
+    if names.is_empty() { draws } else { format!("{draws}: {}", names.join(", ")) }
+}
+
+/// "3 vertices", or "3 vertices from 6".
+fn run(range: &Range<u32>, one: &str, many: &str) -> String {
+    let count = counted(range.len(), one, many);
+    if range.start == 0 { count } else { format!("{count} from {}", range.start) }
 }
 
 fn describe(command: &Command, interface: Option<&Interface>) -> Option<Note> {
@@ -69,32 +99,45 @@ fn describe(command: &Command, interface: Option<&Interface>) -> Option<Note> {
         ),
         Command::IndexBuffer(indices) => Note::new(
             format_args!(
-                "Bind {} indices of {} bits",
+                "Bind {} as {} indices of {} bits",
+                indices.range,
                 indices.len,
                 if indices.wide { 32 } else { 16 }
             ),
             "Indices let primitives share vertices.",
         ),
         Command::Viewport(viewport) => Note::new(
-            format_args!("Set the viewport to {viewport:?}"),
+            format_args!("Set the viewport's x, y, width and height to {}", numbers(viewport)),
             "The viewport maps clip space onto pixels.",
         ),
         Command::DepthRange([near, far]) => Note::new(
             format_args!("Set the depth range to {near} to {far}"),
             "The viewport maps clip space's depth onto this range.",
         ),
-        Command::Scissor(scissor) => Note::new(
-            format_args!("Set the scissor to {scissor:?}"),
+        Command::Scissor([x, y, width, height]) => Note::new(
+            format_args!(
+                "Set the scissor's x, y, width and height to ({x}, {y}, {width}, {height})"
+            ),
             "The scissor drops fragments outside a rectangle.",
         ),
         Command::Draw { vertices, instances } => Note::new(
-            format_args!("Draw {} vertices, instances: {}", vertices.len(), instances.len()),
+            format_args!(
+                "Draw {}, {}",
+                run(vertices, "vertex", "vertices"),
+                run(instances, "instance", "instances")
+            ),
             "vkCmdDraw runs the pipeline on vertices in their order.",
         ),
-        Command::DrawIndexed(draw) => Note::new(
-            format_args!("Draw {} indices, instances: {}", draw.index_count, draw.instance_count),
-            "vkCmdDrawIndexed runs the pipeline on the vertices that the indices name.",
-        ),
+        Command::DrawIndexed(draw) => {
+            let from = |first: u32, count: u32| first..first.saturating_add(count);
+            let indices = run(&from(draw.first_index, draw.index_count), "index", "indices");
+            let instances = from(draw.first_instance, draw.instance_count);
+            Note::new(
+                format_args!("Draw {indices}, {}", run(&instances, "instance", "instances")),
+                "vkCmdDrawIndexed runs the pipeline on the vertices that the indices name.",
+            )
+            .fact_if("vertex offset", (draw.vertex_offset != 0).then_some(draw.vertex_offset))
+        }
         Command::DrawIndirect { count, .. } => Note::new(
             format_args!("Make {count} indexed draws from a buffer"),
             "vkCmdDrawIndexedIndirect reads the arguments of many draws from memory.",
@@ -111,6 +154,9 @@ pub(super) fn describe_set(set: &DescriptorSet, interface: &Interface) -> Note {
     set.descriptors.iter().fold(note, |note, descriptor| {
         let binding = interface.binding(set.index, descriptor.binding);
         let name = binding.map(|binding| binding.declared.to_string()).unwrap_or_default();
-        note.fact(name, format_args!("{}: {}", descriptor.kind_name(), descriptor.bound))
+        note.fact(
+            name.replace('`', ""),
+            format_args!("{}: {}", descriptor.kind_name(), descriptor.bound),
+        )
     })
 }

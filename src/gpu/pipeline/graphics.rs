@@ -77,7 +77,7 @@ pub(crate) struct GraphicsData {
     pub interface: Interface,
     pub vertex_layouts: Vec<VertexLayout>,
     pub state: FixedState,
-    stage_names: Vec<&'static str>,
+    pub stage_names: Vec<&'static str>,
     stages: Vec<PipelineShaderStageCreateInfo>,
     vertex_input: VertexInputState,
     outputs: Vec<Varying>,
@@ -315,33 +315,5 @@ impl GraphicsData {
             logic_op: self.state.logic_op.map(LogicOp::vulkano),
             ..Default::default()
         }))
-    }
-
-    /// The state as names and values, for explanations.
-    pub fn facts(&self, has_depth: bool) -> Vec<(String, String)> {
-        let state = &self.state;
-        let writes = if state.depth_write { "writes" } else { "does not write" };
-        let depth = match state.depth_test && has_depth {
-            true => format!("{:?}, {writes}", state.depth_compare),
-            false => "off".into(),
-        };
-        let culling = format!("{:?}, front is {:?}", state.cull_mode, state.front_face);
-        let facts = [
-            ("stages", Some(self.stage_names.join(", "))),
-            ("constants", (!state.constants.is_empty()).then(|| format!("{:?}", state.constants))),
-            ("topology", Some(format!("{:?}", state.topology))),
-            ("primitive restart", state.primitive_restart.then(|| "on".into())),
-            ("polygon mode", Some(format!("{:?}", state.polygon_mode))),
-            ("culling", Some(culling)),
-            ("depth test", Some(depth)),
-            ("depth bias", state.depth_bias.map(|bias| format!("{bias:?}"))),
-            ("stencil", state.stencil.map(|[front, _]| format!("{front:?}"))),
-            ("blending", Some(state.blend.0.summary())),
-            ("logic operation", state.logic_op.map(|op| format!("{op:?}"))),
-        ];
-        let slots = self.vertex_layouts.iter().enumerate();
-        (facts.into_iter().filter_map(|(name, value)| Some((name.to_owned(), value?))))
-            .chain(slots.map(|(slot, layout)| (format!("vertex slot {slot}"), layout.summary())))
-            .collect()
     }
 }

@@ -50,12 +50,15 @@ impl Blend {
         })
     }
 
-    pub(super) fn summary(self) -> String {
-        let (source, op, destination) = self.color;
-        if self == Self::REPLACE {
-            return "off".into();
+    pub(in crate::gpu) fn summary(self) -> String {
+        let [color, alpha] = [self.color, self.alpha].map(|(source, op, destination)| {
+            format!("{op:?}(source x {source:?}, destination x {destination:?})")
+        });
+        match self {
+            Self::REPLACE => "off".into(),
+            _ if color == alpha => color,
+            _ => format!("{color}, and for alpha {alpha}"),
         }
-        format!("{op:?}(source x {source:?}, destination x {destination:?})")
     }
 }
 
