@@ -58,7 +58,8 @@ fn main() -> andesite::Result<()> {
     let vertices =
         Vec::from_iter(cube.positions().iter().zip(cube.normals()).map(|(p, n)| [*p, *n]));
     let vertices = Buffer::new(&device, BufferUsage::VERTEX, &vertices)?.with_label("cube");
-    let indices = IndexBuffer::new(&device, cube.indices().unwrap_or_default())?;
+    let indices =
+        IndexBuffer::new(&device, cube.indices().unwrap_or_default())?.with_label("corners");
     let columns = GraphicsPipeline::builder("columns")
         .shader(&Shader::from_glsl(&device, ShaderStage::Vertex, COLUMNS)?)
         .shader(&Shader::from_glsl(&device, ShaderStage::Fragment, COLOR)?)

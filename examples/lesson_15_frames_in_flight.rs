@@ -79,8 +79,8 @@ fn main() -> andesite::Result<()> {
         let (slots, images) =
             (commands.renderer().frames_in_flight(), commands.renderer().image_count());
         input.set_status(format_args!(
-            "{slots} in flight (1-3), {} images (D, T), load {load} (Up, Down)",
-            images.map_or("no swapchain".into(), |count| count.to_string())
+            "{slots} in flight (1-3), {} (D, T), load {load} (Up, Down)",
+            images.map_or("no swapchain".into(), |count| format!("{count} images"))
         ));
 
         let mut shapes = Vec::new();

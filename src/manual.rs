@@ -10,4 +10,5 @@ pages! {
     engine "../docs/engine.md",
     formats "../docs/formats.md",
     gltf "../docs/gltf.md",
+    lessons "../docs/lessons.md",
 }
