@@ -52,8 +52,8 @@ fn lesson_07_shows_the_faces_that_pass_culling_and_depth() {
     let camera = pinhole(turned(vec3(0.9, 1.3, 1.8), 0.3), Vec3::ZERO, 0.85);
     // Each face is its ring's hue, or 4 for grey, or culled.
     let rings = |depth: f32, kind: &dyn Fn(bool, u8) -> Option<u8>| {
-        let turns: [(fn(Vec3) -> Vec3, u8); 3] = [(|p| p, 1), (Vec3::yzx, 3), (Vec3::zxy, 2)];
-        rasterise(turns.into_iter().flat_map(|(turn, hue)| {
+        let turns: [fn(Vec3) -> Vec3; 3] = [|p| p, Vec3::yzx, Vec3::zxy];
+        rasterise(turns.into_iter().zip([1, 3, 2]).flat_map(|(turn, hue)| {
             let place = |p| camera(turn(p * vec3(1.9, 0.8, 1.0))) * vec3(1.0, 1.0, depth);
             let faces = triangles(&Mesh::torus(), place).into_iter();
             faces.filter_map(move |face| Some((face, kind(faces_us(face), hue)?)))
@@ -108,7 +108,11 @@ fn lesson_08_filters_and_addresses_its_texture() {
     let far = at(&mipmaps, floor(-5.25, -25.25));
     assert!(shows(far, mean, 6.0), "{far:?}");
     assert!(pure(&bilinear, 112..124) > 0.7 && pure(&mipmaps, 112..124) == 0.0);
-    assert!(pure(&slanted, 150..190) > 1.5 * pure(&mipmaps, 150..190));
+    let contrast = |picture: &Picture| {
+        let greens = (0..WIDTH).map(|x| picture.pixel(x, 118)[1]);
+        greens.clone().max().unwrap() - greens.min().unwrap()
+    };
+    assert!(contrast(&mipmaps) < 5 && contrast(&slanted) > 30, "{}", contrast(&slanted));
 
     for (keys, color) in [("1,a", dot), ("1,a,a", light), ("1,a,a,a", Vec3::ZERO)] {
         assert_light(&shot(LESSON, keys), floor(-0.25, 0.25), color);

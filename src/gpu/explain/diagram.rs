@@ -101,7 +101,7 @@ fn arrows(stages: &[Stage]) -> (String, usize) {
 fn stage_box(index: usize, stage: &Stage, labels_at: usize) -> String {
     let (number, y, class) = (index + 1, top(index), class(stage.kind));
     let x = LEFT + if stage.kind == Kind::Subpass { INDENT } else { 0 };
-    let (title, summary) = (shortened(&stage.note.title, 44), shortened(&stage.summary, 54));
+    let (title, summary) = (shortened(&stage.note.title, 40), shortened(&stage.summary, 54));
     let mut shapes = format!(
         "<a href=\"#step{number}\" class=\"{class}\"><title>{}</title>\
          <rect x=\"{x}\" y=\"{y}\" width=\"{}\" height=\"{BOX_HEIGHT}\" rx=\"8\"/>\
@@ -119,7 +119,8 @@ fn stage_box(index: usize, stage: &Stage, labels_at: usize) -> String {
     }
     let label =
         |(from, what): &(usize, String)| format!("{}, from {}", shortened(what, 42), from + 1);
-    let mut labels = Vec::from_iter(stage.needs.iter().map(label));
+    // The nearest first, so that it is the uploads that go unnamed.
+    let mut labels = Vec::from_iter(stage.needs.iter().rev().map(label));
     if labels.len() > MOST_LABELS {
         let hidden = labels.drain(MOST_LABELS - 1..).count();
         labels.push(format!("and {hidden} more"));
