@@ -11,4 +11,5 @@ pages! {
     formats "../docs/formats.md",
     gltf "../docs/gltf.md",
     lessons "../docs/lessons.md",
+    gpu "../docs/gpu.md",
 }

@@ -123,11 +123,6 @@ impl Renderer {
         }
     }
 
-    #[doc(hidden)]
-    pub fn is_minimised(&self) -> bool {
-        self.is_minimized()
-    }
-
     /// The samples of each pixel; 1 is no MSAA.
     pub fn samples(&self) -> u32 {
         self.spec.samples

@@ -39,6 +39,14 @@ fn the_viewport_scales_and_the_scissor_cuts() -> Result<()> {
 }
 
 #[test]
+fn a_clip_distance_cuts_triangles() -> Result<()> {
+    let gpu = Gpu::new();
+    let vertex = RECT.replace("tint = ", "gl_ClipDistance[0] = gl_Position.x; tint = ");
+    assert_eq!(whole(&gpu, gpu.graphics(&vertex, TINT))?, Pixels::rects(&[(RIGHT, WHITE)]));
+    Ok(())
+}
+
+#[test]
 fn culling_follows_the_front_face() -> Result<()> {
     use {CullMode::*, FrontFace::*};
     let gpu = Gpu::new();

@@ -64,6 +64,19 @@ impl GraphicsPipelineBuilder {
             "between them, the tessellation shaders must declare one kind of primitive and one \
              number of output vertices"
         );
+        let spacings = self.tessellation_modes(|m| {
+            matches!(
+                m,
+                Mode::SpacingEqual | Mode::SpacingFractionalEven | Mode::SpacingFractionalOdd
+            )
+        });
+        let windings =
+            self.tessellation_modes(|m| matches!(m, Mode::VertexOrderCw | Mode::VertexOrderCcw));
+        ensure!(
+            spacings <= 1 && windings <= 1,
+            Misuse,
+            "the tessellation shaders disagree on the spacing or the order of vertices"
+        );
         Ok(())
     }
 

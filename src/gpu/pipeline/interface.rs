@@ -1,6 +1,6 @@
 //! What a pipeline's shaders need from the commands: descriptors and push constants.
 
-use super::Constant;
+use super::{Constant, stage_limits};
 use crate::error::{bail, ensure, error};
 use crate::gpu::failure::OrCannot;
 use crate::gpu::shader::{Resource, reflecting};
@@ -98,6 +98,7 @@ impl Interface {
                     merge(&mut bindings, shader, slot, &needs_of_block(block, stage))?;
                 }
             }
+            stage_limits::check(device, shader.reflection(), bindings.values())?;
             workgroup_size = workgroup_size.or(shader.reflection().workgroup_size);
             if let Some(size) = shader.reflection().push_constants {
                 let size = u32::try_from(size.next_multiple_of(4)).unwrap_or(u32::MAX);

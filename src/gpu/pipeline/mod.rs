@@ -6,6 +6,7 @@ mod graphics_builder;
 mod graphics_rules;
 mod interface;
 mod reload;
+mod stage_limits;
 mod state;
 mod vertex;
 

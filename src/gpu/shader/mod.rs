@@ -1,6 +1,7 @@
 //! Programs for the GPU.
 
 pub(super) mod capture;
+mod footprint;
 mod glsl;
 mod reflect;
 mod structure;
@@ -155,6 +156,7 @@ impl Shader {
                 "it uses GL_EXT_scalar_block_layout, which not every GPU has. Use std140 or std430"
             );
             validate::capabilities(device, &spirv)?;
+            validate::built_ins(&spirv)?;
             let entry_points: Arc<[_]> = reflect::entry_points(&spirv).into();
             ensure!(
                 !entry_points.is_empty(),

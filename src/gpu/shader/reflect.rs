@@ -1,5 +1,6 @@
 //! What a shader declares: the names, sizes and types that calls are checked against.
 
+use super::footprint::Footprint;
 use super::usage::{self, Usage};
 use crate::gpu::ShaderStage;
 use vulkano::format::NumericType;
@@ -67,6 +68,7 @@ pub(crate) struct Reflection {
     pub writes_point_size: bool,
     pub modes: Vec<ExecutionMode>,
     pub workgroup_size: Option<[u32; 3]>,
+    pub footprint: Footprint,
 }
 
 /// The entry points of the stages that we know.
@@ -108,6 +110,8 @@ macro_rules! decoration {
     };
 }
 
+pub(super) use decoration;
+
 fn name_in(instructions: &[Instruction]) -> Option<String> {
     instructions.iter().find_map(|instruction| match instruction {
         Instruction::Name { name, .. } | Instruction::MemberName { name, .. } => {
@@ -118,10 +122,10 @@ fn name_in(instructions: &[Instruction]) -> Option<String> {
 }
 
 #[derive(Clone, Copy)]
-struct Module<'a>(&'a Spirv);
+pub(super) struct Module<'a>(pub &'a Spirv);
 
 impl<'a> Module<'a> {
-    fn get(self, id: Id) -> &'a Instruction {
+    pub fn get(self, id: Id) -> &'a Instruction {
         self.0.id(id).instruction()
     }
 
@@ -155,6 +159,7 @@ impl<'a> Module<'a> {
                 _ => None,
             })),
             workgroup_size: None,
+            footprint: Footprint::default(),
         };
         reflection.workgroup_size = self.workgroup_size(&reflection.modes);
         let usages = usage::of_globals(self.0, *entry_point);
@@ -165,6 +170,9 @@ impl<'a> Module<'a> {
                 continue;
             };
             let &Instruction::TypePointer { ty, .. } = self.get(result_type_id) else { continue };
+            if interface.contains(&id) || usages.contains_key(&id) {
+                reflection.footprint.add(self, stage, storage_class, id, ty);
+            }
             match storage_class {
                 StorageClass::PushConstant => {
                     let size = self.block(ty).map(|block| block.size);
@@ -269,7 +277,7 @@ impl<'a> Module<'a> {
     }
 
     /// A specialisation constant counts with its default value.
-    fn constant(self, id: Id) -> Option<u32> {
+    pub fn constant(self, id: Id) -> Option<u32> {
         // Not through `get`, since the code of a damaged module may name an id that does not exist.
         self.0.constants().iter().find_map(|instruction| match instruction {
             Instruction::Constant { result_id, value, .. }
@@ -353,7 +361,7 @@ impl<'a> Module<'a> {
             .collect()
     }
 
-    fn is_built_in(self, id: Id, ty: Id) -> bool {
+    pub fn is_built_in(self, id: Id, ty: Id) -> bool {
         let members = self.0.id(ty).members().iter().map(|member| member.decorations());
         let mut all = members.chain([self.0.id(id).decorations()]);
         all.any(|on| decoration!(on, Decoration::BuiltIn { .. } => ()).is_some())

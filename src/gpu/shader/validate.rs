@@ -7,7 +7,7 @@ use crate::gpu::{Device, Feature, report};
 use std::io::Write;
 use std::process::{Command, Stdio};
 
-use vulkano::shader::spirv::{Capability, Instruction, Spirv};
+use vulkano::shader::spirv::{BuiltIn, Capability, Decoration, Instruction, Spirv};
 
 /// Runs Khronos's validator, which knows every rule, where it is installed.
 pub(super) fn with_spirv_val(words: &[u32]) -> Result<()> {
@@ -42,6 +42,24 @@ pub(super) fn with_spirv_val(words: &[u32]) -> Result<()> {
 
 pub(super) const DEVICE_ADDRESSES: &str = "it uses device addresses, which no check can keep inside a buffer. \
                                 Use a storage buffer";
+
+/// vulkano 0.35 panics over a pipeline that has one of these as a variable of its own.
+pub(super) fn built_ins(spirv: &Spirv) -> Result<()> {
+    use BuiltIn::{ClipDistance, CullDistance, SampleMask};
+    for instruction in spirv.decorations() {
+        if let Instruction::Decorate { decoration: Decoration::BuiltIn { built_in }, .. } =
+            instruction
+        {
+            ensure!(
+                !matches!(built_in, ClipDistance | CullDistance | SampleMask),
+                Unsupported,
+                "it uses the built-in {built_in:?} outside `gl_PerVertex`, which vulkano cannot \
+                 check. Use an ordinary input or output, or the pipeline's `sample_mask`"
+            );
+        }
+    }
+    Ok(())
+}
 
 /// Refuses what cannot be made safe, and names missing features in our own terms.
 pub(super) fn capabilities(device: &Device, spirv: &Spirv) -> Result<()> {

@@ -172,6 +172,54 @@ fn a_workgroup_past_the_limit() {
 }
 
 #[test]
+fn shared_memory_past_the_limit() {
+    unsupported(
+        "the compute shader needs 16777216 bytes of shared memory, past this GPU's limit",
+        |gpu, _| gpu.compute("shared vec4 tile[1 << 20]; void main() { tile[0] = vec4(0); }"),
+    );
+}
+
+#[test]
+fn shared_memory_that_a_constant_takes_past_the_limit() {
+    unsupported("needs 3200000 bytes of shared memory", |gpu, _| {
+        let source = "
+            layout(constant_id = 0) const int COUNT = 1;
+            struct Padded { vec3 a; vec2 b; };
+            shared Padded tile[COUNT];
+            void main() { tile[0].b = vec2(0); }";
+        let builder = ComputePipeline::builder("tiled", &gpu.shader(Compute, source));
+        builder.build(gpu).unwrap();
+        builder.constant(0, 100_000).build(gpu)
+    });
+}
+
+#[test]
+fn stages_with_more_inputs_or_outputs_than_the_gpu_has() {
+    let geometry = |layout: &str, rest: &str| {
+        format!("layout(triangles) in; layout(line_strip) out; {layout}; void main() {{ {rest}; }}")
+    };
+    let block =
+        "layout(location = 0) out Block { vec4 a; mat4 b[100]; }; void main() { a = vec4(0); }";
+    let far = "layout(location = 200) in float x; void main() { gl_Position = vec4(x); }";
+    let wide = "layout(max_vertices = 256) out; layout(location = 0) out vec4 a[20]";
+    for (stage, source, message) in [
+        (Vertex, block.into(), "the vertex shader needs 1604 output components"),
+        (Vertex, far.into(), "the vertex shader needs 201 input locations"),
+        (Fragment, block.replace(" out ", " in ").replace("a = ", ""), "1604 input components"),
+        (
+            Geometry,
+            geometry("layout(max_vertices = 2) out; layout(invocations = 1000) in", ""),
+            "1000 invocations",
+        ),
+        (Geometry, geometry(wide, "a[0] = vec4(0)"), "21504 components for all its vertices"),
+    ] {
+        unsupported(message, |gpu, _| {
+            gpu.graphics(PLACE, FILL_WHITE).shader(&gpu.shader(stage, &source)).build(gpu)
+        });
+    }
+}
+
+#[test]
 fn push_constants_past_the_limit() {
     unsupported("its push constants take 16384 bytes, past this GPU's limit of", |gpu, _| {
         gpu.covering("layout(push_constant) uniform P { vec4 many[1024]; };", "many[0]")

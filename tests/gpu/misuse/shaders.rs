@@ -72,6 +72,13 @@ fn an_unknown_entry_point() {
 }
 
 #[test]
+fn a_built_in_that_vulkano_would_panic_over() {
+    unsupported("it uses the built-in SampleMask outside `gl_PerVertex`", |gpu, _| {
+        gpu.try_shader(ShaderStage::Fragment, "void main() { gl_SampleMask[0] = 1; }")
+    });
+}
+
+#[test]
 fn device_addresses() {
     unsupported("it uses device addresses, which no check can keep inside a buffer", |gpu, _| {
         gpu.compute(
