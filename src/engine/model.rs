@@ -2,6 +2,7 @@
 
 use super::Pose;
 use super::assembly::{Assembly, Posture};
+use super::draw::Summary;
 use super::store::{Geometry, Slot, Store, Surface};
 use crate::Result;
 use crate::asset::{self, Material, Mesh, ModelData, Node, Scene, Warning};
@@ -24,7 +25,10 @@ pub struct Model {
     pub(super) slot: u32,
 }
 
+/// A draw reads only the first two fields, which lie next to the reference count.
+#[repr(C)]
 pub(super) struct Inner {
+    pub summary: Summary,
     pub slot: Slot,
     pub rest: Assembly,
     pub content: Content,
@@ -92,8 +96,8 @@ impl Model {
     fn assemble(store: &Arc<Store>, content: Content) -> Self {
         let mut rest = Assembly::default();
         rest.build(&content, &Posture::rest(&content.data), &mut Default::default());
-        let slot = Slot::new(store);
-        Self { slot: slot.index, inner: Arc::new(Inner { slot, rest, content }) }
+        let (summary, slot) = (Summary::new(&rest), Slot::new(store));
+        Self { slot: slot.index, inner: Arc::new(Inner { summary, slot, rest, content }) }
     }
 
     pub(super) fn store(&self) -> &Arc<Store> {

@@ -1,11 +1,12 @@
 //! Sorts a draw list into the fewest commands.
 
-use super::instance::mirrors;
-use super::list::Bucket;
+use super::instance::determinant;
+use super::list::Group;
+use super::summary::{RunKey, Span, Whole};
 use super::{DrawList, Extent, Frustum, Instance};
 use crate::Result;
 use crate::engine::Model;
-use crate::engine::assembly::{Assembly, Part};
+use crate::engine::assembly::Part;
 use crate::engine::features::Features;
 use crate::engine::store::{Geometry, Surface};
 use crate::gpu::{Buffer, Device, DrawIndexedIndirectCommand};
@@ -61,12 +62,11 @@ pub(in crate::engine) struct Step {
     pub mixed: bool,
 }
 
-/// A mesh's place in its page, and some instances.
+/// Some instances of a mesh.
 #[derive(Clone)]
 struct Item {
     run: usize,
-    indices: Range<u32>,
-    first_vertex: u32,
+    mesh: Span,
     instances: Range<u32>,
 }
 
@@ -83,26 +83,19 @@ pub(in crate::engine) struct Batches {
     pub triangles: u64,
     /// The objects that are in view.
     pub objects: u64,
-    lookup: HashMap<(usize, usize, bool), usize>,
+    /// The runs as they are, and the mirrored ones.
+    lookup: [HashMap<RunKey, usize>; 2],
     order: Vec<usize>,
     opaque: Vec<Item>,
     sorted: Vec<(f32, Item, Instance)>,
 }
 
 impl Item {
-    fn new(run: usize, geometry: &Geometry, instances: Range<u32>) -> Self {
-        Self {
-            run,
-            indices: geometry.indices.clone(),
-            first_vertex: geometry.vertices.start,
-            instances,
-        }
-    }
-
     fn command(&self) -> DrawIndexedIndirectCommand {
+        let Span { first_index, index_count, first_vertex, .. } = self.mesh;
         DrawIndexedIndirectCommand::new(
-            self.indices.clone(),
-            self.first_vertex as i32,
+            first_index..first_index + index_count,
+            first_vertex as i32,
             self.instances.clone(),
         )
     }
@@ -128,19 +121,14 @@ impl Batches {
     ) -> Result<()> {
         self.clear();
         let for_camera = matches!(purpose, Purpose::Lit(_) | Purpose::Flat);
-        for (bucket, assembly, model) in list.groups() {
-            let in_view = bucket.visible[0].len() + bucket.visible[1].len();
+        for group in list.groups() {
+            let in_view = group.visible[0].len() + group.visible[1].len();
             self.objects += in_view as u64;
-            if if purpose == Purpose::Shadow { !assembly.casts_shadows } else { in_view == 0 } {
-                continue;
-            }
-            match &assembly.parts[..] {
-                [part]
-                    if assembly.simple && for_camera && layer(part, purpose) == Layer::Opaque =>
-                {
-                    self.add_whole(device, bucket, part)?;
-                }
-                _ => self.add_parts(bucket, assembly, model, frustum, purpose),
+            match &group.summary.whole {
+                _ if purpose == Purpose::Shadow && !group.summary.casts_shadows => {}
+                _ if purpose != Purpose::Shadow && in_view == 0 => {}
+                Some(whole) if for_camera => self.add_whole(device, group, whole)?,
+                _ => self.add_parts(group, frustum, purpose),
             }
         }
         self.order_opaque(purpose != Purpose::Pick);
@@ -157,7 +145,7 @@ impl Batches {
         self.materials.clear();
         self.poses.clear();
         self.owners.clear();
-        self.lookup.clear();
+        self.lookup.iter_mut().for_each(HashMap::clear);
         self.opaque.clear();
         self.sorted.clear();
         (self.triangles, self.objects) = (0, 0);
@@ -168,43 +156,38 @@ impl Batches {
     }
 
     /// The list has culled and split these copies already.
-    fn add_whole(&mut self, device: &Device, bucket: &Bucket, part: &Part) -> Result<()> {
-        for (copies, mirrored) in bucket.visible.iter().zip([false, true]) {
+    #[inline]
+    fn add_whole(&mut self, device: &Device, group: Group, whole: &Whole) -> Result<()> {
+        let part = || &group.assembly.parts[0];
+        for (copies, mirrored) in group.visible.into_iter().zip([false, true]) {
             let count = copies.len() as u32;
             if copies.len() >= BULK {
-                let run = self.new_run(part, mirrored, Layer::Opaque);
+                let run = self.new_run(part(), mirrored, Layer::Opaque);
                 self.runs[run].bulk = Some(Buffer::transient(device, copies)?);
-                self.add_opaque(run, part, 0..count);
+                self.add_opaque(Item { run, mesh: whole.mesh, instances: 0..count });
             } else if count > 0 {
-                let run = self.run(part, mirrored, Layer::Opaque);
+                let run = self.run(whole.run, part, mirrored, Layer::Opaque);
                 let (first, tag) = (self.instances.len() as u32, self.runs[run].material);
                 self.instances.extend(copies.iter().map(|copy| copy.with_tag(tag)));
-                self.add_opaque(run, part, first..first + count);
+                self.add_opaque(Item { run, mesh: whole.mesh, instances: first..first + count });
             }
         }
         Ok(())
     }
 
-    fn add_parts(
-        &mut self,
-        bucket: &Bucket,
-        assembly: &Assembly,
-        model: &Model,
-        frustum: &Frustum,
-        purpose: Purpose,
-    ) {
+    fn add_parts(&mut self, group: Group, frustum: &Frustum, purpose: Purpose) {
+        let Group { assembly, model, .. } = group;
         let first_pose = self.poses.len() as u32;
         self.poses.extend_from_slice(&assembly.poses);
-        let hidden = if purpose == Purpose::Shadow { &bucket.hidden[..] } else { &[] };
+        let group = if purpose == Purpose::Shadow { group } else { Group { hidden: &[], ..group } };
         for part in &assembly.parts {
-            if purpose == Purpose::Shadow
-                && !(part.surface.casts_shadows() && part.geometry.triangles() > 0)
-            {
+            let mesh = Span::new(&part.geometry);
+            if purpose == Purpose::Shadow && !(part.surface.casts_shadows() && mesh.triangles > 0) {
                 continue;
             }
             let (extent, layer) = (Extent::new(part.bounds), layer(part, purpose));
             let mut runs = [None; 2];
-            for copy in bucket.in_view().chain(hidden) {
+            for copy in group.all() {
                 let outer = copy.matrix();
                 for &placement in &assembly.placements[part.placements.clone()] {
                     let matrix: Mat4 = outer * placement;
@@ -212,23 +195,24 @@ impl Batches {
                     if !frustum.holds(&placed) {
                         continue;
                     }
-                    let mirrored = mirrors(&matrix) != part.mirrored;
-                    let run = *runs[usize::from(mirrored)]
-                        .get_or_insert_with(|| self.run(part, mirrored, layer));
+                    let mirrored = (determinant(&matrix) < 0.0) != part.mirrored;
+                    let run = *runs[usize::from(mirrored)].get_or_insert_with(|| {
+                        self.run(RunKey::new(part), || part, mirrored, layer)
+                    });
                     let tag = part.pose.map_or(self.runs[run].material, |pose| first_pose + pose);
                     let instance = Instance::new(&matrix, tag);
                     if let (Purpose::Lit(forward), Layer::Transmissive | Layer::Blended) =
                         (purpose, layer)
                     {
                         let arrival = self.sorted.len() as u32;
-                        let item = Item::new(run, &part.geometry, arrival..arrival);
+                        let item = Item { run, mesh, instances: arrival..arrival };
                         self.sorted.push((placed.center.xyz().dot(forward), item, instance));
-                        self.triangles += part.geometry.triangles();
+                        self.triangles += u64::from(mesh.triangles);
                         continue;
                     }
                     let at = self.instances.len() as u32;
                     self.instances.push(instance);
-                    self.add_opaque(run, part, at..at + 1);
+                    self.add_opaque(Item { run, mesh, instances: at..at + 1 });
                     if purpose == Purpose::Pick {
                         self.owners.push((copy.tag, model.clone(), part.node));
                     }
@@ -237,32 +221,34 @@ impl Batches {
         }
     }
 
-    #[inline]
-    fn add_opaque(&mut self, run: usize, part: &Part, instances: Range<u32>) {
-        self.triangles += part.geometry.triangles() * instances.len() as u64;
-        let item = Item::new(run, &part.geometry, instances);
+    #[inline(always)]
+    fn add_opaque(&mut self, item: Item) {
+        self.triangles += u64::from(item.mesh.triangles) * item.instances.len() as u64;
         match self.opaque.last_mut() {
             Some(last)
-                if (last.run, &last.indices, last.instances.end)
-                    == (run, &item.indices, item.instances.start) =>
+                if (last.run, last.mesh, last.instances.end)
+                    == (item.run, item.mesh, item.instances.start) =>
             {
                 last.instances.end = item.instances.end;
             }
             _ => {
-                self.runs[run].cursor += 1;
+                self.runs[item.run].cursor += 1;
                 self.opaque.push(item);
             }
         }
     }
 
-    fn run(&mut self, part: &Part, mirrored: bool, layer: Layer) -> usize {
-        let vertices = match part.pose {
-            Some(_) => Arc::as_ptr(&part.geometry).addr(),
-            None => Arc::as_ptr(&part.geometry.page).addr(),
-        };
-        let key = (Arc::as_ptr(&part.surface).addr(), vertices, mirrored);
-        let run = *self.lookup.entry(key).or_insert(self.runs.len());
-        if run < self.runs.len() { run } else { self.new_run(part, mirrored, layer) }
+    /// Only a new run looks at the part.
+    #[inline(always)]
+    fn run<'a>(
+        &mut self,
+        key: RunKey,
+        part: impl FnOnce() -> &'a Part,
+        mirrored: bool,
+        layer: Layer,
+    ) -> usize {
+        let run = *self.lookup[usize::from(mirrored)].entry(key).or_insert(self.runs.len());
+        if run < self.runs.len() { run } else { self.new_run(part(), mirrored, layer) }
     }
 
     fn new_run(&mut self, part: &Part, mirrored: bool, layer: Layer) -> usize {
@@ -317,7 +303,7 @@ impl Batches {
         });
         for same_run in self.sorted.chunk_by(|a, b| a.1.run == b.1.run) {
             let start = self.commands.len();
-            for same_mesh in same_run.chunk_by(|a, b| a.1.indices == b.1.indices) {
+            for same_mesh in same_run.chunk_by(|a, b| a.1.mesh == b.1.mesh) {
                 let first = self.instances.len() as u32;
                 self.instances.extend(same_mesh.iter().map(|entry| entry.2));
                 let instances = first..self.instances.len() as u32;

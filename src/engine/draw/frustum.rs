@@ -51,11 +51,16 @@ impl Planes {
     }
 
     #[inline(always)]
-    fn admit(&self, Extent { center: c, half: h }: &Extent) -> bool {
-        let ([x, y, z], [a, b, d]) = (self.normal, self.magnitude);
-        let middle = x * c.xxxx() + y * c.yyyy() + (z * c.zzzz() + self.offset);
-        let reach = a * h.xxxx() + b * h.yyyy() + d * h.zzzz();
-        (middle + reach).cmpge(Vec4::ZERO).all()
+    fn distances(&self, point: Vec4) -> Vec4 {
+        let [x, y, z] = self.normal;
+        x * point.xxxx() + y * point.yyyy() + (z * point.zzzz() + self.offset)
+    }
+
+    #[inline(always)]
+    fn admit(&self, Extent { center, half }: &Extent) -> bool {
+        let [x, y, z] = self.magnitude;
+        let reach = x * half.xxxx() + y * half.yyyy() + z * half.zzzz();
+        (self.distances(*center) + reach).cmpge(Vec4::ZERO).all()
     }
 }
 
@@ -70,13 +75,28 @@ impl Frustum {
     /// The sides of a projection that takes positions relative to `origin`.
     pub fn new(to_clip: Mat4, origin: Vec3) -> Self {
         let (x, y, w) = (to_clip.row(0), to_clip.row(1), to_clip.row(3));
-        Self { sides: Planes::new([w + x, w - x, w + y, w - y], origin), ends: None }
+        let sides = [w + x, w - x, w + y, w - y].map(|plane| {
+            // In double precision, since the square of a tiny view's slope may overflow.
+            plane / (plane.xyz().as_dvec3().length() as f32).max(f32::MIN_POSITIVE)
+        });
+        Self { sides: Planes::new(sides, origin), ends: None }
     }
 
     /// Cut off at these distances from `origin` along `forward`.
     pub fn between(self, origin: Vec3, forward: Vec3, near: f32, far: f32) -> Self {
         let planes = [forward.extend(-near), (-forward).extend(far), Vec4::W, Vec4::W];
         Self { ends: Some(Planes::new(planes, origin)), ..self }
+    }
+
+    /// Each is below 0 outside its side.
+    #[inline(always)]
+    pub(super) fn distances_to_sides(&self, point: Vec4) -> Vec4 {
+        self.sides.distances(point)
+    }
+
+    #[inline(always)]
+    pub(super) fn is_between_ends(&self, point: Vec4) -> bool {
+        self.ends.as_ref().is_none_or(|ends| ends.distances(point).cmpge(Vec4::ZERO).all())
     }
 
     #[inline(always)]

@@ -1,7 +1,7 @@
 //! One copy of a mesh, as the vertex shader reads it.
 
 use bytemuck::{Pod, Zeroable};
-use glam::{Mat4, Vec3A, Vec4};
+use glam::{Mat4, Vec4, Vec4Swizzles};
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -30,9 +30,11 @@ impl Instance {
     }
 }
 
-/// Whether the matrix turns counter-clockwise triangles clockwise.
+/// Of the matrix's linear part. One below 0 turns counter-clockwise triangles clockwise.
 #[inline(always)]
-pub(super) fn mirrors(matrix: &Mat4) -> bool {
-    let column = Vec3A::from_vec4;
-    column(matrix.x_axis).cross(column(matrix.y_axis)).dot(column(matrix.z_axis)) < 0.0
+pub(super) fn determinant(matrix: &Mat4) -> f32 {
+    let Mat4 { x_axis: x, y_axis: y, z_axis: z, .. } = *matrix;
+    // The cross product stays in turned lanes, which saves shuffles.
+    let terms = (x * y.yzxw() - x.yzxw() * y) * z.zxyw();
+    (terms + terms.yyyy() + terms.zzzz()).x
 }

@@ -67,9 +67,9 @@ impl Painter {
             return Ok(Lighting::default());
         }
         let mut lights = scene.lights.to_vec();
-        for (bucket, assembly, _) in scene.list.groups().filter(|it| !it.1.lights.is_empty()) {
-            for matrix in bucket.all().map(|copy| copy.matrix()) {
-                lights.extend(assembly.lights.iter().map(|light| light.transformed(matrix)));
+        for group in scene.list.groups().filter(|group| group.summary.has_lights) {
+            for matrix in group.all().map(|copy| copy.matrix()) {
+                lights.extend(group.assembly.lights.iter().map(|light| light.transformed(matrix)));
             }
         }
         lights.retain(|light| {

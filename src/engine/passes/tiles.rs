@@ -69,9 +69,9 @@ impl Planner {
     /// `None` if nothing casts a shadow.
     pub fn new(scene: &Scene) -> Option<Self> {
         let mut casters = Bounds::EMPTY;
-        for (bucket, assembly, _) in scene.list.groups().filter(|group| group.1.casts_shadows) {
-            let extent = Extent::new(assembly.bounds);
-            let placed = bucket.all().map(|copy| extent.transformed(&copy.matrix()).bounds());
+        for group in scene.list.groups().filter(|group| group.summary.casts_shadows) {
+            let extent = group.summary.extent;
+            let placed = group.all().map(|copy| extent.transformed(&copy.matrix()).bounds());
             casters = placed.fold(casters, Bounds::union);
         }
         let (view, receivers) = (scene.view, scene.list.bounds());

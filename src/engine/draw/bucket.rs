@@ -1,0 +1,179 @@
+//! The copies of a model that is drawn more than once. Each of its draws runs [`Bucket::add`].
+
+use super::instance::determinant;
+use super::{Extent, Frustum, Instance, Summary};
+use crate::scene::Bounds;
+use glam::{Mat4, Vec4, Vec4Swizzles};
+
+/// Which list a copy belongs in.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Place {
+    InView,
+    Mirrored,
+    Hidden,
+}
+
+/// Culls, and tracks the box around what passes.
+pub(super) struct Sieve {
+    pub frustum: Frustum,
+    low: Vec4,
+    high: Vec4,
+}
+
+impl Sieve {
+    pub fn new(frustum: Frustum) -> Self {
+        Self { frustum, low: Vec4::MAX, high: Vec4::MIN }
+    }
+
+    #[inline(always)]
+    pub fn place(&mut self, extent: &Extent, matrix: &Mat4) -> Place {
+        let placed = extent.transformed(matrix);
+        if !self.frustum.holds(&placed) {
+            return Place::Hidden;
+        }
+        self.cover(&placed);
+        if determinant(matrix) < 0.0 { Place::Mirrored } else { Place::InView }
+    }
+
+    #[inline(always)]
+    fn cover(&mut self, placed: &Extent) {
+        self.low = self.low.min(placed.center - placed.half);
+        self.high = self.high.max(placed.center + placed.half);
+    }
+
+    pub fn bounds(&self) -> Bounds {
+        let Self { low, high, .. } = self;
+        if low.x > high.x { Bounds::EMPTY } else { Bounds::new(low.xyz(), high.xyz()) }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Bucket {
+    /// The address of the model that it is open for, or 0.
+    pub owner: usize,
+    /// By [`Place`]. Hidden copies are kept only if their shadows or lights may show.
+    pub lists: [Vec<Instance>; 3],
+    pub used_lately: bool,
+    keeps_hidden: bool,
+    /// How far inside the view the model's origin must be to prove that the model is in view:
+    /// 0 if its box holds its origin, and otherwise infinite.
+    margin: Vec4,
+    /// The square of the distance from the model's origin to its farthest corner, negated.
+    reach: Vec4,
+    extent: Extent,
+    /// Each coordinate of `extent` in all four lanes, which saves shuffling them for each copy.
+    spread: [Extent; 3],
+}
+
+impl Bucket {
+    pub fn open(&mut self, owner: usize, summary: &Summary) {
+        let Extent { center, half } = summary.extent;
+        let holds_origin = center.abs().cmple(half).all();
+        self.owner = owner;
+        self.used_lately = true;
+        self.keeps_hidden = summary.acts_unseen();
+        self.margin = if holds_origin { Vec4::ZERO } else { Vec4::INFINITY };
+        self.reach = Vec4::splat(-(center.abs() + half).length_squared());
+        self.extent = summary.extent;
+        self.spread = [0, 1, 2]
+            .map(|axis| Extent { center: Vec4::splat(center[axis]), half: Vec4::splat(half[axis]) });
+    }
+
+    /// Settles most copies by where their origin is, with the same result as [`Sieve::place`].
+    #[inline(always)]
+    pub fn add(&mut self, sieve: &mut Sieve, matrix: &Mat4, object: u32) {
+        let Mat4 { x_axis: x, y_axis: y, z_axis: z, w_axis: origin } = *matrix;
+        let distances = sieve.frustum.distances_to_sides(origin);
+        if !distances.cmpge(self.margin).all() {
+            // The sum of a matrix's squares is at least the square of how far it can stretch.
+            let squares = x * x + y * y + z * z;
+            let squares = squares + squares.zwxy();
+            let reach = (squares + squares.yxwz()) * self.reach;
+            if !(distances * distances.abs()).cmpge(reach).all() {
+                return self.keep(Place::Hidden, Instance::new(matrix, object));
+            }
+        } else if sieve.frustum.is_between_ends(origin) && determinant(matrix) > 0.0 {
+            let [a, b, c] = &self.spread;
+            sieve.cover(&Extent {
+                center: x * a.center + y * b.center + (z * c.center + origin),
+                half: x.abs() * a.half + y.abs() * b.half + z.abs() * c.half,
+            });
+            return self.keep(Place::InView, Instance::new(matrix, object));
+        }
+        self.add_by_box(sieve, Mat4::from_cols(x, y, z, origin), object);
+    }
+
+    #[inline(never)]
+    fn add_by_box(&mut self, sieve: &mut Sieve, matrix: Mat4, object: u32) {
+        self.keep(sieve.place(&self.extent, &matrix), Instance::new(&matrix, object));
+    }
+
+    #[inline(always)]
+    pub fn keep(&mut self, place: Place, instance: Instance) {
+        if place != Place::Hidden || self.keeps_hidden {
+            self.lists[place as usize].push(instance);
+        }
+    }
+
+    /// Culls those that are in view so far once more.
+    pub fn sift(&mut self, sieve: &mut Sieve) {
+        let [in_view, mirrored, hidden] = &mut self.lists;
+        for list in [in_view, mirrored] {
+            list.retain(|instance| {
+                let stays = sieve.place(&self.extent, &instance.matrix()) != Place::Hidden;
+                hidden.extend((!stays && self.keeps_hidden).then_some(instance));
+                stays
+            });
+        }
+    }
+
+    pub fn close(&mut self) {
+        self.owner = 0;
+        self.lists.iter_mut().for_each(Vec::clear);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::draw::View;
+    use crate::scene::Camera;
+    use glam::{Vec3, vec3};
+    use proptest::prelude::*;
+
+    fn vector(limit: f32) -> impl Strategy<Value = Vec3> {
+        prop::array::uniform3(-limit..limit).prop_map(Vec3::from)
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { cases: 4000, failure_persistence: None, ..Default::default() })]
+
+        #[test]
+        fn the_short_cuts_agree_with_the_box_test(
+            (center, half) in (vector(1.0), vector(2.0)),
+            (x, y, z, origin) in (vector(1.5), vector(1.5), vector(1.5), vector(20.0)),
+            has_ends: bool,
+        ) {
+            let camera = Camera::look_at(vec3(1.0, 2.0, 15.0), Vec3::ZERO);
+            let camera = if has_ends { camera.with_near(8.0).with_far(25.0) } else { camera };
+            let frustum = View { camera, viewport: [0, 0, 200, 100] }.frustum();
+            let extent = Extent { center: center.extend(0.0), half: half.abs().extend(0.0) };
+            let matrix =
+                Mat4::from_cols(x.extend(0.0), y.extend(0.0), z.extend(0.0), origin.extend(1.0));
+
+            let (mut quick, mut exact) = (Sieve::new(frustum), Sieve::new(frustum));
+            let mut bucket = Bucket::default();
+            bucket.open(1, &Summary { extent, casts_shadows: true, has_lights: false, whole: None });
+            bucket.add(&mut quick, &matrix, 0);
+            let place = exact.place(&extent, &matrix);
+            // The box around a turned box has corners that the model's sphere does not reach.
+            let corners = extent.bounds().corners().map(|it| matrix * it.extend(1.0));
+            let inside = corners.map(|it| frustum.distances_to_sides(it).cmpge(Vec4::ZERO));
+            let truly_outside = !inside.into_iter().reduce(|a, b| a | b).unwrap().all();
+            if !(truly_outside && bucket.lists[Place::Hidden as usize].len() == 1) {
+                prop_assert_eq!(bucket.lists[place as usize].len(), 1);
+                prop_assert_eq!(quick.bounds(), exact.bounds());
+            }
+        }
+    }
+}
