@@ -2,6 +2,7 @@
 //! with. Each contender is a binary of its own, so that none shares a heap or a driver with another.
 
 pub mod clock;
+pub mod png;
 pub mod random;
 pub mod scene;
 pub mod worker;

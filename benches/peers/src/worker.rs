@@ -8,7 +8,8 @@ use serde_json::json;
 use crate::{
     Result,
     clock::{Clock, ms_since},
-    scene::{HEIGHT, Scene, WIDTH},
+    png,
+    scene::Scene,
 };
 
 /// One way to draw a [`Scene`].
@@ -61,10 +62,7 @@ pub fn serve<C: Contender>(case: &str, create: impl FnOnce(&Scene) -> Result<C>)
             }
             ["picture", step, path] => {
                 scene.animate(step.parse()?);
-                let pixels = contender.picture(&scene)?;
-                image::RgbaImage::from_raw(WIDTH, HEIGHT, pixels)
-                    .ok_or("the picture has the wrong size")?
-                    .save(path)?;
+                png::save(path, &contender.picture(&scene)?)?;
                 json!({})
             }
             ref other => return Err(format!("unknown command {other:?}").into()),

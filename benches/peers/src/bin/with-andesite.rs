@@ -54,7 +54,7 @@ impl Drawing {
         for levels in &scene.textures {
             let texels = &levels.as_chunks().0[..(TEXTURE_SIZE * TEXTURE_SIZE) as usize];
             let texture = Texture::new(TEXTURE_SIZE, TEXTURE_SIZE, texels)?;
-            textures.push(TextureMap::new(&texture).wrap(Wrap::ClampToEdge, Wrap::ClampToEdge));
+            textures.push(TextureMap::new(&texture).wrap(Wrap::Clamp, Wrap::Clamp));
         }
         let mut models = Vec::new();
         for model in &scene.models {
@@ -138,15 +138,13 @@ fn start() -> Result {
     let mut app = App::builder("Cube").size(WIDTH, HEIGHT).build()?;
     let cube = app.engine().add_model(Mesh::cube())?;
     let camera = Camera::look_at(vec3(2.0, 1.5, 3.0), Vec3::ZERO);
-    let mut presented = false;
     Ok(app.run(move |frame, _| {
-        if presented {
+        if frame.stats().presented {
             frame.device().wait_idle()?;
             worker::report_first_frame();
         }
         frame.set_camera(&camera);
         frame.draw(&cube, Mat4::IDENTITY);
-        presented = true;
         Ok(())
     })?)
 }

@@ -1,7 +1,7 @@
 //! The cases that draw frames.
 
 use image::RgbImage;
-use peers::Result;
+use peers::{Result, png};
 
 use crate::{
     Plan,
@@ -85,7 +85,7 @@ fn check_pictures(plan: &Plan, entrants: &mut [Entrant], step: u32) -> Result {
     for Entrant { case, contender, worker } in entrants.iter_mut().rev() {
         let path = plan.folder.join(format!("{case}-{contender}.png"));
         worker.ask(&format!("picture {step} {}", path.display()))?;
-        let picture = image::open(&path)?.into_rgb8();
+        let picture = png::open(&path)?;
         if share_differing(&picture, &RgbImage::new(picture.width(), picture.height()))
             < LEAST_COVERED
         {

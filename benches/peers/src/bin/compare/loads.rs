@@ -5,6 +5,7 @@ use std::{fs, ops::Range, path::PathBuf, process::Command, time::Instant};
 use peers::{
     Result,
     clock::ms_since,
+    png,
     scene::{HEIGHT, WIDTH},
 };
 
@@ -166,7 +167,7 @@ impl Job {
                     )
                     .into());
                 }
-                let pixels = image::open(&picture)?.into_rgb8();
+                let pixels = png::open(picture)?;
                 let brown = pixels.pixels().filter(|pixel| pixel[0] > pixel[2].saturating_add(10));
                 let share = brown.count() as f64 / f64::from(WIDTH * HEIGHT);
                 if !TORUS_SHARE.contains(&share) {
