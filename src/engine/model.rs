@@ -2,13 +2,13 @@
 
 use super::Pose;
 use super::assembly::{Assembly, Posture};
-use super::draw::Summary;
 use super::store::{Geometry, Slot, Store, Surface};
 use crate::Result;
 use crate::asset::{self, Material, Mesh, ModelData, Node, Scene, Warning};
 use crate::error::{ensure, error};
 use crate::scene::{Animation, Bounds, Camera};
 use foldhash::HashMap;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::{fmt, mem, sync::Arc};
 
 /// Nodes can repeat a mesh, so a small file could ask for more pieces than memory holds.
@@ -18,17 +18,15 @@ const MOST_PIECES: usize = 1 << 21;
 ///
 /// Clones are cheap, and equal. Its memory is freed when the last one is dropped and no frame
 /// uses it. The setters change only the clone that they are called on.
-#[derive(Clone)]
 pub struct Model {
     pub(super) inner: Arc<Inner>,
     /// A copy, so that a draw finds its bucket without following the pointer.
     pub(super) slot: u32,
 }
 
-/// A draw reads only the first two fields, which lie next to the reference count.
-#[repr(C)]
 pub(super) struct Inner {
-    pub summary: Summary,
+    /// How many `Model`s there are. The other references are those of rosters.
+    handles: AtomicUsize,
     pub slot: Slot,
     pub rest: Assembly,
     pub content: Content,
@@ -96,8 +94,13 @@ impl Model {
     fn assemble(store: &Arc<Store>, content: Content) -> Self {
         let mut rest = Assembly::default();
         rest.build(&content, &Posture::rest(&content.data), &mut Default::default());
-        let (summary, slot) = (Summary::new(&rest), Slot::new(store));
-        Self { slot: slot.index, inner: Arc::new(Inner { summary, slot, rest, content }) }
+        let (handles, slot) = (AtomicUsize::new(0), Slot::new(store));
+        Self::handle(&Arc::new(Inner { handles, slot, rest, content }))
+    }
+
+    pub(super) fn handle(inner: &Arc<Inner>) -> Self {
+        inner.handles.fetch_add(1, Ordering::Relaxed);
+        Self { inner: inner.clone(), slot: inner.slot.index }
     }
 
     pub(super) fn store(&self) -> &Arc<Store> {
@@ -240,6 +243,20 @@ pub(super) fn check_index(what: &str, index: usize, count: usize) -> Result<usiz
         return Ok(index);
     }
     Err(error!(Misuse, "there is no {what} {index}: the model has {count}"))
+}
+
+impl Clone for Model {
+    fn clone(&self) -> Self {
+        Self::handle(&self.inner)
+    }
+}
+
+impl Drop for Model {
+    fn drop(&mut self) {
+        if self.inner.handles.fetch_sub(1, Ordering::AcqRel) == 1 {
+            self.store().rosters.remove(self.slot);
+        }
+    }
 }
 
 impl PartialEq for Model {

@@ -2,8 +2,8 @@
 
 use super::instance::determinant;
 use super::list::Group;
-use super::summary::{RunKey, Span, Whole};
-use super::{DrawList, Extent, Frustum, Instance};
+use super::summary::{RunKey, Span};
+use super::{DrawList, Extent, Frustum, Instance, Summary};
 use crate::Result;
 use crate::engine::Model;
 use crate::engine::assembly::Part;
@@ -65,7 +65,7 @@ pub(in crate::engine) struct Step {
 /// Some instances of a mesh.
 #[derive(Clone)]
 struct Item {
-    run: usize,
+    run: u32,
     mesh: Span,
     instances: Range<u32>,
 }
@@ -92,7 +92,7 @@ pub(in crate::engine) struct Batches {
 
 impl Item {
     fn command(&self) -> DrawIndexedIndirectCommand {
-        let Span { first_index, index_count, first_vertex, .. } = self.mesh;
+        let Span { first_index, index_count, first_vertex } = self.mesh;
         DrawIndexedIndirectCommand::new(
             first_index..first_index + index_count,
             first_vertex as i32,
@@ -124,11 +124,10 @@ impl Batches {
         for group in list.groups() {
             let in_view = group.visible[0].len() + group.visible[1].len();
             self.objects += in_view as u64;
-            match &group.summary.whole {
-                _ if purpose == Purpose::Shadow && !group.summary.casts_shadows => {}
-                _ if purpose != Purpose::Shadow && in_view == 0 => {}
-                Some(whole) if for_camera => self.add_whole(device, group, whole)?,
-                _ => self.add_parts(group, frustum, purpose),
+            if for_camera && group.summary.is_whole {
+                self.add_whole(device, group)?;
+            } else if if purpose == Purpose::Shadow { group.summary.casts_shadows } else { in_view > 0 } {
+                self.add_parts(group, frustum, purpose);
             }
         }
         self.order_opaque(purpose != Purpose::Pick);
@@ -157,19 +156,21 @@ impl Batches {
 
     /// The list has culled and split these copies already.
     #[inline]
-    fn add_whole(&mut self, device: &Device, group: Group, whole: &Whole) -> Result<()> {
+    fn add_whole(&mut self, device: &Device, group: Group) -> Result<()> {
+        let Summary { run: key, mesh, has_triangles, .. } = *group.summary;
         let part = || &group.assembly.parts[0];
         for (copies, mirrored) in group.visible.into_iter().zip([false, true]) {
             let count = copies.len() as u32;
+            self.triangles += u64::from(mesh.index_count / 3 * u32::from(has_triangles)) * u64::from(count);
             if copies.len() >= BULK {
                 let run = self.new_run(part(), mirrored, Layer::Opaque);
                 self.runs[run].bulk = Some(Buffer::transient(device, copies)?);
-                self.add_opaque(Item { run, mesh: whole.mesh, instances: 0..count });
+                self.add_opaque(Item { run: run as u32, mesh, instances: 0..count });
             } else if count > 0 {
-                let run = self.run(whole.run, part, mirrored, Layer::Opaque);
+                let run = self.run(key, part, mirrored, Layer::Opaque);
                 let (first, tag) = (self.instances.len() as u32, self.runs[run].material);
                 self.instances.extend(copies.iter().map(|copy| copy.with_tag(tag)));
-                self.add_opaque(Item { run, mesh: whole.mesh, instances: first..first + count });
+                self.add_opaque(Item { run: run as u32, mesh, instances: first..first + count });
             }
         }
         Ok(())
@@ -181,8 +182,8 @@ impl Batches {
         self.poses.extend_from_slice(&assembly.poses);
         let group = if purpose == Purpose::Shadow { group } else { Group { hidden: &[], ..group } };
         for part in &assembly.parts {
-            let mesh = Span::new(&part.geometry);
-            if purpose == Purpose::Shadow && !(part.surface.casts_shadows() && mesh.triangles > 0) {
+            let (mesh, triangles) = (Span::new(&part.geometry), part.geometry.triangles());
+            if purpose == Purpose::Shadow && !(part.surface.casts_shadows() && triangles > 0) {
                 continue;
             }
             let (extent, layer) = (Extent::new(part.bounds), layer(part, purpose));
@@ -201,20 +202,20 @@ impl Batches {
                     });
                     let tag = part.pose.map_or(self.runs[run].material, |pose| first_pose + pose);
                     let instance = Instance::new(&matrix, tag);
+                    self.triangles += triangles;
                     if let (Purpose::Lit(forward), Layer::Transmissive | Layer::Blended) =
                         (purpose, layer)
                     {
                         let arrival = self.sorted.len() as u32;
-                        let item = Item { run, mesh, instances: arrival..arrival };
+                        let item = Item { run: run as u32, mesh, instances: arrival..arrival };
                         self.sorted.push((placed.center.xyz().dot(forward), item, instance));
-                        self.triangles += u64::from(mesh.triangles);
                         continue;
                     }
                     let at = self.instances.len() as u32;
                     self.instances.push(instance);
-                    self.add_opaque(Item { run, mesh, instances: at..at + 1 });
+                    self.add_opaque(Item { run: run as u32, mesh, instances: at..at + 1 });
                     if purpose == Purpose::Pick {
-                        self.owners.push((copy.tag, model.clone(), part.node));
+                        self.owners.push((copy.tag, Model::handle(model), part.node));
                     }
                 }
             }
@@ -223,7 +224,6 @@ impl Batches {
 
     #[inline(always)]
     fn add_opaque(&mut self, item: Item) {
-        self.triangles += u64::from(item.mesh.triangles) * item.instances.len() as u64;
         match self.opaque.last_mut() {
             Some(last)
                 if (last.run, last.mesh, last.instances.end)
@@ -232,7 +232,7 @@ impl Batches {
                 last.instances.end = item.instances.end;
             }
             _ => {
-                self.runs[item.run].cursor += 1;
+                self.runs[item.run as usize].cursor += 1;
                 self.opaque.push(item);
             }
         }
@@ -290,15 +290,15 @@ impl Batches {
         }
         self.commands.resize(end, DrawIndexedIndirectCommand::new(0..0, 0, 0..0));
         for item in &self.opaque {
-            self.commands[runs[item.run].cursor] = item.command();
-            runs[item.run].cursor += 1;
+            self.commands[runs[item.run as usize].cursor] = item.command();
+            runs[item.run as usize].cursor += 1;
         }
     }
 
     fn order_sorted(&mut self) {
         let runs = &self.runs;
         self.sorted.sort_unstable_by(|a, b| {
-            let by_layer = runs[a.1.run].layer.cmp(&runs[b.1.run].layer);
+            let by_layer = runs[a.1.run as usize].layer.cmp(&runs[b.1.run as usize].layer);
             by_layer.then(b.0.total_cmp(&a.0)).then(a.1.instances.start.cmp(&b.1.instances.start))
         });
         for same_run in self.sorted.chunk_by(|a, b| a.1.run == b.1.run) {
@@ -310,7 +310,7 @@ impl Batches {
                 self.commands.push(Item { instances, ..same_mesh[0].1.clone() }.command());
             }
             self.steps.push(Step {
-                run: same_run[0].1.run,
+                run: same_run[0].1.run as usize,
                 commands: start..self.commands.len(),
                 mixed: false,
             });

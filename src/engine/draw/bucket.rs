@@ -1,7 +1,7 @@
 //! The copies of a model that is drawn more than once. Each of its draws runs [`Bucket::add`].
 
 use super::instance::determinant;
-use super::{Extent, Frustum, Instance, Summary};
+use super::{Extent, Frustum, Instance};
 use crate::scene::Bounds;
 use glam::{Mat4, Vec4, Vec4Swizzles};
 
@@ -66,15 +66,15 @@ pub(super) struct Bucket {
 }
 
 impl Bucket {
-    pub fn open(&mut self, owner: usize, summary: &Summary) {
-        let Extent { center, half } = summary.extent;
+    pub fn open(&mut self, owner: usize, extent: Extent, keeps_hidden: bool) {
+        let Extent { center, half } = extent;
         let holds_origin = center.abs().cmple(half).all();
         self.owner = owner;
         self.used_lately = true;
-        self.keeps_hidden = summary.acts_unseen();
+        self.keeps_hidden = keeps_hidden;
         self.margin = if holds_origin { Vec4::ZERO } else { Vec4::INFINITY };
         self.reach = Vec4::splat(-(center.abs() + half).length_squared());
-        self.extent = summary.extent;
+        self.extent = extent;
         self.spread = [0, 1, 2]
             .map(|axis| Extent { center: Vec4::splat(center[axis]), half: Vec4::splat(half[axis]) });
     }
@@ -163,7 +163,7 @@ mod tests {
 
             let (mut quick, mut exact) = (Sieve::new(frustum), Sieve::new(frustum));
             let mut bucket = Bucket::default();
-            bucket.open(1, &Summary { extent, casts_shadows: true, has_lights: false, whole: None });
+            bucket.open(1, extent, true);
             bucket.add(&mut quick, &matrix, 0);
             let place = exact.place(&extent, &matrix);
             // The box around a turned box has corners that the model's sphere does not reach.

@@ -1,12 +1,15 @@
 //! The draws of one view, culled as they come and grouped by model.
 
 use super::bucket::{Bucket, Place, Sieve};
+use super::roster::Roster;
 use super::{Frustum, Instance, Summary};
 use crate::engine::assembly::{Assembly, Scratch};
+use crate::engine::model::Inner;
 use crate::engine::store::Store;
 use crate::engine::{Model, Pose};
 use crate::scene::Bounds;
 use glam::Mat4;
+use std::num::NonZeroU32;
 use std::sync::Arc;
 use std::{mem, slice};
 
@@ -15,19 +18,18 @@ const IDLE_FRAMES: u32 = 128;
 
 /// A model that is drawn in this view, or one posed draw.
 struct Entry {
-    model: Model,
-    summary: Summary,
+    slot: u32,
     first: Instance,
     /// Where its only copy belongs. `None` once it has more, which are all in its bucket.
     single: Option<Place>,
-    /// Its assembly in `posed`.
-    pose: Option<u32>,
+    /// How many of `posed` were in use once its own was built.
+    pose: Option<NonZeroU32>,
 }
 
 /// The copies of one model in one pose.
 #[derive(Clone, Copy)]
 pub(in crate::engine) struct Group<'a> {
-    pub model: &'a Model,
+    pub model: &'a Arc<Inner>,
     pub summary: &'a Summary,
     pub assembly: &'a Assembly,
     /// Those in view: as they are, and mirrored.
@@ -47,23 +49,30 @@ pub(in crate::engine) struct DrawList {
     sieve: Sieve,
     /// In the order of their first draws.
     entries: Vec<Entry>,
-    /// By the model's slot. A stale index is told by the entry having another model.
+    /// By the model's slot, and never cleared.
     entry_indices: Vec<u32>,
     /// By the model's slot.
     buckets: Vec<Bucket>,
+    open_buckets: Vec<u32>,
     /// One for each posed draw; the first `posed_count` are in use.
-    posed: Vec<Assembly>,
+    posed: Vec<(Assembly, Summary)>,
     posed_count: usize,
     most_posed_lately: usize,
     scratch: Scratch,
-    /// Models of recorded views. Their vertices must stay until the frame is submitted.
-    recorded: Vec<Model>,
-    store: Arc<Store>,
+    /// It keeps the models' vertices until the frame is submitted.
+    roster: Roster,
     frames: u32,
     /// Draws so far in this frame.
     pub objects: u32,
     /// Whether a model of another engine was drawn.
     pub foreign: bool,
+}
+
+impl Entry {
+    #[inline(always)]
+    fn posed<'a, T>(&self, posed: &'a [T]) -> Option<&'a T> {
+        self.pose.map(|count| &posed[count.get() as usize - 1])
+    }
 }
 
 #[inline(always)]
@@ -78,12 +87,12 @@ impl DrawList {
             entries: Vec::new(),
             entry_indices: Vec::new(),
             buckets: Vec::new(),
+            open_buckets: Vec::new(),
             posed: Vec::new(),
             posed_count: 0,
             most_posed_lately: 0,
             scratch: Scratch::default(),
-            recorded: Vec::new(),
-            store: store.clone(),
+            roster: Roster::new(store),
             frames: 0,
             objects: 0,
             foreign: false,
@@ -108,26 +117,31 @@ impl DrawList {
     /// A model's first copy goes in its entry, and the second opens its bucket.
     #[inline(never)]
     fn add_early(&mut self, model: &Model, matrix: Mat4, object: u32) {
-        if !self.accepts(model) {
+        if !self.roster.admit(model) {
+            self.foreign = true;
             return;
         }
-        let slot = model.slot as usize;
-        if slot >= self.entry_indices.len() {
-            self.entry_indices.resize(slot + 1, u32::MAX);
+        let (slot, index) = (model.slot, model.slot as usize);
+        let summary = self.roster.get(slot).1;
+        if index >= self.entry_indices.len() {
+            self.entry_indices.resize(index + 1, u32::MAX);
         }
-        let known = self.entries.get_mut(self.entry_indices[slot] as usize);
-        let Some(entry) = known.filter(|entry| entry.model == *model && entry.pose.is_none())
-        else {
-            self.entry_indices[slot] = self.entries.len() as u32;
-            return self.add_entry(model, &model.inner.summary, None, &matrix, object);
+        // A stale index is no smaller than the length, or names another model's entry.
+        let known = self.entries.get_mut(self.entry_indices[index] as usize);
+        let Some(entry) = known.filter(|entry| entry.slot == slot && entry.pose.is_none()) else {
+            self.entry_indices[index] = self.entries.len() as u32;
+            let single = Some(self.sieve.place(&summary.extent(), &matrix));
+            let first = Instance::new(&matrix, object);
+            return self.entries.push(Entry { slot, first, single, pose: None });
         };
-        if slot >= self.buckets.len() {
-            self.buckets.resize_with(slot + 1, Bucket::default);
+        if index >= self.buckets.len() {
+            self.buckets.resize_with(index + 1, Bucket::default);
         }
-        let bucket = &mut self.buckets[slot];
-        bucket.open(address(model), &entry.summary);
+        let bucket = &mut self.buckets[index];
+        bucket.open(address(model), summary.extent(), summary.acts_unseen());
         if let Some(place) = entry.single.take() {
             bucket.keep(place, entry.first);
+            self.open_buckets.push(slot);
         }
         bucket.add(&mut self.sieve, &matrix, object);
     }
@@ -135,42 +149,22 @@ impl DrawList {
     pub fn add_posed(&mut self, pose: &Pose, matrix: &Mat4) {
         let object = self.objects;
         self.objects = object.wrapping_add(1);
-        if !self.accepts(&pose.model) {
+        if !self.roster.admit(&pose.model) {
+            self.foreign = true;
             return;
         }
-        let index = self.posed_count;
-        if index == self.posed.len() {
-            self.posed.push(Assembly::default());
+        if self.posed_count == self.posed.len() {
+            self.posed.push(Default::default());
         }
+        let (assembly, summary) = &mut self.posed[self.posed_count];
         self.posed_count += 1;
-        self.posed[index].build(&pose.model.inner.content, &pose.posture, &mut self.scratch);
-        let summary = Summary::new(&self.posed[index]);
-        self.add_entry(&pose.model, &summary, Some(index as u32), matrix, object);
-    }
-
-    fn accepts(&mut self, model: &Model) -> bool {
-        let is_ours = Arc::ptr_eq(model.store(), &self.store);
-        if !is_ours {
-            self.foreign = true;
-        }
-        is_ours
-    }
-
-    #[inline(always)]
-    fn add_entry(
-        &mut self,
-        model: &Model,
-        summary: &Summary,
-        pose: Option<u32>,
-        matrix: &Mat4,
-        object: u32,
-    ) {
+        assembly.build(&pose.model.inner.content, &pose.posture, &mut self.scratch);
+        *summary = Summary::new(assembly);
         self.entries.push(Entry {
-            single: Some(self.sieve.place(&summary.extent, matrix)),
-            summary: *summary,
-            model: model.clone(),
+            slot: pose.model.slot,
             first: Instance::new(matrix, object),
-            pose,
+            single: Some(self.sieve.place(&summary.extent(), matrix)),
+            pose: NonZeroU32::new(self.posed_count as u32),
         });
     }
 
@@ -179,18 +173,16 @@ impl DrawList {
     }
 
     pub fn groups(&self) -> impl Iterator<Item = Group<'_>> {
-        self.entries.iter().map(|Entry { model, summary, first, single, pose }| {
-            let list = |place: Place| match *single {
-                Some(own) => &slice::from_ref(first)[..usize::from(own == place)],
-                None => &self.buckets[model.slot as usize].lists[place as usize],
+        self.entries.iter().map(|entry| {
+            let (model, summary) = self.roster.get(entry.slot);
+            let (assembly, summary) =
+                entry.posed(&self.posed).map_or((&model.rest, summary), |it| (&it.0, &it.1));
+            let list = |place: Place| match entry.single {
+                Some(own) => &slice::from_ref(&entry.first)[..usize::from(own == place)],
+                None => &self.buckets[entry.slot as usize].lists[place as usize],
             };
-            Group {
-                model,
-                summary,
-                assembly: pose.map_or(&model.inner.rest, |index| &self.posed[index as usize]),
-                visible: [list(Place::InView), list(Place::Mirrored)],
-                hidden: list(Place::Hidden),
-            }
+            let visible = [list(Place::InView), list(Place::Mirrored)];
+            Group { model, summary, assembly, visible, hidden: list(Place::Hidden) }
         })
     }
 
@@ -203,32 +195,30 @@ impl DrawList {
     pub fn set_frustum(&mut self, frustum: Frustum) {
         self.sieve = Sieve::new(frustum);
         for entry in &mut self.entries {
-            match &mut entry.single {
+            match entry.single {
                 Some(Place::Hidden) => {}
-                Some(place) => {
-                    *place = self.sieve.place(&entry.summary.extent, &entry.first.matrix());
+                Some(_) => {
+                    let at_rest = self.roster.get(entry.slot).1;
+                    let extent = entry.posed(&self.posed).map_or(at_rest, |it| &it.1).extent();
+                    entry.single = Some(self.sieve.place(&extent, &entry.first.matrix()));
                 }
-                None => self.buckets[entry.model.slot as usize].sift(&mut self.sieve),
+                None => self.buckets[entry.slot as usize].sift(&mut self.sieve),
             }
         }
     }
 
     /// Empties the list for the next view.
     pub fn end_view(&mut self) {
-        self.recorded.extend(self.entries.drain(..).map(|entry| {
-            if entry.single.is_none() {
-                self.buckets[entry.model.slot as usize].close();
-            }
-            entry.model
-        }));
+        self.entries.clear();
+        self.open_buckets.drain(..).for_each(|slot| self.buckets[slot as usize].close());
         self.most_posed_lately = self.most_posed_lately.max(self.posed_count);
-        self.posed[..mem::take(&mut self.posed_count)].iter_mut().for_each(Assembly::clear);
+        self.posed[..mem::take(&mut self.posed_count)].iter_mut().for_each(|it| it.0.clear());
         self.sieve = Sieve::new(self.sieve.frustum);
     }
 
     pub fn end_frame(&mut self) {
         self.end_view();
-        self.recorded.clear();
+        self.roster.end_frame();
         (self.objects, self.foreign, self.sieve.frustum) = (0, false, Frustum::default());
         self.frames = self.frames.wrapping_add(1);
         if self.frames.is_multiple_of(IDLE_FRAMES) {

@@ -5,6 +5,7 @@ mod bucket;
 mod frustum;
 mod instance;
 mod list;
+mod roster;
 mod summary;
 mod view;
 
@@ -12,5 +13,6 @@ pub(super) use batches::{Batches, Layer, Purpose, Run};
 pub(super) use frustum::{Extent, Frustum};
 pub(super) use instance::Instance;
 pub(super) use list::DrawList;
+pub(super) use roster::Rosters;
 pub(super) use summary::Summary;
 pub(super) use view::View;

@@ -1,57 +1,61 @@
-//! What a draw needs to know of a model, in one piece of memory.
-//!
-//! With thousands of different models, following pointers to their parts would cost a cache miss
-//! at each step.
+//! What a draw needs to know of a model, in less than a cache line.
 
 use super::Extent;
 use crate::engine::assembly::{Assembly, Part};
 use crate::engine::features::Features;
 use crate::engine::store::Geometry;
+use glam::{Vec3, Vec4Swizzles};
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(in crate::engine) struct Summary {
-    pub extent: Extent,
+    center: Vec3,
+    half: Vec3,
     pub casts_shadows: bool,
     pub has_lights: bool,
-    /// Its only part, if the GPU can take the model's instances as they are.
-    pub(super) whole: Option<Whole>,
-}
-
-/// A rigid, opaque part at the model's origin.
-#[derive(Clone, Copy)]
-pub(super) struct Whole {
-    pub run: RunKey,
-    pub mesh: Span,
+    /// Whether it is one rigid, opaque part at the origin, whose instances the GPU can take as
+    /// they are. The fields below are those of that part.
+    pub(super) is_whole: bool,
+    pub(super) has_triangles: bool,
+    pub(super) run: RunKey,
+    pub(super) mesh: Span,
 }
 
 /// Equal for parts that can share a run.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub(super) struct RunKey {
     surface: usize,
     vertices: usize,
 }
 
 /// A mesh's place in its page.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(super) struct Span {
     pub first_index: u32,
     pub index_count: u32,
     pub first_vertex: u32,
-    pub triangles: u32,
 }
 
 impl Summary {
     pub fn new(assembly: &Assembly) -> Self {
         let sorted = Features::TRANSMISSION | Features::BLEND;
-        let only = assembly.parts.first().filter(|_| assembly.simple);
+        let whole = (assembly.parts.first())
+            .filter(|part| assembly.simple && !part.surface.features.intersects(sorted));
+        let Extent { center, half } = Extent::new(assembly.bounds);
         Self {
-            extent: Extent::new(assembly.bounds),
+            center: center.xyz(),
+            half: half.xyz(),
             casts_shadows: assembly.casts_shadows,
             has_lights: !assembly.lights.is_empty(),
-            whole: only
-                .filter(|part| !part.surface.features.intersects(sorted))
-                .map(|part| Whole { run: RunKey::new(part), mesh: Span::new(&part.geometry) }),
+            is_whole: whole.is_some(),
+            has_triangles: whole.is_some_and(|part| part.geometry.triangles() > 0),
+            run: whole.map(RunKey::new).unwrap_or_default(),
+            mesh: whole.map(|part| Span::new(&part.geometry)).unwrap_or_default(),
         }
+    }
+
+    #[inline]
+    pub fn extent(&self) -> Extent {
+        Extent { center: self.center.extend(0.0), half: self.half.extend(0.0) }
     }
 
     /// Whether a copy that is out of view may still show, by its shadow or its lights.
@@ -76,7 +80,6 @@ impl Span {
             first_index: geometry.indices.start,
             index_count: geometry.indices.len() as u32,
             first_vertex: geometry.vertices.start,
-            triangles: geometry.triangles() as u32,
         }
     }
 }

@@ -70,7 +70,7 @@ impl Planner {
     pub fn new(scene: &Scene) -> Option<Self> {
         let mut casters = Bounds::EMPTY;
         for group in scene.list.groups().filter(|group| group.summary.casts_shadows) {
-            let extent = group.summary.extent;
+            let extent = group.summary.extent();
             let placed = group.all().map(|copy| extent.transformed(&copy.matrix()).bounds());
             casters = placed.fold(casters, Bounds::union);
         }

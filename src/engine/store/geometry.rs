@@ -13,9 +13,8 @@ use parking_lot::Mutex;
 use std::ops::Range;
 use std::sync::{Arc, Weak};
 
-/// The vertices of the first page of a kind. Each further one is twice as large, up to a point.
-const SMALLEST_PAGE: u32 = 1 << 10;
-const MOST_DOUBLINGS: usize = 8;
+/// The vertices of the first pages of a kind. They grow fast, as each page takes draw calls.
+const PAGE_SIZES: [u32; 3] = [1 << 12, 1 << 15, 1 << 18];
 const INDICES_PER_VERTEX: u32 = 4;
 
 /// One buffer for each attribute, so that a pipeline fetches only those that it reads.
@@ -121,7 +120,7 @@ impl Geometry {
         if let Some(geometry) = alike().find_map(|page| page.take(vertices, indices)) {
             return Ok(geometry);
         }
-        let size = SMALLEST_PAGE << alike().count().min(MOST_DOUBLINGS);
+        let size = PAGE_SIZES[alike().count().min(PAGE_SIZES.len() - 1)];
         drop(pages);
         let page =
             Page::new(store, features, size.max(vertices), indices.max(size * INDICES_PER_VERTEX))?;

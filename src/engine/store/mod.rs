@@ -14,6 +14,7 @@ pub(super) use panorama::{HDR_FORMAT, PanoramaMaps};
 pub(super) use surface::{Maps, Surface};
 pub(super) use textures::TextureSet;
 
+use super::draw::Rosters;
 use crate::gpu::Device;
 use cache::WeakCache;
 use free_list::FreeList;
@@ -23,6 +24,7 @@ use std::sync::{Arc, Weak};
 
 pub(super) struct Store {
     pub device: Device,
+    pub rosters: Rosters,
     pages: Mutex<Vec<Weak<Page>>>,
     images: WeakCache<textures::ImageKey, textures::TextureImage>,
     texture_sets: WeakCache<textures::SetKey, TextureSet>,
@@ -35,6 +37,7 @@ impl Store {
     pub fn new(device: &Device) -> Self {
         Self {
             device: device.clone(),
+            rosters: Rosters::default(),
             pages: Mutex::default(),
             images: WeakCache::default(),
             texture_sets: WeakCache::default(),

@@ -1,0 +1,108 @@
+//! The models that an engine has drawn, side by side in one table.
+//!
+//! A frame must keep its models alive. Counting a reference for that would touch each model's own
+//! memory, and with thousands of models those cache misses would be most of the frame's cost. So
+//! the table takes one reference for good, and the model's last handle tells it to let go.
+
+use super::Summary;
+use crate::engine::Model;
+use crate::engine::model::Inner;
+use crate::engine::store::Store;
+use parking_lot::Mutex;
+use std::mem;
+use std::sync::{Arc, Weak};
+
+#[derive(Default)]
+#[repr(align(64))]
+struct Row {
+    model: Option<Arc<Inner>>,
+    summary: Summary,
+}
+
+/// Where the rows lie between frames, so that any thread can remove one.
+#[derive(Default)]
+struct Shelf {
+    rows: Vec<Row>,
+    /// While a frame has the rows: the slots to empty when it ends.
+    dropped: Option<Vec<u32>>,
+}
+
+impl Shelf {
+    fn remove(&mut self, slot: u32) {
+        if let Some(dropped) = &mut self.dropped {
+            dropped.push(slot);
+        } else if let Some(row) = self.rows.get_mut(slot as usize) {
+            row.model = None;
+        }
+    }
+}
+
+/// Those of all engines that share a store.
+#[derive(Default)]
+pub(in crate::engine) struct Rosters(Mutex<Vec<Weak<Mutex<Shelf>>>>);
+
+impl Rosters {
+    /// Each lets go of the model at once, or at the end of its open frame.
+    pub fn remove(&self, slot: u32) {
+        self.0.lock().iter().filter_map(Weak::upgrade).for_each(|shelf| shelf.lock().remove(slot));
+    }
+}
+
+pub(super) struct Roster {
+    /// By slot. Empty between frames.
+    rows: Vec<Row>,
+    has_rows: bool,
+    shelf: Arc<Mutex<Shelf>>,
+    store: Arc<Store>,
+}
+
+impl Roster {
+    pub fn new(store: &Arc<Store>) -> Self {
+        let shelf = Arc::default();
+        let mut shelves = store.rosters.0.lock();
+        shelves.retain(|shelf| shelf.strong_count() > 0);
+        shelves.push(Arc::downgrade(&shelf));
+        Self { rows: Vec::new(), has_rows: false, shelf, store: store.clone() }
+    }
+
+    /// Keeps the model at least until the frame ends. It fails for one of another store.
+    #[inline(always)]
+    pub fn admit(&mut self, model: &Model) -> bool {
+        let held = self.rows.get(model.slot as usize).and_then(|row| row.model.as_ref());
+        held.is_some_and(|held| Arc::ptr_eq(held, &model.inner)) || self.insert(model)
+    }
+
+    #[cold]
+    fn insert(&mut self, model: &Model) -> bool {
+        if !Arc::ptr_eq(model.store(), &self.store) {
+            return false;
+        }
+        if !mem::replace(&mut self.has_rows, true) {
+            let mut shelf = self.shelf.lock();
+            shelf.dropped = Some(Vec::new());
+            self.rows = mem::take(&mut shelf.rows);
+        }
+        let slot = model.slot as usize;
+        if slot >= self.rows.len() {
+            self.rows.resize_with(slot + 1, Row::default);
+        }
+        self.rows[slot] =
+            Row { model: Some(model.inner.clone()), summary: Summary::new(&model.inner.rest) };
+        true
+    }
+
+    /// Of a model that was admitted in this frame.
+    #[inline(always)]
+    pub fn get(&self, slot: u32) -> (&Arc<Inner>, &Summary) {
+        let Row { model, summary } = &self.rows[slot as usize];
+        (model.as_ref().expect("a frame keeps its models"), summary)
+    }
+
+    pub fn end_frame(&mut self) {
+        if mem::take(&mut self.has_rows) {
+            let mut shelf = self.shelf.lock();
+            shelf.rows = mem::take(&mut self.rows);
+            shelf.dropped.take().into_iter().flatten().for_each(|slot| shelf.remove(slot));
+        }
+    }
+}
