@@ -8,7 +8,7 @@ use andesite::{
     asset::{self, LoadOptions, Material, Mesh},
     engine::{Engine, Frame, Model},
     glam::{Mat4, Vec3, vec3},
-    gpu::{GraphicsPipeline, Shader},
+    gpu::CommandBuffer,
     renderer::Renderer,
     scene::{Camera, Color},
 };
@@ -30,7 +30,8 @@ fn time_frames(bencher: &mut Bencher, engine: &mut Engine, draw: impl Fn(&mut Fr
     bencher.iter_custom(|frames| {
         let mut total = Duration::ZERO;
         for _ in 0..frames {
-            engine.device().wait_idle().unwrap();
+            // `wait_idle` would also empty the pools that a frame loop keeps.
+            CommandBuffer::new(engine.device()).submit().unwrap().wait().unwrap();
             let mut frame = engine.frame().unwrap();
             let start = Instant::now();
             draw(&mut frame);
@@ -74,12 +75,13 @@ fn draw_and_cull(criterion: &mut Criterion) {
 
 #[cfg(feature = "glsl")]
 fn record(criterion: &mut Criterion) {
+    use andesite::gpu::{GraphicsPipeline, Shader, ShaderStage};
     const SOURCE: &str = "#version 450
         layout(push_constant) uniform Object { mat4 transform; };
         void main() { gl_Position = transform[gl_VertexIndex]; }";
     let mut engine = engine();
     let device = engine.device();
-    let shader = Shader::from_glsl(device, andesite::gpu::ShaderStage::Vertex, SOURCE).unwrap();
+    let shader = Shader::from_glsl(device, ShaderStage::Vertex, SOURCE).unwrap();
     let pipeline = GraphicsPipeline::builder("objects").shader(&shader).build(device).unwrap();
     let mut group = criterion.benchmark_group("record");
     group.throughput(Throughput::Elements(OBJECTS as u64));

@@ -106,14 +106,14 @@ impl<'a> Frame<'a> {
 
     /// Draws a model in its rest pose. `transform` takes it from its own space to the world, and
     /// must be affine.
-    #[inline]
-    pub fn draw(&mut self, model: &Model, transform: Mat4) {
-        self.state.0.list.add(model, &transform);
+    #[inline(always)]
+    pub fn draw(&mut self, model: &Model, transform: impl Into<Mat4>) {
+        self.state.0.list.add(model, &transform.into());
     }
 
     /// Draws a model as `pose` has it now.
-    pub fn draw_posed(&mut self, pose: &Pose, transform: Mat4) {
-        self.state.0.list.add_posed(pose, &transform);
+    pub fn draw_posed(&mut self, pose: &Pose, transform: impl Into<Mat4>) {
+        self.state.0.list.add_posed(pose, &transform.into());
     }
 
     /// Adds a light to this view and all later ones. A model's own lights come with its draw.
@@ -128,8 +128,8 @@ impl<'a> Frame<'a> {
     }
 
     /// Draws the edges of a box as [`line`](Self::line)s.
-    pub fn outline(&mut self, bounds: Bounds, transform: Mat4, color: impl Into<Color>) {
-        let color = color.into();
+    pub fn outline(&mut self, bounds: Bounds, transform: impl Into<Mat4>, color: impl Into<Color>) {
+        let (transform, color): (Mat4, Color) = (transform.into(), color.into());
         let corners = bounds.corners().map(|corner| (transform * corner.extend(1.0)).truncate());
         let edges = (0..8).flat_map(|from| [1, 2, 4].map(|axis| (from, from | axis)));
         for (from, to) in edges.filter(|edge| edge.0 != edge.1 && !bounds.is_empty()) {

@@ -1,8 +1,8 @@
 //! A model on the GPU.
 
-use super::Pose;
 use super::assembly::{Assembly, Posture};
 use super::store::{Geometry, Slot, Store, Surface};
+use super::{Pose, Which};
 use crate::Result;
 use crate::asset::{self, Material, Mesh, ModelData, Node, Scene, Warning};
 use crate::error::{ensure, error};
@@ -200,10 +200,14 @@ impl Model {
         Ok(Self::assemble(self.store(), content))
     }
 
-    /// Replaces the material at `index`, which is 0 in a model of one mesh.
-    pub fn set_material(&mut self, index: usize, material: &Material) -> Result<()> {
+    /// Replaces a material, given by name or index. The index is 0 in a model of one mesh.
+    pub fn set_material<'a>(
+        &mut self,
+        replaced: impl Into<Which<'a>>,
+        material: &Material,
+    ) -> Result<()> {
+        let index = replaced.into().among("material", self.material_names())?;
         let mut content = self.inner.content.clone();
-        check_index("material", index, content.materials.len())?;
         content.materials[index].1 = self.surface(material)?;
         *self = Self::assemble(self.store(), content);
         Ok(())

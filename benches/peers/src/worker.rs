@@ -57,7 +57,7 @@ pub fn serve<C: Contender>(case: &str, create: impl FnOnce(&Scene) -> Result<C>)
                     "cpu_elapsed_ms": clock.elapsed_ms,
                     "frame_ms": frame_ms,
                     "peak_mb": peak_mb,
-"bytes_per_object": (peak_mb - fixed_mb) * 1e6 / scene.objects.len() as f64,
+                "bytes_per_object": (peak_mb - fixed_mb) * 1e6 / scene.objects.len() as f64,
                 })
             }
             ["picture", step, path] => {

@@ -77,6 +77,10 @@ impl<'a> Input<'a> {
     pub(crate) fn into_bytes(mut self) -> Result<Cow<'a, [u8]>> {
         match self {
             Self::Bytes(cursor) if cursor.position() == 0 => Ok(cursor.into_inner()),
+            #[cfg(unix)]
+            Self::File(ref reader) if self.len() > PIECE_BYTES as u64 => {
+                Ok(read_in_parallel(reader, self.len())?.into())
+            }
             _ => {
                 let mut bytes = Vec::new();
                 self.append_to(&mut bytes, usize::MAX)?;
@@ -97,7 +101,42 @@ impl<'a> Input<'a> {
     }
 }
 
+#[cfg(unix)]
+const PIECE_BYTES: usize = 4 << 20;
+
+/// The last `length` bytes. A cached file's time goes to fresh pages and copying, which all cores
+/// can share.
+#[cfg(unix)]
+fn read_in_parallel(reader: &BufReader<Take<File>>, length: u64) -> Result<Vec<u8>> {
+    use rayon::prelude::*;
+    use std::{io::Seek, os::unix::fs::FileExt};
+    let mut file = reader.get_ref().get_ref();
+    let start = file.stream_position()? - reader.buffer().len() as u64;
+    let bytes = usize::try_from(length).ok().and_then(|it| bytemuck::try_zeroed_vec(it).ok());
+    let mut bytes =
+        bytes.ok_or_else(|| error!(OutOfMemory, "there is no memory for {length} bytes"))?;
+    bytes.par_chunks_mut(PIECE_BYTES).enumerate().try_for_each(|(index, piece)| {
+        file.read_exact_at(piece, start + (index * PIECE_BYTES) as u64)
+    })?;
+    Ok(bytes)
+}
+
 fn check(metadata: &Metadata, max_bytes: u64) -> Result<()> {
     ensure!(metadata.is_file(), InvalidData, "it is a device, a pipe or a socket, not a file");
     check_size(metadata.len(), max_bytes)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_rest_of_a_large_file_is_read_whole() {
+        let content = Vec::from_iter((0..9_000_001u32).map(|at| (at % 251) as u8));
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, &content).unwrap();
+        let mut input = Input::open(file.path(), u64::MAX).unwrap().unwrap();
+        input.append_to(&mut Vec::new(), 3).unwrap();
+        assert!(input.into_bytes().unwrap() == &content[3..]);
+    }
 }

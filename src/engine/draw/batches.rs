@@ -126,7 +126,11 @@ impl Batches {
             self.objects += in_view as u64;
             if for_camera && group.summary.is_whole {
                 self.add_whole(device, group)?;
-            } else if if purpose == Purpose::Shadow { group.summary.casts_shadows } else { in_view > 0 } {
+            } else if if purpose == Purpose::Shadow {
+                group.summary.casts_shadows
+            } else {
+                in_view > 0
+            } {
                 self.add_parts(group, frustum, purpose);
             }
         }
@@ -161,7 +165,8 @@ impl Batches {
         let part = || &group.assembly.parts[0];
         for (copies, mirrored) in group.visible.into_iter().zip([false, true]) {
             let count = copies.len() as u32;
-            self.triangles += u64::from(mesh.index_count / 3 * u32::from(has_triangles)) * u64::from(count);
+            self.triangles +=
+                u64::from(mesh.index_count / 3 * u32::from(has_triangles)) * u64::from(count);
             if copies.len() >= BULK {
                 let run = self.new_run(part(), mirrored, Layer::Opaque);
                 self.runs[run].bulk = Some(Buffer::transient(device, copies)?);

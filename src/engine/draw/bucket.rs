@@ -75,8 +75,10 @@ impl Bucket {
         self.margin = if holds_origin { Vec4::ZERO } else { Vec4::INFINITY };
         self.reach = Vec4::splat(-(center.abs() + half).length_squared());
         self.extent = extent;
-        self.spread = [0, 1, 2]
-            .map(|axis| Extent { center: Vec4::splat(center[axis]), half: Vec4::splat(half[axis]) });
+        self.spread = [0, 1, 2].map(|axis| Extent {
+            center: Vec4::splat(center[axis]),
+            half: Vec4::splat(half[axis]),
+        });
     }
 
     /// Settles most copies by where their origin is, with the same result as [`Sieve::place`].

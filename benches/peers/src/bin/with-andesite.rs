@@ -4,7 +4,7 @@ use andesite::{
     app::App,
     asset::{self, LoadOptions, Material, Mesh, Texture, TextureMap, Wrap},
     engine::{Engine, Frame, Model, ToneMapping},
-    gpu::{Buffer, BufferUsage, CullMode, GraphicsPipeline, IndexBuffer, Shader},
+    gpu::{Buffer, BufferUsage, CommandBuffer, CullMode, GraphicsPipeline, IndexBuffer, Shader},
     renderer::Renderer,
     scene::{Camera, Color},
 };
@@ -123,7 +123,8 @@ impl Contender for Andesite {
         self.drawing.draw(&mut frame, scene, clock)?;
         frame.finish()?;
         clock.submitted();
-        Ok(self.engine.device().wait_idle()?)
+        // `wait_idle` would also empty the pools that a frame loop keeps.
+        Ok(CommandBuffer::new(self.engine.device()).submit()?.wait()?)
     }
 
     fn picture(&mut self, scene: &Scene) -> Result<Vec<u8>> {

@@ -38,7 +38,8 @@ pub fn run(plan: &Plan, results: &mut Results) -> Result {
             worker.ask(&format!("frame {step}"))?;
             for frame in 1..=MEASURED_FRAMES_IN_TURN {
                 let reply = worker.ask(&format!("frame {}", step + frame))?;
-                let memory: &[_] = if *case == "million" { &["bytes_per_object", "peak_mb"] } else { &[] };
+                let memory: &[_] =
+                    if *case == "million" { &["bytes_per_object", "peak_mb"] } else { &[] };
                 for &metric in ["cpu_ms", "cpu_elapsed_ms", "frame_ms"].iter().chain(memory) {
                     let sample = reply[metric].as_f64().ok_or("a figure is missing")?;
                     results.add(case, contender, metric, sample);

@@ -107,7 +107,11 @@ fn render_jobs(plan: &Plan) -> Result<Vec<Job>> {
             // `--dry-run` ignores configuration files, which turn on costly effects.
             command.arg(model).arg("--dry-run").arg(format!("--resolution={WIDTH},{HEIGHT}"));
             command.arg(format!("--output={}", picture.display()));
-            command.args(["--camera-position=0,0,6.5", "--camera-focal-point=0,0,0", "--camera-view-angle=30"]);
+            command.args([
+                "--camera-position=0,0,6.5",
+                "--camera-focal-point=0,0,0",
+                "--camera-view-angle=30",
+            ]);
         } else {
             command = sibling("andesite")?;
             command.arg("render").arg(model).arg(format!("--size={WIDTH}x{HEIGHT}"));
