@@ -12,7 +12,8 @@
 //! of date*, and a new one is made from it.
 //!
 //! The chart has a column for each recent frame. The square is in the row of its slot, and the bar
-//! is the share of its time that the CPU spent on the fence. A white column marks a new size.
+//! is the share of its time that the CPU spent on the fence. Grey adds its waits to acquire and
+//! present. A white column marks a new size.
 //!
 //! Vulkan: `vkWaitForFences`, `VkSemaphore` in `VkSubmitInfo` and `VkPresentInfoKHR`,
 //! `minImageCount` and `oldSwapchain` in `VkSwapchainCreateInfoKHR`.
@@ -25,7 +26,7 @@
 #![forbid(unsafe_code)]
 
 use andesite::{gpu::*, prelude::*};
-use std::collections::VecDeque;
+use std::{collections::VecDeque, time::Duration};
 
 const COLUMNS: usize = 36;
 const SLOT_COLORS: [u32; 3] = [0xff7a45, 0x36cfc9, 0xb37feb];
@@ -71,11 +72,18 @@ fn main() -> andesite::Result<()> {
         load = (load << u32::from(input.pressed(Key::Up)) >> u32::from(input.pressed(Key::Down)))
             .clamp(1, 4096);
 
+        let all_waits = frame.stats().wait_time;
         let commands = frame.commands();
         let resized = size.replace(commands.size()).is_some_and(|old| old != commands.size());
-        let waited = commands.slot_wait().as_secs_f32() / input.delta().max(1e-6);
+        let share =
+            |wait: Duration| (wait.as_secs_f32() / input.delta().max(1e-6)).clamp(0.02, 1.0);
         history.truncate(COLUMNS - 1);
-        history.push_front((commands.slot(), waited.clamp(0.02, 1.0), resized));
+        history.push_front((
+            commands.slot(),
+            share(commands.slot_wait()),
+            share(all_waits),
+            resized,
+        ));
         let (slots, images) =
             (commands.renderer().frames_in_flight(), commands.renderer().image_count());
         input.set_status(format_args!(
@@ -84,13 +92,14 @@ fn main() -> andesite::Result<()> {
         ));
 
         let mut shapes = Vec::new();
-        for (age, &(slot, waited, resized)) in history.iter().enumerate() {
+        for (age, &(slot, fence, all, resized)) in history.iter().enumerate() {
             let (x, width) = (1.0 - (age as f32 + 0.9) / COLUMNS as f32, 0.8 / COLUMNS as f32);
             let mut add =
                 |y, height, hex| shapes.push([vec4(x, y, width, height), Color::hex(hex).into()]);
             add(0.05, 0.9, if resized { 0xffffff } else { 0x1f2430 });
             add(0.07 + 0.1 * slot as f32, 0.08, SLOT_COLORS[slot]);
-            add(0.95 - 0.55 * waited, 0.55 * waited, SLOT_COLORS[slot]);
+            add(0.95 - 0.55 * all, 0.55 * all, 0x4a5263);
+            add(0.95 - 0.55 * fence, 0.55 * fence, SLOT_COLORS[slot]);
         }
         // The GPU may still be reading the last frame's shapes, so these get memory of their own.
         let shapes = Buffer::transient(&device, &shapes)?;
