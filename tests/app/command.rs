@@ -214,8 +214,10 @@ fn the_viewer_draws_what_render_does_and_obeys_its_keys() {
     assert_eq!(without_panel, folder.render(options));
     assert_eq!(ran.stdout, "square.gltf, 2 triangles\n");
     let (with_panel, _) = view("2,v");
-    assert_eq!(with_panel.pixel(280, 180), [0, 255, 0, 255]);
-    assert_ne!(with_panel.pixel(100, 100), without_panel.pixel(100, 100));
+    // The panel takes the left half, and the square is whole in the right one.
+    let is_lime = |pixel| pixel == [0, 255, 0, 255];
+    assert_near(count_in(&with_panel, 330..440, is_lime), 90.0 * 90.0, 0.03);
+    assert_ne!(with_panel.pixel(2, 2), without_panel.pixel(2, 2));
     let (wireframe, _) = view("p,w");
     assert!((1..count(&without_panel, reddish) / 4).contains(&count(&wireframe, reddish)));
 }

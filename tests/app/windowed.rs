@@ -2,6 +2,7 @@
 
 use crate::models::{BLUE, RED, write_green_panorama, write_square};
 use crate::{support::*, x11::Desktop};
+use andesite::Picture;
 use std::{f32::consts::PI, fs};
 
 #[test]
@@ -43,7 +44,7 @@ fn a_hidpi_window_has_more_pixels() {
 }
 
 #[test]
-fn the_viewer_reloads_survives_a_bad_save_and_zooms() {
+fn the_viewer_reloads_survives_a_bad_save_and_obeys_the_mouse() {
     let folder = tempfile::tempdir().unwrap();
     let model = folder.path().join("square.gltf");
     write_square(&model, RED);
@@ -52,16 +53,22 @@ fn the_viewer_reloads_survives_a_bad_save_and_zooms() {
         "--time=0",
         "--msaa=1",
     ]));
+    let beside_panel = |picture: &Picture| picture.pixel(480, 200);
     let window = desktop.window("2.triangles");
-    desktop.sees(&window, "red square", |picture| reddish(middle(picture)));
+    desktop.sees(&window, "red square", |picture| reddish(beside_panel(picture)));
 
     fs::write(&model, "{").unwrap();
     desktop.wait_for("error message", || desktop.log().contains("square.gltf").then_some(()));
-    desktop.sees(&window, "old square", |picture| reddish(middle(picture)));
+    desktop.sees(&window, "old square", |picture| reddish(beside_panel(picture)));
     write_square(&model, BLUE);
     let area = |picture: &_| count_in(picture, 260..720, bluish);
-    let before = area(&desktop.sees(&window, "blue square", |picture| bluish(middle(picture))));
+    let before =
+        area(&desktop.sees(&window, "blue square", |picture| bluish(beside_panel(picture))));
 
+    for (what, lines_only) in [("wireframe", true), ("faces", false)] {
+        desktop.xdotool(&format!("mousemove --window {window} 50 40 sleep 0.3 click 1"));
+        desktop.sees(&window, what, |picture| (area(picture) < before / 4) == lines_only);
+    }
     desktop.xdotool(&format!("mousemove --window {window} 600 200 click --repeat 6 --delay 20 5"));
     desktop.sees(&window, "smaller square", |picture| (1..before / 3).contains(&area(picture)));
     desktop.xdotool("mousedown 1 sleep 0.2 mousemove_relative -- -340 0 sleep 0.2 mouseup 1");

@@ -6,6 +6,7 @@ use andesite::engine::{FrameStats, Settings, ViewMode};
 use andesite::{Result, asset::Node, prelude::*};
 use std::collections::HashSet;
 
+const WIDTH: f32 = 240.0;
 /// A tree of more nodes starts folded.
 const SMALL_TREE: usize = 40;
 
@@ -17,6 +18,7 @@ pub struct Panel {
 }
 
 impl Panel {
+    /// Leaves the rest of the window as the frame's viewport.
     pub fn show(
         &mut self,
         frame: &mut Frame<'_>,
@@ -32,50 +34,62 @@ impl Panel {
             (stage.animation, stage.variant, stage.scene, hidden.clone())
         };
         let before = choices(shown);
-        let model = shown.stage.pose.model().clone();
+        let mut covered = 0;
         input.ui(|ui| {
-            let window = egui::Window::new("Model")
-                .default_pos([8.0, 8.0])
-                .default_width(224.0)
-                .resizable(false);
-            window.show(ui.ctx(), |ui| {
-                ui.set_width(224.0);
-                if let Some(problem) = problem {
-                    ui.colored_label(ui.visuals().error_fg_color, problem);
-                }
-                settings(ui, frame.settings_mut());
-                if !model.animations().is_empty() {
-                    section(ui, "Animation", |ui| animations(ui, &model, shown));
-                }
-                if !model.variants().is_empty() {
-                    let names: Vec<_> = model.variants().iter().map(String::as_str).collect();
-                    section(ui, "Variant", |ui| {
-                        choice(ui, ["Variant", "Default"], &names, &mut shown.stage.variant)
-                    });
-                }
-                if model.scenes().len() > 1 {
-                    let names: Vec<_> = model.scenes().iter().map(|scene| scene.name()).collect();
-                    section(ui, "Scene", |ui| {
-                        choice(ui, ["Scene", "Default"], &names, &mut shown.stage.scene)
-                    });
-                }
-                section(ui, "Nodes", |ui| self.nodes(ui, &model, shown));
-                section(ui, "Statistics", |ui| statistics(ui, frame.stats()));
-                if !model.warnings().is_empty() {
-                    ui.collapsing(format!("Warnings ({})", model.warnings().len()), |ui| {
-                        egui::ScrollArea::vertical().max_height(150.0).show(ui, |ui| {
-                            for warning in model.warnings() {
-                                ui.label(warning.to_string());
-                            }
-                        });
-                    });
-                }
-                ui.collapsing("Keys", |ui| {
-                    ui.label(egui::RichText::new(crate::view::KEYS).monospace().size(10.0))
+            let panel =
+                egui::Panel::left("panel").exact_size(WIDTH).resizable(false).show(ui, |ui| {
+                    egui::ScrollArea::vertical()
+                        .auto_shrink(false)
+                        .show(ui, |ui| self.content(ui, frame, shown, problem));
                 });
-            });
+            covered = (panel.response.rect.right() * ui.pixels_per_point()) as u32;
         });
+        let [width, height] = frame.size();
+        frame.set_viewport([covered, 0, width.saturating_sub(covered), height]);
         if choices(shown) == before { Ok(()) } else { shown.repose() }
+    }
+
+    fn content(
+        &mut self,
+        ui: &mut Ui,
+        frame: &mut Frame<'_>,
+        shown: &mut Shown,
+        problem: Option<&str>,
+    ) {
+        let model = shown.stage.pose.model().clone();
+        ui.add_space(6.0);
+        if let Some(problem) = problem {
+            ui.colored_label(ui.visuals().error_fg_color, problem);
+        }
+        settings(ui, frame.settings_mut());
+        ui.separator();
+        if !model.animations().is_empty() {
+            section(ui, "Animation", |ui| animations(ui, &model, shown));
+        }
+        if !model.variants().is_empty() {
+            let names: Vec<_> = model.variants().iter().map(String::as_str).collect();
+            section(ui, "Variant", |ui| {
+                choice(ui, ["Variant", "Default"], &names, &mut shown.stage.variant)
+            });
+        }
+        if model.scenes().len() > 1 {
+            let names: Vec<_> = model.scenes().iter().map(|scene| scene.name()).collect();
+            section(ui, "Scene", |ui| {
+                choice(ui, ["Scene", "Default"], &names, &mut shown.stage.scene)
+            });
+        }
+        section(ui, "Nodes", |ui| self.nodes(ui, &model, shown));
+        section(ui, "Statistics", |ui| statistics(ui, frame.stats()));
+        if !model.warnings().is_empty() {
+            ui.collapsing(format!("Warnings ({})", model.warnings().len()), |ui| {
+                for warning in model.warnings() {
+                    ui.label(warning.to_string());
+                }
+            });
+        }
+        section(ui, "Keys", |ui| {
+            ui.label(egui::RichText::new(crate::view::KEYS).monospace().size(10.0));
+        });
     }
 
     /// Flattens the tree with no recursion and lays out only the rows in sight: a model may have
@@ -94,7 +108,7 @@ impl Panel {
             }
         }
         let height = ui.spacing().interact_size.y;
-        egui::ScrollArea::both().max_height(200.0).auto_shrink([false, true]).show_rows(
+        egui::ScrollArea::both().max_height(180.0).auto_shrink([false, true]).show_rows(
             ui,
             height,
             rows.len(),

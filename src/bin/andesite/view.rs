@@ -7,16 +7,17 @@ use andesite::{Result, asset::Panorama};
 use std::path::{Path, PathBuf};
 
 pub const KEYS: &str = "\
-Drag turns, right drag pans, the wheel zooms
-1, 2, 3  lit, base colour, normals
+Drag     turn; right drag pans
+Wheel    zoom
+1, 2, 3  lit, colour, normals
 W        wireframe
-B        environment as background
+B        sky as background
 F        frame the model
 C        next camera
 A        next animation
 Space    play or pause
 V        next variant
-P        show or hide the panel
+P        panel
 Escape   quit";
 
 #[derive(clap::Args)]

@@ -10,6 +10,8 @@ use std::time::{Duration, SystemTime};
 use std::{fs, thread};
 
 const POLL: Duration = Duration::from_millis(200);
+/// The rest of a load is the upload, which reports no progress.
+const PERCENT_READING: f32 = 90.0;
 const IDLE: u32 = u32::MAX;
 
 /// Dropping it ends its thread, at the latest when the load in progress is done.
@@ -24,8 +26,8 @@ impl Watcher {
         let percent = Arc::new(AtomicU32::new(0));
         let (sender, loaded) = mpsc::channel();
         let (progress, owner) = (Arc::downgrade(&percent), Arc::downgrade(&percent));
-        let options =
-            options.on_progress(move |fraction| report(&progress, (fraction * 100.0) as u32));
+        let options = options
+            .on_progress(move |fraction| report(&progress, (fraction * PERCENT_READING) as u32));
         let (file, loader) = (path.to_owned(), loader.clone());
         thread::Builder::new().name("model watcher".into()).spawn(move || {
             let mut version = stamp(&file);
