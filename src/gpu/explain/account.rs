@@ -77,7 +77,8 @@ impl Account {
     ) {
         let route = match route {
             Route::Direct => "the passes draw straight into it, as \"frame color\"",
-            Route::Copy | Route::Blit => "the finished frame is copied into it",
+            Route::Copy => "the finished frame is copied into it",
+            Route::Convert => "a last pass converts the frame into it, as \"window\"",
         };
         let note = Note::new(
             format_args!("Acquire swapchain image {index}"),

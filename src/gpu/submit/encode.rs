@@ -31,7 +31,7 @@ pub(super) fn encode(
     if let Some(account) = &mut work.account {
         account.uploads(uploads);
     }
-    if let Some(presentation) = work.presentation.filter(|p| p.route == Route::Direct) {
+    if let Some(presentation) = work.presentation.filter(|p| p.route != Route::Copy) {
         // The uploads may include the creation of the very image that is now replaced.
         if encoder.tracker.knows(&presentation.source.image) {
             encoder.barrier(&encoder.tracker.closing());
@@ -46,7 +46,7 @@ pub(super) fn encode(
             account.step(&barrier, step);
         }
     }
-    if let Some(presentation) = work.presentation.filter(|p| p.route != Route::Direct) {
+    if let Some(presentation) = work.presentation.filter(|p| p.route == Route::Copy) {
         encoder.copy_to_swapchain(presentation);
         if let Some(account) = &mut work.account {
             account.copy_to_swapchain(&presentation.source);
@@ -154,9 +154,7 @@ impl Encoder<'_> {
                     );
                 }
                 Action::CopyImage { from, to } => self.copy(from, to, handle(to)),
-                Action::Blit { from, to, filter } => {
-                    self.blit(from, to, handle(to), filter.vulkano().into())
-                }
+                Action::Blit { from, to, filter } => self.blit(from, to, filter.vulkano().into()),
                 Action::Dispatch(dispatch) => self.dispatch(dispatch)?,
                 Action::Pass(pass) => encode_pass(self.recorder, buffer, pass, &self.tracker)?,
             }
@@ -182,14 +180,8 @@ impl Encoder<'_> {
 
     /// # Safety
     ///
-    /// As for `copy`.
-    unsafe fn blit(
-        &self,
-        from: &Subresources,
-        to: &Subresources,
-        image: vk::Image,
-        filter: vk::Filter,
-    ) {
+    /// `from` is in the source layout, and `to` in the destination layout.
+    unsafe fn blit(&self, from: &Subresources, to: &Subresources, filter: vk::Filter) {
         let corners = |part: &Subresources| [offset_3d([0; 3]), offset_3d(part.extent())];
         let region = [vk::ImageBlit {
             src_subresource: layers_of(from),
@@ -197,7 +189,7 @@ impl Encoder<'_> {
             dst_subresource: layers_of(to),
             dst_offsets: corners(to),
         }];
-        let from = from.image.vulkano.handle();
+        let [from, image] = [from, to].map(|part| part.image.vulkano.handle());
         // SAFETY: As the caller promises.
         unsafe {
             self.raw.ash.cmd_blit_image(
@@ -235,7 +227,7 @@ impl Encoder<'_> {
     }
 
     fn copy_to_swapchain(&mut self, presentation: &Presentation) {
-        let Presentation { source, image, route, .. } = presentation;
+        let Presentation { source, image, .. } = presentation;
         let barrier = self.tracker.before(&[Use::source(source)]);
         self.barrier(&barrier);
         let change = |from, to| image_barrier(*image, source, from, to);
@@ -243,14 +235,11 @@ impl Encoder<'_> {
         let before = [change(ImageLayout::UNDEFINED, DESTINATION).dst_access_mask(write)];
         let after = [change(DESTINATION, ImageLayout::PRESENT_SRC_KHR).src_access_mask(write)];
         let (device, none) = (&self.raw.ash, vk::DependencyFlags::empty());
-        // SAFETY: The image is acquired, has the size of `source` and a format that suits the
-        // route, and the submission waits for it before the transfer stage.
+        // SAFETY: The image is acquired, has the size of `source` and the same bits in each
+        // texel, and the submission waits for it before the transfer stage.
         unsafe {
             device.cmd_pipeline_barrier(self.buffer, transfer, transfer, none, &[], &[], &before);
-            match route {
-                Route::Blit => self.blit(source, source, *image, vk::Filter::NEAREST),
-                _ => self.copy(source, source, *image),
-            }
+            self.copy(source, source, *image);
             let all = vk::PipelineStageFlags::ALL_COMMANDS;
             device.cmd_pipeline_barrier(self.buffer, transfer, all, none, &[], &[], &after);
         }

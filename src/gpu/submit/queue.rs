@@ -32,7 +32,8 @@ pub(crate) enum Route {
     /// The swapchain image is drawn to in place of the frame's own.
     Direct,
     Copy,
-    Blit,
+    /// As `Direct`, in place of the target of a last pass that converts the frame.
+    Convert,
 }
 
 /// An acquired swapchain image. It has the size of `source`, and a format that suits `route`.
@@ -191,8 +192,8 @@ impl Queue {
 
         let mut info = vk::SubmitInfo::default().command_buffers(&commands);
         let first_use = [match work.presentation.map(|presentation| presentation.route) {
-            Some(Route::Direct) => vk::PipelineStageFlags::COLOR_ATTACHMENT_OUTPUT,
-            _ => vk::PipelineStageFlags::TRANSFER,
+            Some(Route::Copy) => vk::PipelineStageFlags::TRANSFER,
+            _ => vk::PipelineStageFlags::COLOR_ATTACHMENT_OUTPUT,
         }];
         if let Some(Presentation { acquired, rendered, .. }) = work.presentation {
             info = (info.wait_semaphores(std::slice::from_ref(acquired)))

@@ -1,31 +1,31 @@
 //! Picks a swapchain's format, present mode, image count and extent from what a surface offers.
 
 use crate::gpu::{Format, PresentMode};
-use vulkano::format::{Format as Theirs, NumericFormat};
+use vulkano::format::Format as Theirs;
 use vulkano::swapchain::{ColorSpace, PresentMode as TheirMode};
 
 /// Frames are always drawn in an sRGB format, so that blending and shaders see linear light.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Formats {
-    pub swapchain: Theirs,
+    pub swapchain: Format,
     pub frame: Format,
 }
 
 pub(super) fn formats(offered: &[(Theirs, ColorSpace)]) -> Option<Formats> {
-    let rank = |format: Theirs| match (format, format.numeric_format_color()?) {
-        (Theirs::B8G8R8A8_SRGB | Theirs::R8G8B8A8_SRGB, _) => Some(0),
-        (Theirs::B8G8R8A8_UNORM | Theirs::R8G8B8A8_UNORM, _) => Some(1),
-        (_, NumericFormat::SRGB) => Some(2),
-        (_, NumericFormat::UNORM) => Some(3),
+    use Format::*;
+    let rank = |format: Format| match format {
+        B8G8R8A8_SRGB | R8G8B8A8_SRGB => Some(0),
+        B8G8R8A8_UNORM | R8G8B8A8_UNORM => Some(1),
+        A2B10G10R10_UNORM_PACK32 | A2R10G10B10_UNORM_PACK32 | R16G16B16A16_UNORM => Some(2),
+        R5G6B5_UNORM_PACK16 | B5G6R5_UNORM_PACK16 => Some(3),
         _ => None,
     };
     let ordinary = offered.iter().filter(|offer| offer.1 == ColorSpace::SrgbNonLinear);
-    let ranked = ordinary.filter_map(|offer| Some((rank(offer.0)?, offer.0)));
+    let known = ordinary.filter_map(|offer| Format::from_vulkano(offer.0));
+    let ranked = known.filter_map(|format| Some((rank(format)?, format)));
     let (_, swapchain) = ranked.min_by_key(|pair| pair.0)?;
-    let frame = match swapchain {
-        Theirs::B8G8R8A8_SRGB | Theirs::B8G8R8A8_UNORM => Format::B8G8R8A8_SRGB,
-        _ => Format::R8G8B8A8_SRGB,
-    };
+    let frame =
+        if swapchain.without_srgb() == B8G8R8A8_UNORM { B8G8R8A8_SRGB } else { R8G8B8A8_SRGB };
     Some(Formats { swapchain, frame })
 }
 
@@ -59,7 +59,7 @@ mod tests {
 
     fn pick(offered: &[Theirs]) -> Option<(Theirs, Format)> {
         let offered = Vec::from_iter(offered.iter().map(|&f| (f, ColorSpace::SrgbNonLinear)));
-        formats(&offered).map(|formats| (formats.swapchain, formats.frame))
+        formats(&offered).map(|formats| (formats.swapchain.vulkano(), formats.frame))
     }
 
     #[test]

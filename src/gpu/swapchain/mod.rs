@@ -2,6 +2,7 @@
 //! to make a new one.
 
 mod choices;
+mod converter;
 mod window;
 
 pub(crate) use window::Window;
@@ -14,12 +15,12 @@ use crate::Result;
 use crate::error::{ensure, error};
 use ash::vk;
 use choices::Formats;
+use converter::Converter;
 use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 use std::{mem, ptr};
 use vulkano::device::physical::PhysicalDevice;
-use vulkano::format::{FormatFeatures, NumericFormat};
 use vulkano::image::ImageUsage;
 use vulkano::image::view::ImageView;
 use vulkano::swapchain::{ColorSpace, CompositeAlpha, SurfaceTransform, SwapchainCreateInfo};
@@ -84,8 +85,8 @@ pub(crate) struct Swapchain {
     images: Vec<(Arc<ImageView>, Semaphore)>,
     /// Each with the submission that waits on it, oldest first.
     acquire_semaphores: VecDeque<(Semaphore, Option<Submission>)>,
-    /// The frame's bits, not decoded, for a blit to an unusual UNORM format.
-    encoded: Option<Image>,
+    /// Made on first use.
+    converter: Option<Converter>,
     vulkano: Arc<swapchain::Swapchain>,
     device: Device,
 }
@@ -122,7 +123,7 @@ impl Swapchain {
                 can.min_image_count,
                 can.max_image_count,
             ),
-            image_format: formats.swapchain,
+            image_format: formats.swapchain.vulkano(),
             image_extent,
             image_usage: (ImageUsage::COLOR_ATTACHMENT | ImageUsage::TRANSFER_DST)
                 & can.supported_usage_flags,
@@ -165,7 +166,7 @@ impl Swapchain {
             formats,
             images,
             acquire_semaphores: VecDeque::new(),
-            encoded: None,
+            converter: None,
             vulkano,
             device: device.clone(),
         }))
@@ -215,7 +216,7 @@ impl Swapchain {
             rendered: rendered.handle(),
         };
         if let Some(account) = &mut account {
-            account.acquire(index, self.image_count(), self.formats.swapchain, route);
+            account.acquire(index, self.image_count(), self.formats.swapchain.vulkano(), route);
         }
         let submission = match commands.send(Some(&presentation), account.as_deref_mut()) {
             Ok(submission) => submission,
@@ -242,32 +243,19 @@ impl Swapchain {
             Misuse,
             "{frame:?} was not made for this swapchain"
         );
-        if swapchain == format.vulkano() && commands.only_draws_to(frame) {
+        if swapchain == format && commands.only_draws_to(frame) {
             return Ok((frame.clone(), Route::Direct));
         }
-        let same_bits = [format, format.without_srgb()].map(Format::vulkano).contains(&swapchain);
-        let gpu = self.device.vulkano().physical_device();
-        let blits = || {
-            let properties = gpu.format_properties(swapchain);
-            properties.is_ok_and(|p| p.optimal_tiling_features.contains(FormatFeatures::BLIT_DST))
-        };
-        ensure!(
-            self.vulkano.image_usage().intersects(ImageUsage::TRANSFER_DST)
-                && (same_bits || blits()),
-            Unsupported,
-            "this window's images ({swapchain:?}) cannot be copied to, so the frame's colour can \
-             only be cleared and drawn to"
-        );
-        if same_bits || swapchain.numeric_format_color() == Some(NumericFormat::SRGB) {
-            return Ok((frame.clone(), if same_bits { Route::Copy } else { Route::Blit }));
+        if swapchain.without_srgb() == format.without_srgb()
+            && self.vulkano.image_usage().intersects(ImageUsage::TRANSFER_DST)
+        {
+            return Ok((frame.clone(), Route::Copy));
         }
-        let encoded = match self.encoded.take() {
-            Some(encoded) => encoded,
-            None => (Image::builder(format.without_srgb(), self.extent()).label("encoded frame"))
-                .build(&self.device)?,
+        let converter = match self.converter.take() {
+            Some(converter) => converter,
+            None => Converter::new(&self.device, swapchain, self.extent())?,
         };
-        commands.copy_image(frame, &encoded)?;
-        Ok((self.encoded.insert(encoded).clone(), Route::Blit))
+        Ok((self.converter.insert(converter).record(commands, frame)?, Route::Convert))
     }
 
     fn acquire(&mut self) -> Result<Option<(u32, Semaphore)>> {
