@@ -17,6 +17,8 @@ pub(crate) struct Scope {
     pub access: AccessFlags,
 }
 
+const ALL_WRITES: Scope = Scope { stages: Stages::ALL_COMMANDS, access: AccessFlags::MEMORY_WRITE };
+
 impl Scope {
     fn add(&mut self, other: Self) {
         self.stages |= other.stages;
@@ -59,10 +61,14 @@ impl History {
         if used.writes() || moves {
             let stages = self.write.stages | self.reads.stages;
             if moves || !stages.is_empty() {
-                // With nothing earlier, its own stages chain it to the last submission's closing
-                // barrier, or to the wait for a swapchain image.
-                let stages = if stages.is_empty() { now.stages } else { stages };
-                barrier.before.add(Scope { stages, access: self.write.access });
+                barrier.before.add(match (stages.is_empty(), self.layout) {
+                    (false, _) => Scope { stages, access: self.write.access },
+                    // Its own stages chain it to the wait for a swapchain image.
+                    (true, ImageLayout::UNDEFINED) => Scope { access: AccessFlags::empty(), ..now },
+                    // A chain to the last submission's closing barrier would do, but the
+                    // validation layer can lose that chain between submissions.
+                    (true, _) => ALL_WRITES,
+                });
                 barrier.after.add(now);
             }
             let reads = if used.writes() { Scope::default() } else { now };
@@ -127,7 +133,7 @@ impl Tracker {
     pub fn closing(&self) -> Barrier {
         let after = AccessFlags::MEMORY_READ | AccessFlags::MEMORY_WRITE | AccessFlags::HOST_READ;
         let mut barrier = Barrier {
-            before: Scope { stages: Stages::ALL_COMMANDS, access: AccessFlags::MEMORY_WRITE },
+            before: ALL_WRITES,
             after: Scope { stages: Stages::ALL_COMMANDS | Stages::HOST, access: after },
             transitions: Vec::new(),
         };
