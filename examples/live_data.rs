@@ -54,8 +54,8 @@ fn main() -> andesite::Result<()> {
             frame.draw(guest, Mat4::from_translation(vec3(-1.0, 0.7, 0.0)) * fit);
         }
 
-        let middle = frame.size().map(|side| side / 2);
-        match frame.pick(input.cursor().map_or(middle, |cursor| cursor.as_uvec2().into()))? {
+        let middle = Vec2::from(frame.size().map(|side| side as f32 / 2.0));
+        match frame.pick(input.cursor().unwrap_or(middle))? {
             Some(hit) => {
                 frame.line(hit.position, hit.position + Vec3::Y * 0.5, Color::WHITE);
                 input.set_status(format_args!("object {} at {:.2}", hit.object, hit.position));

@@ -2,7 +2,7 @@
 
 use crate::Result;
 use crate::error::{ensure, error};
-use image::{ExtendedColorType, ImageEncoder, codecs::png::PngEncoder};
+use image::{ExtendedColorType, ImageEncoder, ImageFormat, codecs::png::PngEncoder};
 use std::{fmt, fs, io, io::Write, path::Path};
 
 /// An 8-bit RGBA picture, top row first, with straight (not premultiplied) alpha.
@@ -60,7 +60,14 @@ impl Picture {
 
     /// Saves a PNG file. The file appears whole or not at all.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        write_atomically(path.as_ref(), &self.to_png()?)
+        let path = path.as_ref();
+        ensure!(
+            !ImageFormat::from_path(path).is_ok_and(|format| format != ImageFormat::Png),
+            Unsupported,
+            "cannot write {}: pictures are saved as PNG. End the name with .png",
+            path.display()
+        );
+        write_atomically(path, &self.to_png()?)
     }
 }
 

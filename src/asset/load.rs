@@ -25,6 +25,11 @@ pub fn load(path: impl AsRef<Path>, options: &LoadOptions) -> Result<ModelData> 
 ///
 /// let bytes = std::fs::read("duck.glb")?;
 /// let model = asset::load_bytes("duck.glb", &bytes, &asset::no_files, &LoadOptions::new())?;
+///
+/// // A closure needs its `&str` spelled out.
+/// let files = std::collections::HashMap::from([("a.mtl", b"newmtl red\nKd 1 0 0".to_vec())]);
+/// let resolver = |path: &str| files.get(path).cloned().ok_or(std::io::ErrorKind::NotFound.into());
+/// let model = asset::load_bytes("a.obj", &std::fs::read("a.obj")?, &resolver, &LoadOptions::new())?;
 /// # Ok::<(), andesite::Error>(())
 /// ```
 pub fn load_bytes(

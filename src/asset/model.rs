@@ -225,6 +225,12 @@ impl ModelData {
     }
 }
 
+impl From<&Mesh> for ModelData {
+    fn from(mesh: &Mesh) -> Self {
+        mesh.clone().into()
+    }
+}
+
 impl From<Mesh> for ModelData {
     fn from(mesh: Mesh) -> Self {
         Self::new(mesh, Material::new())

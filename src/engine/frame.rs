@@ -4,11 +4,11 @@ use super::draw::{DrawList, Frustum, View};
 use super::passes::{LineVertex, Painter, Scene, Wipe};
 use super::{FrameStats, Hit, Loader, Model, PendingPick, Pose, Settings};
 use crate::error::ensure;
-use crate::gpu::{Device, Explanation, RenderPass};
+use crate::gpu::{Device, Explanation, RenderPass, report};
 use crate::renderer::{FrameReport, PendingPicture, RenderFrame, Renderer};
 use crate::scene::{Bounds, Camera, Color, Light};
 use crate::{Error, Picture, Result};
-use glam::{Mat4, Vec3};
+use glam::{Mat4, Vec2, Vec3};
 use std::time::Instant;
 use std::{fmt, mem};
 
@@ -21,6 +21,7 @@ pub(super) struct State {
     list: DrawList,
     lights: Vec<Light>,
     lines: Vec<LineVertex>,
+    warned_of_fov: bool,
 }
 
 impl State {
@@ -32,6 +33,7 @@ impl State {
             list: DrawList::new(&loader.0),
             lights: Vec::new(),
             lines: Vec::new(),
+            warned_of_fov: false,
             loader,
         }
     }
@@ -67,6 +69,8 @@ pub struct Frame<'a> {
     fixed: Option<Camera>,
     viewport: [u32; 4],
     wipe: Wipe,
+    /// Whether some of this view's draws are recorded already, and so gone from the list.
+    flushed: bool,
     failure: Option<Error>,
     started: Instant,
 }
@@ -82,6 +86,7 @@ impl<'a> Frame<'a> {
             viewport: [0, 0, width, height],
             fixed: None,
             wipe: Wipe::Nothing,
+            flushed: false,
             failure: None,
             started: Instant::now(),
         })
@@ -89,11 +94,19 @@ impl<'a> Frame<'a> {
 
     /// Sets the camera for the draws that follow, and for earlier ones that had none.
     ///
-    /// With no camera at all, the engine frames what is drawn. What a second camera sees is laid
-    /// over what the first saw, however far away it is.
+    /// It lasts for this frame. With no camera at all, the engine frames what is drawn. What a
+    /// second camera sees is laid over what the first saw, however far away it is.
     pub fn set_camera(&mut self, camera: &Camera) {
         if self.camera.as_ref() == Some(camera) {
             return;
+        }
+        if camera.fov() > Some(179.9_f32.to_radians())
+            && !mem::replace(&mut self.state.0.warned_of_fov, true)
+        {
+            report(
+                log::Level::Warn,
+                "the camera sees 180°. `with_fov` takes radians; `with_fov_degrees` takes degrees",
+            );
         }
         if self.camera.is_some() && self.has_draws() {
             self.record_view(false);
@@ -105,7 +118,8 @@ impl<'a> Frame<'a> {
     }
 
     /// Draws a model in its rest pose. `transform` takes it from its own space to the world, and
-    /// must be affine.
+    /// must be affine: a `Mat4`, or a [`Transform`](crate::scene::Transform) such as
+    /// `Transform::at(position)`.
     #[inline(always)]
     pub fn draw(&mut self, model: &Model, transform: impl Into<Mat4>) {
         self.state.0.list.add(model, &transform.into());
@@ -152,16 +166,26 @@ impl<'a> Frame<'a> {
         self.aim(self.camera);
     }
 
-    /// The nearest surface under a pixel of the frame, among this view's draws so far.
+    /// The nearest surface under a pixel of the frame, among this view's draws so far. Call it
+    /// before they are [flushed](Self::flush).
+    ///
     /// It waits for the GPU; [`pick_later`](Self::pick_later) does not.
-    pub fn pick(&mut self, pixel: [u32; 2]) -> Result<Option<Hit>> {
+    pub fn pick(&mut self, pixel: Vec2) -> Result<Option<Hit>> {
         self.pick_later(pixel)?.wait()
     }
 
     /// Starts a [`pick`](Self::pick), whose answer can be collected in a later frame.
-    pub fn pick_later(&mut self, pixel: [u32; 2]) -> Result<PendingPick> {
+    pub fn pick_later(&mut self, pixel: Vec2) -> Result<PendingPick> {
+        ensure!(
+            !self.flushed,
+            Misuse,
+            "this view's draws are recorded already. Pick before `flush` or `scene_pass`"
+        );
+        if !pixel.cmpge(Vec2::ZERO).all() {
+            return Ok(PendingPick::MISS);
+        }
         let view = self.view(self.fitted_camera());
-        self.state.0.painter.pick(&self.state.0.list, &view, pixel)
+        self.state.0.painter.pick(&self.state.0.list, &view, pixel.as_uvec2().into())
     }
 
     /// The width and height in pixels.
@@ -201,7 +225,10 @@ impl<'a> Frame<'a> {
 
     /// From the world to clip space, for your own draws that share the engine's depth buffer.
     ///
-    /// It fixes the camera's automatic near and far planes, with room to spare.
+    /// Use it in place of the camera's own matrix, whose automatic planes the engine would move,
+    /// and call it before you open your pass. It fixes them: the near plane at no more than a
+    /// hundredth of the way to the target, and the far plane at infinity, or for an orthographic
+    /// lens at no less than 1,000 times the way.
     pub fn view_projection(&mut self) -> Mat4 {
         let camera = self.fix_camera();
         let view = self.view(camera);
@@ -213,22 +240,28 @@ impl<'a> Frame<'a> {
         &mut self.target
     }
 
-    /// Opens your own pass, which clears the colour to `background` and the depth to 1.
-    /// The engine's draws go over it, and test against its depth.
+    /// Opens your own pass, which clears the whole frame to `background` and the depth to 1.
+    ///
+    /// The engine's draws go over it, and test against its depth: draw with
+    /// [`view_projection`](Self::view_projection).
     pub fn render_pass(&mut self, background: impl Into<Color>) -> Result<RenderPass<'_>> {
+        self.wipe = Wipe::Nothing;
         self.target.render_pass(background.into().to_array())
     }
 
     /// Records the engine's draws so far, and opens your own pass on their colour and depth.
-    /// Its viewport is the whole frame.
+    /// Its viewport is the whole frame. Draw with [`view_projection`](Self::view_projection).
     pub fn scene_pass(&mut self) -> Result<RenderPass<'_>> {
         self.flush()?.resume_render_pass()
     }
 
     /// Records the engine's draws so far, so that your own commands come after them.
+    ///
+    /// They cast no shadows on later draws, and do not show through later glass.
     pub fn flush(&mut self) -> Result<&mut RenderFrame<'a>> {
         if self.has_draws() {
             self.fix_camera();
+            self.flushed = true;
         }
         self.record_pending(false)?;
         Ok(&mut self.target)
@@ -289,7 +322,7 @@ impl<'a> Frame<'a> {
     }
 
     fn aim(&mut self, camera: Option<Camera>) {
-        (self.camera, self.fixed) = (camera, None);
+        (self.camera, self.fixed, self.flushed) = (camera, None, false);
         let frustum = self.frustum();
         self.state.0.list.set_frustum(frustum);
     }
@@ -312,6 +345,8 @@ impl<'a> Frame<'a> {
         let fitted = self.fitted_camera();
         let generous = self.camera.unwrap_or(Camera::look_at(fitted.eye(), fitted.target()));
         let ([near, far], [nearer, farther]) = (fitted.depth_range(), generous.depth_range());
+        let unbounded = generous.fov().is_some() && generous.far().is_none();
+        let farther = if unbounded { f32::INFINITY } else { farther };
         *self.fixed.get_or_insert(fitted.with_near(near.min(nearer)).with_far(far.max(farther)))
     }
 

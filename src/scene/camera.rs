@@ -82,6 +82,12 @@ impl Camera {
         Self { lens: Lens::Perspective { fov }, ..self }
     }
 
+    /// Like [`with_fov`](Self::with_fov), in degrees.
+    #[must_use]
+    pub fn with_fov_degrees(self, degrees: f32) -> Self {
+        self.with_fov(degrees.to_radians())
+    }
+
     /// With an orthographic lens that sees `height` metres from top to bottom.
     #[must_use]
     pub fn with_orthographic(self, height: f32) -> Self {
@@ -218,7 +224,8 @@ impl Camera {
         ])
     }
 
-    /// From world space to clip space.
+    /// From world space to clip space. For draws that share the engine's depth buffer, take
+    /// `Frame::view_projection` instead.
     pub fn view_projection(&self, aspect: f32) -> Mat4 {
         self.projection(aspect) * self.view()
     }

@@ -73,6 +73,13 @@ impl Default for Transform {
     }
 }
 
+impl From<&Transform> for Mat4 {
+    #[inline]
+    fn from(transform: &Transform) -> Self {
+        transform.matrix()
+    }
+}
+
 impl From<Transform> for Mat4 {
     #[inline]
     fn from(transform: Transform) -> Self {

@@ -93,11 +93,21 @@ fn picking_finds_the_nearest_visible_surface_and_its_position() {
     frame.draw_posed(&plant.pose(), Mat4::IDENTITY);
     frame.draw(&wall, place(0.0, 0.0, -3.0, 1.0));
 
-    let hit = frame.pick([23, 24]).unwrap().unwrap();
+    let hit = frame.pick(Vec2::new(23.0, 24.9)).unwrap().unwrap();
     assert_eq!((hit.object, &hit.model, Some(hit.node)), (2, &plant, plant.find_node("leaf")));
     assert!(hit.position.abs_diff_eq(vec3(-8.5 / 32.0, 7.5 / 32.0, 1.0), 1e-3), "{}", hit.position);
-    assert_eq!([[2, 2], [64, 0]].map(|pixel| frame.pick(pixel).unwrap()), [None, None]);
-    let through_the_cut = frame.pick_later([40, 24]).unwrap();
+    for miss in [[2.0, 2.0], [64.0, 0.0], [f32::NAN, 24.0]] {
+        assert_eq!(frame.pick(miss.into()).unwrap(), None);
+    }
+    let through_the_cut = frame.pick_later(Vec2::new(40.0, 24.0)).unwrap();
+    frame.flush().unwrap();
+    assert!(frame.pick(Vec2::ZERO).unwrap_err().to_string().contains("before `flush`"));
+    frame.set_viewport([0, 0, 64, 64]);
+    frame.draw(&wall, place(0.0, 0.0, 0.0, 9.0));
+    assert_eq!(
+        [0.0, -0.5].map(|x| frame.pick(Vec2::new(x, 9.0)).unwrap().is_some()),
+        [true, false]
+    );
     drop(frame);
     let hit = through_the_cut.wait().unwrap().unwrap();
     assert_eq!((hit.object, hit.model, hit.position.z.round()), (1, wall, -2.0));
@@ -111,6 +121,44 @@ fn a_frame_of_raw_passes_costs_no_engine_work() {
     let account = frame.explain().unwrap().to_string();
     assert!(!account.contains("scene"), "{account}");
     assert_eq!(area(&stage.shoot(|frame| drop(frame.render_pass(Color::RED))), Color::RED), 4096);
+}
+
+#[test]
+fn a_viewport_draws_over_an_own_pass_that_follows_it() {
+    let mut stage = Stage::new();
+    let red = stage.square(unlit(Color::RED));
+    let picture = stage.shoot(|frame| {
+        frame.set_viewport([0, 0, 32, 32]);
+        drop(frame.render_pass(Color::BLUE).unwrap());
+        frame.draw(&red, Transform::IDENTITY);
+    });
+    assert_eq!([Color::RED, Color::BLUE].map(|it| area(&picture, it)), [256, 4096 - 256]);
+}
+
+#[test]
+fn taking_the_matrix_first_keeps_distant_models_and_the_sky() {
+    let mut stage = Stage::new();
+    stage.settings_mut().environment = Environment::uniform(Color::BLUE);
+    stage.settings_mut().skybox = true;
+    let red = stage.square(unlit(Color::RED));
+    let picture = stage.shoot(|frame| {
+        frame.set_camera(&Camera::look_at(Vec3::ZERO, Vec3::NEG_Z).with_fov_degrees(90.0));
+        frame.view_projection();
+        frame.draw(&red, place(0.0, 0.0, -2e4, 2e4));
+    });
+    assert_eq!([Color::RED, Color::BLUE].map(|it| area(&picture, it)), [1024, 3072]);
+}
+
+#[test]
+fn a_picture_is_not_saved_under_another_formats_name() {
+    let (folder, picture) =
+        (tempfile::tempdir().unwrap(), Picture::new(1, 1, vec![[9; 4]]).unwrap());
+    assert_eq!(
+        picture.save(folder.path().join("a.JPG")).unwrap_err().kind(),
+        ErrorKind::Unsupported
+    );
+    picture.save(folder.path().join("a.PNG")).unwrap();
+    assert_eq!(folder.path().read_dir().unwrap().count(), 1);
 }
 
 #[cfg(feature = "glsl")]
