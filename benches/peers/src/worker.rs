@@ -35,11 +35,11 @@ pub fn serve<C: Contender>(case: &str, create: impl FnOnce(&Scene) -> Result<C>)
     let mut contender = create(&scene)?;
     if case == "million" {
         // Loading the driver and compiling shaders take memory that no object is to blame for.
-        let objects = scene.objects.clone();
         scene.animate(0);
-        scene.objects.truncate(100);
+        let count = scene.transforms.len();
+        scene.transforms.truncate(100);
         contender.frame(&scene, &mut Clock::default())?;
-        scene.objects.extend(&objects[100..]);
+        scene.transforms.resize(count, Default::default());
     }
     let fixed_mb = memory_mb("VmRSS")?;
     println!("{}", json!({ "device": contender.device_name() }));

@@ -1,9 +1,10 @@
 //! Sorts a draw list into the fewest commands.
 
+use super::bucket::Place;
 use super::instance::determinant;
 use super::list::Group;
 use super::summary::{RunKey, Span};
-use super::{DrawList, Extent, Frustum, Instance, Summary};
+use super::{DrawList, Extent, Frustum, Instance};
 use crate::Result;
 use crate::engine::Model;
 use crate::engine::assembly::Part;
@@ -122,10 +123,11 @@ impl Batches {
         self.clear();
         let for_camera = matches!(purpose, Purpose::Lit(_) | Purpose::Flat);
         for group in list.groups() {
-            let in_view = group.visible[0].len() + group.visible[1].len();
+            let in_view = group.count_in_view();
             self.objects += in_view as u64;
             if for_camera && group.summary.is_whole {
-                self.add_whole(device, group)?;
+                self.add_whole(device, group, Place::InView)?;
+                self.add_whole(device, group, Place::Mirrored)?;
             } else if if purpose == Purpose::Shadow {
                 group.summary.casts_shadows
             } else {
@@ -159,33 +161,40 @@ impl Batches {
     }
 
     /// The list has culled and split these copies already.
-    #[inline]
-    fn add_whole(&mut self, device: &Device, group: Group) -> Result<()> {
-        let Summary { run: key, mesh, has_triangles, .. } = *group.summary;
-        let part = || &group.assembly.parts[0];
-        for (copies, mirrored) in group.visible.into_iter().zip([false, true]) {
-            let count = copies.len() as u32;
-            self.triangles +=
-                u64::from(mesh.index_count / 3 * u32::from(has_triangles)) * u64::from(count);
-            if copies.len() >= BULK {
-                let run = self.new_run(part(), mirrored, Layer::Opaque);
-                self.runs[run].bulk = Some(Buffer::transient(device, copies)?);
-                self.add_opaque(Item { run: run as u32, mesh, instances: 0..count });
-            } else if count > 0 {
-                let run = self.run(key, part, mirrored, Layer::Opaque);
-                let (first, tag) = (self.instances.len() as u32, self.runs[run].material);
-                self.instances.extend(copies.iter().map(|copy| copy.with_tag(tag)));
-                self.add_opaque(Item { run: run as u32, mesh, instances: first..first + count });
-            }
+    #[inline(always)]
+    fn add_whole(&mut self, device: &Device, group: Group, place: Place) -> Result<()> {
+        let (copies, mirrored) = (group.copies(place), place == Place::Mirrored);
+        if copies.is_empty() {
+            return Ok(());
         }
+        let (summary, count) = (group.summary, copies.len() as u32);
+        let triangles = if summary.has_triangles { summary.mesh.index_count / 3 } else { 0 };
+        self.triangles += u64::from(triangles) * u64::from(count);
+        let part = move || &group.assembly().parts[0];
+        let (run, first);
+        if copies.len() >= BULK {
+            (run, first) = (self.new_run(part(), mirrored, Layer::Opaque), 0);
+            self.runs[run].bulk = Some(Buffer::transient(device, copies)?);
+        } else {
+            run = self.run(summary.run, part, mirrored, Layer::Opaque);
+            first = self.instances.len() as u32;
+            let material = self.runs[run].material;
+            copies.iter().for_each(|copy| self.instances.push(copy.with_tag(material)));
+        }
+        self.add_opaque(Item {
+            run: run as u32,
+            mesh: summary.mesh,
+            instances: first..first + count,
+        });
         Ok(())
     }
 
+    #[inline(never)]
     fn add_parts(&mut self, group: Group, frustum: &Frustum, purpose: Purpose) {
-        let Group { assembly, model, .. } = group;
+        let assembly = group.assembly();
         let first_pose = self.poses.len() as u32;
         self.poses.extend_from_slice(&assembly.poses);
-        let group = if purpose == Purpose::Shadow { group } else { Group { hidden: &[], ..group } };
+        let wanted = if purpose == Purpose::Shadow { usize::MAX } else { group.count_in_view() };
         for part in &assembly.parts {
             let (mesh, triangles) = (Span::new(&part.geometry), part.geometry.triangles());
             if purpose == Purpose::Shadow && !(part.surface.casts_shadows() && triangles > 0) {
@@ -193,7 +202,7 @@ impl Batches {
             }
             let (extent, layer) = (Extent::new(part.bounds), layer(part, purpose));
             let mut runs = [None; 2];
-            for copy in group.all() {
+            for copy in group.all().take(wanted) {
                 let outer = copy.matrix();
                 for &placement in &assembly.placements[part.placements.clone()] {
                     let matrix: Mat4 = outer * placement;
@@ -220,7 +229,7 @@ impl Batches {
                     self.instances.push(instance);
                     self.add_opaque(Item { run: run as u32, mesh, instances: at..at + 1 });
                     if purpose == Purpose::Pick {
-                        self.owners.push((copy.tag, Model::handle(model), part.node));
+                        self.owners.push((copy.tag, Model::handle(group.model()), part.node));
                     }
                 }
             }
@@ -256,6 +265,7 @@ impl Batches {
         if run < self.runs.len() { run } else { self.new_run(part(), mirrored, layer) }
     }
 
+    #[inline(never)]
     fn new_run(&mut self, part: &Part, mirrored: bool, layer: Layer) -> usize {
         self.runs.push(Run {
             geometry: part.geometry.clone(),

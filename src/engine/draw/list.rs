@@ -9,7 +9,6 @@ use crate::engine::store::Store;
 use crate::engine::{Model, Pose};
 use crate::scene::Bounds;
 use glam::Mat4;
-use std::num::NonZeroU32;
 use std::sync::Arc;
 use std::{mem, slice};
 
@@ -22,25 +21,45 @@ struct Entry {
     first: Instance,
     /// Where its only copy belongs. `None` once it has more, which are all in its bucket.
     single: Option<Place>,
-    /// How many of `posed` were in use once its own was built.
-    pose: Option<NonZeroU32>,
+    /// Its assembly in `posed`.
+    pose: Option<u32>,
 }
 
 /// The copies of one model in one pose.
 #[derive(Clone, Copy)]
 pub(in crate::engine) struct Group<'a> {
-    pub model: &'a Arc<Inner>,
+    list: &'a DrawList,
+    entry: &'a Entry,
     pub summary: &'a Summary,
-    pub assembly: &'a Assembly,
-    /// Those in view: as they are, and mirrored.
-    pub visible: [&'a [Instance]; 2],
-    /// Those out of view, at least if their shadows or lights may still show.
-    pub hidden: &'a [Instance],
 }
 
 impl<'a> Group<'a> {
+    pub fn model(self) -> &'a Arc<Inner> {
+        self.list.roster.model(self.entry.slot)
+    }
+
+    pub fn assembly(self) -> &'a Assembly {
+        self.entry.pose.map_or(&self.model().rest, |index| &self.list.posed[index as usize])
+    }
+
+    /// Those out of view are kept only if their shadows or lights may show.
+    #[inline(always)]
+    pub(super) fn copies(self, place: Place) -> &'a [Instance] {
+        match self.entry.single {
+            Some(own) => &slice::from_ref(&self.entry.first)[..usize::from(own == place)],
+            None => &self.list.buckets[self.entry.slot as usize].lists[place as usize],
+        }
+    }
+
+    pub(super) fn count_in_view(self) -> usize {
+        self.copies(Place::InView).len() + self.copies(Place::Mirrored).len()
+    }
+
+    /// Those in view come first.
     pub fn all(self) -> impl Iterator<Item = &'a Instance> {
-        self.visible.into_iter().flatten().chain(self.hidden)
+        [Place::InView, Place::Mirrored, Place::Hidden]
+            .into_iter()
+            .flat_map(move |it| self.copies(it))
     }
 }
 
@@ -49,13 +68,15 @@ pub(in crate::engine) struct DrawList {
     sieve: Sieve,
     /// In the order of their first draws.
     entries: Vec<Entry>,
+    /// One for each entry. They are copies, so that later passes read memory in order.
+    summaries: Vec<Summary>,
     /// By the model's slot, and never cleared.
     entry_indices: Vec<u32>,
     /// By the model's slot.
     buckets: Vec<Bucket>,
     open_buckets: Vec<u32>,
     /// One for each posed draw; the first `posed_count` are in use.
-    posed: Vec<(Assembly, Summary)>,
+    posed: Vec<Assembly>,
     posed_count: usize,
     most_posed_lately: usize,
     scratch: Scratch,
@@ -68,13 +89,6 @@ pub(in crate::engine) struct DrawList {
     pub foreign: bool,
 }
 
-impl Entry {
-    #[inline(always)]
-    fn posed<'a, T>(&self, posed: &'a [T]) -> Option<&'a T> {
-        self.pose.map(|count| &posed[count.get() as usize - 1])
-    }
-}
-
 #[inline(always)]
 fn address(model: &Model) -> usize {
     Arc::as_ptr(&model.inner).addr()
@@ -85,6 +99,7 @@ impl DrawList {
         Self {
             sieve: Sieve::new(Frustum::default()),
             entries: Vec::new(),
+            summaries: Vec::new(),
             entry_indices: Vec::new(),
             buckets: Vec::new(),
             open_buckets: Vec::new(),
@@ -117,12 +132,11 @@ impl DrawList {
     /// A model's first copy goes in its entry, and the second opens its bucket.
     #[inline(never)]
     fn add_early(&mut self, model: &Model, matrix: Mat4, object: u32) {
-        if !self.roster.admit(model) {
+        let Some(summary) = self.roster.admit(model) else {
             self.foreign = true;
             return;
-        }
+        };
         let (slot, index) = (model.slot, model.slot as usize);
-        let summary = self.roster.get(slot).1;
         if index >= self.entry_indices.len() {
             self.entry_indices.resize(index + 1, u32::MAX);
         }
@@ -132,7 +146,8 @@ impl DrawList {
             self.entry_indices[index] = self.entries.len() as u32;
             let single = Some(self.sieve.place(&summary.extent(), &matrix));
             let first = Instance::new(&matrix, object);
-            return self.entries.push(Entry { slot, first, single, pose: None });
+            self.entries.push(Entry { slot, first, single, pose: None });
+            return self.summaries.extend_from_slice(slice::from_ref(summary));
         };
         if index >= self.buckets.len() {
             self.buckets.resize_with(index + 1, Bucket::default);
@@ -149,23 +164,24 @@ impl DrawList {
     pub fn add_posed(&mut self, pose: &Pose, matrix: &Mat4) {
         let object = self.objects;
         self.objects = object.wrapping_add(1);
-        if !self.roster.admit(&pose.model) {
+        if self.roster.admit(&pose.model).is_none() {
             self.foreign = true;
             return;
         }
         if self.posed_count == self.posed.len() {
             self.posed.push(Default::default());
         }
-        let (assembly, summary) = &mut self.posed[self.posed_count];
+        let (index, assembly) = (self.posed_count as u32, &mut self.posed[self.posed_count]);
         self.posed_count += 1;
         assembly.build(&pose.model.inner.content, &pose.posture, &mut self.scratch);
-        *summary = Summary::new(assembly);
+        let summary = Summary::new(assembly);
         self.entries.push(Entry {
             slot: pose.model.slot,
             first: Instance::new(matrix, object),
             single: Some(self.sieve.place(&summary.extent(), matrix)),
-            pose: NonZeroU32::new(self.posed_count as u32),
+            pose: Some(index),
         });
+        self.summaries.push(summary);
     }
 
     pub fn is_empty(&self) -> bool {
@@ -173,17 +189,8 @@ impl DrawList {
     }
 
     pub fn groups(&self) -> impl Iterator<Item = Group<'_>> {
-        self.entries.iter().map(|entry| {
-            let (model, summary) = self.roster.get(entry.slot);
-            let (assembly, summary) =
-                entry.posed(&self.posed).map_or((&model.rest, summary), |it| (&it.0, &it.1));
-            let list = |place: Place| match entry.single {
-                Some(own) => &slice::from_ref(&entry.first)[..usize::from(own == place)],
-                None => &self.buckets[entry.slot as usize].lists[place as usize],
-            };
-            let visible = [list(Place::InView), list(Place::Mirrored)];
-            Group { model, summary, assembly, visible, hidden: list(Place::Hidden) }
-        })
+        let both = self.entries.iter().zip(&self.summaries);
+        both.map(|(entry, summary)| Group { list: self, entry, summary })
     }
 
     /// The box around all that is in view.
@@ -194,12 +201,11 @@ impl DrawList {
     /// Culls later draws by `frustum`, and also those that are in view so far.
     pub fn set_frustum(&mut self, frustum: Frustum) {
         self.sieve = Sieve::new(frustum);
-        for entry in &mut self.entries {
+        for (entry, summary) in self.entries.iter_mut().zip(&self.summaries) {
             match entry.single {
                 Some(Place::Hidden) => {}
                 Some(_) => {
-                    let at_rest = self.roster.get(entry.slot).1;
-                    let extent = entry.posed(&self.posed).map_or(at_rest, |it| &it.1).extent();
+                    let extent = summary.extent();
                     entry.single = Some(self.sieve.place(&extent, &entry.first.matrix()));
                 }
                 None => self.buckets[entry.slot as usize].sift(&mut self.sieve),
@@ -210,9 +216,10 @@ impl DrawList {
     /// Empties the list for the next view.
     pub fn end_view(&mut self) {
         self.entries.clear();
+        self.summaries.clear();
         self.open_buckets.drain(..).for_each(|slot| self.buckets[slot as usize].close());
         self.most_posed_lately = self.most_posed_lately.max(self.posed_count);
-        self.posed[..mem::take(&mut self.posed_count)].iter_mut().for_each(|it| it.0.clear());
+        self.posed[..mem::take(&mut self.posed_count)].iter_mut().for_each(Assembly::clear);
         self.sieve = Sieve::new(self.sieve.frustum);
     }
 

@@ -9,8 +9,11 @@ use crate::engine::Model;
 use crate::engine::model::Inner;
 use crate::engine::store::Store;
 use parking_lot::Mutex;
-use std::mem;
 use std::sync::{Arc, Weak};
+use std::{hint, mem};
+
+/// About this many rows can be read in order in the time of one cache miss.
+const ROWS_PER_MISS: usize = 4;
 
 #[derive(Default)]
 #[repr(align(64))]
@@ -52,6 +55,9 @@ pub(super) struct Roster {
     /// By slot. Empty between frames.
     rows: Vec<Row>,
     has_rows: bool,
+    /// How often this frame, and the one before, asked for a row.
+    uses: usize,
+    last_uses: usize,
     shelf: Arc<Mutex<Shelf>>,
     store: Arc<Store>,
 }
@@ -62,14 +68,25 @@ impl Roster {
         let mut shelves = store.rosters.0.lock();
         shelves.retain(|shelf| shelf.strong_count() > 0);
         shelves.push(Arc::downgrade(&shelf));
-        Self { rows: Vec::new(), has_rows: false, shelf, store: store.clone() }
+        Self {
+            rows: Vec::new(),
+            has_rows: false,
+            uses: 0,
+            last_uses: 0,
+            shelf,
+            store: store.clone(),
+        }
     }
 
     /// Keeps the model at least until the frame ends. It fails for one of another store.
     #[inline(always)]
-    pub fn admit(&mut self, model: &Model) -> bool {
-        let held = self.rows.get(model.slot as usize).and_then(|row| row.model.as_ref());
-        held.is_some_and(|held| Arc::ptr_eq(held, &model.inner)) || self.insert(model)
+    pub fn admit(&mut self, model: &Model) -> Option<&Summary> {
+        self.uses += 1;
+        let slot = model.slot as usize;
+        let held = self.rows.get(slot).and_then(|row| row.model.as_ref());
+        let admitted =
+            held.is_some_and(|held| Arc::ptr_eq(held, &model.inner)) || self.insert(model);
+        admitted.then(|| &self.rows[slot].summary)
     }
 
     #[cold]
@@ -81,6 +98,12 @@ impl Roster {
             let mut shelf = self.shelf.lock();
             shelf.dropped = Some(Vec::new());
             self.rows = mem::take(&mut shelf.rows);
+            drop(shelf);
+            // Draws come in any order, and each would wait for its row. Memory that is read in
+            // order comes into the cache many times faster.
+            if self.rows.len() <= self.last_uses * ROWS_PER_MISS {
+                hint::black_box(self.rows.iter().filter(|row| row.model.is_some()).count());
+            }
         }
         let slot = model.slot as usize;
         if slot >= self.rows.len() {
@@ -92,13 +115,12 @@ impl Roster {
     }
 
     /// Of a model that was admitted in this frame.
-    #[inline(always)]
-    pub fn get(&self, slot: u32) -> (&Arc<Inner>, &Summary) {
-        let Row { model, summary } = &self.rows[slot as usize];
-        (model.as_ref().expect("a frame keeps its models"), summary)
+    pub fn model(&self, slot: u32) -> &Arc<Inner> {
+        self.rows[slot as usize].model.as_ref().expect("a frame keeps its models")
     }
 
     pub fn end_frame(&mut self) {
+        self.last_uses = mem::take(&mut self.uses);
         if mem::take(&mut self.has_rows) {
             let mut shelf = self.shelf.lock();
             shelf.rows = mem::take(&mut self.rows);

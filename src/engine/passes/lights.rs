@@ -69,7 +69,8 @@ impl Painter {
         let mut lights = scene.lights.to_vec();
         for group in scene.list.groups().filter(|group| group.summary.has_lights) {
             for matrix in group.all().map(|copy| copy.matrix()) {
-                lights.extend(group.assembly.lights.iter().map(|light| light.transformed(matrix)));
+                lights
+                    .extend(group.assembly().lights.iter().map(|light| light.transformed(matrix)));
             }
         }
         lights.retain(|light| {

@@ -23,7 +23,7 @@ struct Andesite {
 }
 
 enum Drawing {
-    /// The naive loop: `frame.draw` for each object, in shuffled order.
+    /// The naive loop: `frame.draw` for each object, in shuffled order. Each has its handle.
     Models(Vec<Model>),
     /// A user's pipeline, with the shaders and draws of the vulkano contender.
     Custom {
@@ -67,7 +67,9 @@ impl Drawing {
             }
             models.push(engine.add_model((mesh, material))?);
         }
-        Ok(Self::Models(models))
+        Ok(Self::Models(
+            scene.objects.iter().map(|&model| models[model as usize].clone()).collect(),
+        ))
     }
 
     fn custom(engine: &Engine, scene: &Scene) -> Result<Self> {
@@ -91,8 +93,8 @@ impl Drawing {
                 let camera = Camera::look_at(EYE, Vec3::ZERO).with_fov(FOV);
                 frame.set_camera(&camera.with_near(NEAR).with_far(FAR));
                 clock.first_draw();
-                for (&model, &transform) in scene.objects.iter().zip(&scene.transforms) {
-                    frame.draw(&models[model as usize], transform);
+                for (model, &transform) in models.iter().zip(&scene.transforms) {
+                    frame.draw(model, transform);
                 }
             }
             Self::Custom { pipeline, positions, indices, draws } => {
