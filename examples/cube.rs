@@ -3,7 +3,7 @@
 use andesite::prelude::*;
 
 fn main() -> andesite::Result<()> {
-    let mut app = App::new("Cube")?;
+    let app = App::new("Cube")?;
     let cube = app.engine().add_model((Mesh::cube(), Color::hex(0xe8743b)))?;
     let mut camera = Camera::look_at(vec3(1.6, 1.3, 2.4), Vec3::ZERO);
     app.run(|frame, input| {

@@ -3,7 +3,7 @@
 use andesite::{egui, prelude::*};
 
 fn main() -> andesite::Result<()> {
-    let mut app = App::builder("egui").samples(4).build()?;
+    let app = App::builder("egui").samples(4).build()?;
     let cube = app.engine().add_model((Mesh::cube(), Color::hex(0xe8743b)))?;
     let mut camera = Camera::default();
     let mut height = 1.0;

@@ -26,7 +26,7 @@ const OCTAHEDRON: &str = "v 1 0 0\nv 0 0 -1\nv -1 0 0\nv 0 0 1\nv 0 1.4 0\nv 0 -
 f 1 2 5\nf 2 3 5\nf 3 4 5\nf 4 1 5\nf 2 1 6\nf 3 2 6\nf 4 3 6\nf 1 4 6";
 
 fn main() -> andesite::Result<()> {
-    let mut app = App::builder("17. Models").samples(4).build()?;
+    let app = App::builder("17. Models").samples(4).build()?;
     let engine = app.engine();
     let paint = |hex, roughness| Material::from(Color::hex(hex)).metallic(0.0).roughness(roughness);
     let model = match std::env::args_os().nth(1) {

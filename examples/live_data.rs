@@ -7,7 +7,7 @@ use std::{env, thread};
 const SIDE: u32 = 48;
 
 fn main() -> andesite::Result<()> {
-    let mut app = App::builder("Live data").samples(4).build()?;
+    let app = App::builder("Live data").samples(4).build()?;
     let heat = Texture::from_fn(SIDE, SIDE, |_, _| [255; 4]);
     let mut sea = app
         .engine()

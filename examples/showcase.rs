@@ -15,7 +15,7 @@ const PLINTHS: [(i32, i32, f32); 5] =
 
 fn main() -> andesite::Result<()> {
     let mut app = App::builder("Showcase").size(1280, 560).samples(4).build()?;
-    let engine = app.engine();
+    let engine = app.engine_mut();
     engine.settings_mut().environment =
         engine.loader().add_environment(&Panorama::from_fn(768, sky))?;
     engine.settings_mut().skybox = true;

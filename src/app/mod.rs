@@ -3,7 +3,7 @@
 //! ```no_run
 //! use andesite::prelude::*;
 //!
-//! let mut app = App::new("Orbit")?;
+//! let app = App::new("Orbit")?;
 //! let cube = app.engine().add_model(Mesh::cube())?;
 //! let mut camera = Camera::framing(cube.bounds());
 //! app.run(|frame, input| {
@@ -42,7 +42,7 @@ pub use input::Input;
 pub use key::{Button, Key, MouseButton};
 
 use crate::engine::{Engine, Frame};
-use crate::{Result, gpu::Device};
+use crate::{Error, Result, error::error, gpu::Device};
 use std::fmt;
 
 /// An [`Engine`] with a window to draw to. Escape or closing the window ends it.
@@ -70,8 +70,13 @@ impl App {
         AppBuilder::new(title.into())
     }
 
-    /// The engine, to load models and change settings.
-    pub fn engine(&mut self) -> &mut Engine {
+    /// The engine, to load models.
+    pub fn engine(&self) -> &Engine {
+        &self.engine
+    }
+
+    /// The engine, to change its settings and its environment.
+    pub fn engine_mut(&mut self) -> &mut Engine {
         &mut self.engine
     }
 
@@ -88,12 +93,36 @@ impl App {
     /// Calls `draw` for every frame until the app ends. Nothing is drawn while the window is hidden.
     ///
     /// An error from `draw` ends the app and is returned. A panic in it goes on from here, once
-    /// the window and the engine are gone.
+    /// the window and the engine are gone. For errors of your own type, use [`try_run`](Self::try_run).
     pub fn run(self, mut draw: impl FnMut(&mut Frame<'_>, &mut Input) -> Result<()>) -> Result<()> {
         match self.target {
             Target::Window(windowed) => windowed.run(self.engine, &mut draw),
             Target::Screenshot(screenshot) => screenshot.run(self.engine, &mut draw),
         }
+    }
+
+    /// As [`run`](Self::run), for a callback with its own error type, which comes back intact.
+    ///
+    /// ```no_run
+    /// fn main() -> Result<(), Box<dyn std::error::Error>> {
+    ///     andesite::app::App::new("Exposure")?.try_run(|frame, _| {
+    ///         frame.settings_mut().exposure = std::env::var("EXPOSURE")?.parse()?;
+    ///         Ok(())
+    ///     })
+    /// }
+    /// ```
+    pub fn try_run<E: From<Error>>(
+        self,
+        mut draw: impl FnMut(&mut Frame<'_>, &mut Input) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let mut failure = None;
+        let outcome = self.run(|frame, input| {
+            draw(frame, input).map_err(|own| {
+                failure = Some(own);
+                error!(Other, "the callback failed")
+            })
+        });
+        outcome.map_err(|error| failure.unwrap_or_else(|| error.into()))
     }
 }
 

@@ -14,9 +14,9 @@ fn in_a_window(test: impl FnOnce(App, Model)) {
         assert!(Desktop::run(&mut program).ends().contains("1 passed"));
         return;
     }
-    let mut app = App::builder("test").size(64, 48).build().unwrap();
-    let log = app.device().validation_log();
-    let cube = app.engine().add_model(Mesh::cube()).unwrap();
+    let app = App::builder("test").size(64, 48).build().unwrap();
+    let (device, engine) = (app.device(), app.engine());
+    let (cube, log) = (engine.add_model(Mesh::cube()).unwrap(), device.validation_log());
     test(app, cube);
     assert_eq!(log.messages(), [""; 0]);
 }
@@ -100,7 +100,7 @@ fn presentation_changes_between_frames() {
 #[test]
 fn a_lost_surface_is_replaced() {
     in_a_window(|mut app, cube| {
-        app.engine().renderer_mut().simulate_surface_loss();
+        app.engine_mut().renderer_mut().simulate_surface_loss();
         app.run(|frame, input| {
             frame.draw(&cube, Mat4::IDENTITY);
             assert!(input.frame_count() < 10, "no frame reaches the window");

@@ -96,7 +96,7 @@ fn a_callback_that_fails_or_panics_ends_the_app_cleanly() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("a.png");
     for panics in [false, true] {
-        let mut app = App::builder("fails")
+        let app = App::builder("fails")
             .size(32, 32)
             .validation(true)
             .keys([Key::A; 3])
@@ -124,6 +124,32 @@ fn a_callback_that_fails_or_panics_ends_the_app_cleanly() {
         assert_eq!(log.messages(), [""; 0]);
         assert!(!path.exists());
     }
+}
+
+#[test]
+fn try_run_keeps_the_programs_error_and_converts_the_librarys() {
+    #[derive(Debug, PartialEq)]
+    enum Own {
+        Number(u64),
+        Drawing(ErrorKind),
+    }
+    impl From<Error> for Own {
+        fn from(error: Error) -> Self {
+            Self::Drawing(error.kind())
+        }
+    }
+    let folder = tempfile::tempdir().unwrap();
+    let app = |name| {
+        let builder = App::builder("own").size(8, 8).keys([Key::A; 3]);
+        builder.screenshot(folder.path().join(name)).build().unwrap()
+    };
+    let failed = app("a.png").try_run(|_, input| match input.frame_count() {
+        0 | 1 => Ok(()),
+        count => Err(Own::Number(count)),
+    });
+    assert_eq!(failed, Err(Own::Number(2)));
+    assert_eq!(app("missing/a.png").try_run(|_, _| Ok(())), Err(Own::Drawing(ErrorKind::Io)));
+    assert!(!folder.path().join("a.png").exists());
 }
 
 #[test]

@@ -34,7 +34,7 @@ pub fn run(Arguments { model, options }: &Arguments) -> Result<()> {
     let [width, height] = options.size;
     let mut app = App::builder("andesite").size(width, height).samples(options.msaa).build()?;
     let watcher = Watcher::start(model, app.engine().loader(), options.load_options())?;
-    options.configure(app.engine(), options.panorama()?)?;
+    options.configure(app.engine_mut(), options.panorama()?)?;
     let mut viewer =
         Viewer { options: options.clone(), watcher, incoming: None, shown: None, problem: None };
     if !app.has_window()
