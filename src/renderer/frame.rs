@@ -2,9 +2,11 @@
 
 use super::{Attachments, PendingPicture, Renderer, Target};
 use crate::gpu::{
-    Account, Attachment, CommandBuffer, Explanation, Image, RenderPass, RenderPassInfo,
+    Account, Attachment, CommandBuffer, Explanation, Filter, Image, Readback, RenderPass,
+    RenderPassInfo,
 };
 use crate::{Picture, Result};
+use bytemuck::Pod;
 use std::fmt;
 use std::ops::{Deref, DerefMut};
 use std::path::PathBuf;
@@ -132,6 +134,28 @@ impl<'a> RenderFrame<'a> {
             }
         };
         self.commands.begin_render_pass(info)
+    }
+
+    // Through `DerefMut`, the arguments of these four could not borrow the frame.
+
+    /// As [`CommandBuffer::begin_render_pass`].
+    pub fn begin_render_pass(&mut self, info: RenderPassInfo) -> Result<RenderPass<'_>> {
+        self.commands.begin_render_pass(info)
+    }
+
+    /// As [`CommandBuffer::copy_image`].
+    pub fn copy_image(&mut self, from: &Image, to: &Image) -> Result<()> {
+        self.commands.copy_image(from, to)
+    }
+
+    /// As [`CommandBuffer::blit_image`].
+    pub fn blit_image(&mut self, from: &Image, to: &Image, filter: Filter) -> Result<()> {
+        self.commands.blit_image(from, to, filter)
+    }
+
+    /// As [`CommandBuffer::read_image`].
+    pub fn read_image<T: Pod>(&mut self, image: &Image) -> Result<Readback<T>> {
+        self.commands.read_image(image)
     }
 
     /// Has [`finish`](Self::finish) save this frame's [`Explanation`] at `path`. If the window

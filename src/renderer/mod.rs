@@ -103,7 +103,8 @@ impl Renderer {
     }
 
     /// Sets the size of later frames. For a window, call it with each new size in physical
-    /// pixels; a side of 0 means minimised.
+    /// pixels; a side of 0 means minimised. Offscreen, such a size is ignored, as a collapsed
+    /// panel's may be: frames keep the size that they had.
     pub fn resize(&mut self, size: [u32; 2]) {
         self.wishes.size = size;
         if !size.contains(&0) && !matches!(self.target, Target::Window(_)) {

@@ -174,13 +174,27 @@ fn specialisation_constants_size_workgroups_and_blocks() -> Result<()> {
         void main() { numbers[gl_LocalInvocationIndex] = gl_WorkGroupSize.x; }",
     );
     let builder = ComputePipeline::builder("sized", &shader);
-    let pipeline = builder.constant(0, 5u32).constant(1, 6).build(&gpu)?;
+    let pipeline = builder.constant(0, 5).constant(1, 6u32).build(&gpu)?;
     assert_eq!(pipeline.workgroup_size(), [5, 1, 1]);
     let numbers = gpu.storage(&[0u32; 6]);
     gpu.run(&pipeline, [1; 3], |pass| pass.bind("numbers", &numbers))?;
     assert_eq!(numbers.read()?, [5, 5, 5, 5, 5, 0]);
     let short = gpu.run(&pipeline, [1; 3], |pass| pass.bind("numbers", &numbers.slice(..1)?));
     assert_error(short, ErrorKind::Misuse, "is a block of 24 bytes");
+    Ok(())
+}
+
+#[test]
+fn doubles_reach_a_shader_that_declares_them() -> Result<()> {
+    let gpu = Gpu::new();
+    let scale = gpu.compute(
+        "layout(binding = 0) buffer Points { dvec2 points[]; };
+        layout(push_constant) uniform Scale { double scale; };
+        void main() { points[0] *= scale; }",
+    )?;
+    let points = gpu.storage(&[[1e100, 0.5]]);
+    gpu.run(&scale, [1; 3], |pass| pass.bind("points", &points).and(pass.push_constants(&2.0)))?;
+    assert_eq!(points.read()?, [[2e100, 1.0]]);
     Ok(())
 }
 

@@ -42,6 +42,26 @@ fn a_resumed_pass_keeps_colour_depth_and_stencil_with_and_without_msaa() -> Resu
 }
 
 #[test]
+fn a_frame_s_own_image_is_blitted_to_drawn_to_and_copied() -> Result<()> {
+    let gpu = Gpu::new();
+    let mut renderer = gpu.renderer();
+    let (red, copy) = (Image::builder(RGBA8, [1, 1]).build_with(&gpu, &[RED])?, gpu.target());
+    let mut frame = renderer.frame()?;
+    frame.blit_image(&red, &frame.color(), Filter::Nearest)?;
+    frame.copy_image(&frame.color(), &copy)?;
+    let mut pass = frame
+        .begin_render_pass(RenderPassInfo::new("over").color(Attachment::load(&frame.color())))?;
+    pass.bind_pipeline(&gpu.rects().build(&gpu)?)?;
+    rect(&mut pass, LEFT, GREEN, 0.5)?;
+    pass.end();
+    let pixels = frame.read_image(&frame.color())?;
+    frame.finish()?;
+    assert_eq!(Pixels(pixels.wait()?), Pixels::rects(&[(LEFT, GREEN), (RIGHT, RED)]));
+    assert_eq!(Pixels::of(&copy)?, Pixels::all(RED));
+    Ok(())
+}
+
+#[test]
 fn resizing_replaces_the_images_and_frees_the_old_ones() -> Result<()> {
     let gpu = Gpu::new();
     let mut renderer = gpu.renderer();

@@ -99,7 +99,7 @@ fn reloading_keeps_the_last_good_pipeline_and_gives_the_compiler_s_message() -> 
     let wrong_output = fragment("uvec4(1)").replace("out vec4", "out uvec4");
     for (source, kind, message) in [
         (fragment("mistake"), ErrorKind::Shader, "paint.frag:3: error: 'mistake' : undeclared"),
-        (String::new(), ErrorKind::Shader, "paint.frag"),
+        (String::new(), ErrorKind::Shader, "paint.frag: it names no version"),
         (needs_more, ErrorKind::Misuse, "`E` (set 0, binding 0) was added, removed or changed"),
         (wrong_output, ErrorKind::Misuse, "writes `color` (location 0) as unsigned integers"),
     ] {

@@ -94,13 +94,16 @@ fn check_buffer(
         "{declared} was given a slice at byte {}, which must be a multiple of {alignment}",
         range.offset
     );
-    let padding = "Match the fields, and mind that GLSL aligns a vec3 to 16 bytes";
+    if !declared.members.has_doubles {
+        element.check_not_doubles().map_err(|error| error.context(declared))?;
+    }
+    let fix = format_args!("Match the fields and their padding to {}", declared.members.listing);
     match declared.block {
         Some(Block { size, stride: None }) => ensure!(
             fits(range.size, size),
             Misuse,
             "{declared} is a block of {size} bytes, but it was given {} of {element}, which is {} \
-             bytes. {padding}",
+             bytes. {fix}",
             range.size / element.size,
             range.size
         ),
@@ -112,7 +115,7 @@ fn check_buffer(
                 whole && in_step,
                 Misuse,
                 "{declared} has {head} bytes and then elements of {stride} bytes, but it was given \
-                 {} of {element}, with {} bytes each. {padding}",
+                 {} of {element}, with {} bytes each. {fix}",
                 range.size / element.size,
                 element.size
             );
@@ -138,8 +141,12 @@ fn check_image(binding: &Binding, view: &ViewData) -> Result<()> {
     ensure!(
         part.image.usage.contains(usage),
         Misuse,
-        "{declared} is {}, but {part} was not created with `{usage}`",
-        name(binding.kind)
+        "{declared} is {}, but {part} was not created with `{usage}`{}",
+        name(binding.kind),
+        match binding.kind {
+            Kind::StorageImage => ". A frame's images never are: write your own, then `blit_image`",
+            _ => "",
+        }
     );
     let kind = view.shader_view.view_type();
     ensure!(
@@ -159,7 +166,8 @@ fn check_image(binding: &Binding, view: &ViewData) -> Result<()> {
     ensure!(
         needs.image_multisampled == (part.image.samples() > 1),
         Misuse,
-        "{declared} is {}multisampled, but {part} has {} samples",
+        "{declared} is {}multisampled, but {part} has {} samples. A `sampler2DMS` takes several \
+         samples, and a `sampler2D` takes one",
         if needs.image_multisampled { "" } else { "not " },
         part.image.samples()
     );

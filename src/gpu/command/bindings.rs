@@ -77,12 +77,18 @@ impl Bindings {
     #[inline]
     pub fn push<T: Pod>(&mut self, interface: &Interface, value: &T) -> Result<()> {
         let (given, size) = (size_of::<T>(), interface.push_size as usize);
+        // The first test is a constant, so other types pay nothing.
+        if align_of::<T>() == align_of::<f64>() && !interface.push_members.has_doubles {
+            Element::of::<T>().check_not_doubles()?;
+        }
+        ensure!(size > 0, Misuse, "its shaders declare no push constants");
         ensure!(
-            size > 0 && rules::fits(given as u64, size as u64),
+            rules::fits(given as u64, size as u64),
             Misuse,
             "its shaders declare {size} bytes of push constants, but {} has {given}. Match the \
-             fields; data that is past the GPU's limit belongs in a uniform block",
-            Element::of::<T>()
+             fields to {}",
+            Element::of::<T>(),
+            interface.push_members.listing
         );
         self.push_constants.clear();
         self.push_constants.extend_from_slice(&bytemuck::bytes_of(value)[..size]);

@@ -112,6 +112,7 @@ impl CommandBuffer {
             ([offset[0], offset[1], 0], [extent[0], extent[1], part.extent()[2]]);
         part.check_region(offset, extent)?;
         let (format, element) = (image.format(), Element::of::<T>());
+        part.check_element(element)?;
         ensure!(
             u64::from(format.size()).is_multiple_of(element.size),
             Misuse,

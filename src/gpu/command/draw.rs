@@ -126,6 +126,7 @@ impl DrawCommands {
     pub fn bind_vertex_buffer<T: Pod>(&mut self, slot: u32, buffer: &Buffer<T>) -> Result<()> {
         let range = &buffer.range;
         self.device.check_owns(&buffer.device, range)?;
+        Element::of::<T>().check_not_doubles()?;
         let usage = BufferUsage::VERTEX;
         ensure!(range.data.usage.contains(usage), Misuse, "{range} was not created with `{usage}`");
         ensure!(

@@ -252,8 +252,9 @@ impl GraphicsData {
         ensure!(
             state.stencil.is_none() || format.is_some_and(Format::has_stencil),
             Misuse,
-            "it has a stencil test, but the subpass has no stencil attachment. Give the pass an \
-             image of `Device::depth_stencil_format`"
+            "it has a stencil test, but the subpass has no stencil attachment. Build the \
+             renderer with `.stencil(true)`, or give your own pass an image of \
+             `Device::depth_stencil_format`"
         );
         let compare_op = state.depth_compare.vulkano();
         Ok(format.map(|_| DepthStencilState {

@@ -3,7 +3,7 @@
 use super::{Constant, stage_limits};
 use crate::error::{bail, ensure, error};
 use crate::gpu::failure::OrCannot;
-use crate::gpu::shader::{Resource, reflecting};
+use crate::gpu::shader::{Members, Resource, reflecting};
 use crate::gpu::{Device, Feature, Shader, ShaderStage};
 use crate::{Error, Result};
 use ash::vk;
@@ -56,6 +56,8 @@ pub(crate) struct Interface {
     pub bindings: Vec<Binding>,
     /// 0 if no stage declares push constants.
     pub push_size: u32,
+    /// Those of the stage that declares the most bytes.
+    pub push_members: Members,
     pub push_stages: vk::ShaderStageFlags,
     pub uses_push_constants: bool,
     pub writes_storage: bool,
@@ -80,6 +82,7 @@ impl Interface {
         let mut stages = Vec::new();
         let mut push = PushConstantRange { stages: ShaderStages::empty(), offset: 0, size: 0 };
         let (mut uses_push_constants, mut workgroup_size) = (false, None);
+        let mut push_members = Members::default();
         for shader in shaders {
             let stage = shader.stage();
             device.check_owns(&shader.device, format_args!("its {} shader", stage.name()))?;
@@ -102,7 +105,9 @@ impl Interface {
             workgroup_size = workgroup_size.or(shader.reflection().workgroup_size);
             if let Some(size) = shader.reflection().push_constants {
                 let size = u32::try_from(size.next_multiple_of(4)).unwrap_or(u32::MAX);
-                push.size = push.size.max(size);
+                if size > push.size {
+                    (push.size, push_members) = (size, shader.reflection().push_members.clone());
+                }
                 push.stages |= stage.vulkano().into();
             }
             uses_push_constants |= info.push_constant_requirements.is_some();
@@ -125,6 +130,7 @@ impl Interface {
             writes_storage: bindings.iter().any(|binding| binding.written),
             bindings,
             push_size: push.size,
+            push_members,
             push_stages: push.stages.into(),
             uses_push_constants,
             workgroup_size,
@@ -178,14 +184,15 @@ fn specialise(
     let mut values = Vec::new();
     for (&id, default) in shader.module.specialization_constants() {
         let Some(value) = constants.get(&id) else { continue };
-        ensure!(
-            value.vulkano().eq_type(default),
-            Misuse,
-            "the specialisation constant {id} was given {value:?}, but the {} shader's default \
-             is {default:?}. Use the same type",
-            shader.stage().name()
-        );
-        values.push((id, value.vulkano()));
+        let Some(converted) = value.like(default) else {
+            bail!(
+                Misuse,
+                "the specialisation constant {id} was given {value:?}, but the {} shader's \
+                 default is {default:?}. Use the same type",
+                shader.stage().name()
+            );
+        };
+        values.push((id, converted));
     }
     reflecting(|| {
         let adjusted = shader.with_constants(&values)?;

@@ -3,6 +3,7 @@
 use crate::gpu::{BlendFactor, BlendOp, CompareOp, StencilOp};
 use vulkano::pipeline::graphics::color_blend::{self, AttachmentBlend};
 use vulkano::pipeline::graphics::depth_stencil::{StencilOpState, StencilOps};
+use vulkano::shader::SpecializationConstant;
 
 /// How a fragment's colour (the source) is mixed with the attachment's (the destination):
 /// `source * factor` *op* `destination * factor`.
@@ -167,7 +168,7 @@ macro_rules! constants {
         })*
 
         impl Constant {
-            pub(super) fn vulkano(self) -> vulkano::shader::SpecializationConstant {
+            fn vulkano(self) -> SpecializationConstant {
                 match self {
                     $(Self::$variant(value) => value.into(),)*
                 }
@@ -177,3 +178,18 @@ macro_rules! constants {
 }
 
 constants!(Bool(bool), I32(i32), U32(u32), F32(f32));
+
+impl Constant {
+    /// The value in the type of `default`. An integer of either sign serves if it fits.
+    pub(super) fn like(self, default: &SpecializationConstant) -> Option<SpecializationConstant> {
+        match (self, default) {
+            (Self::I32(value), SpecializationConstant::U32(_)) => {
+                u32::try_from(value).ok().map(Into::into)
+            }
+            (Self::U32(value), SpecializationConstant::I32(_)) => {
+                i32::try_from(value).ok().map(Into::into)
+            }
+            _ => Some(self.vulkano()).filter(|value| value.eq_type(default)),
+        }
+    }
+}

@@ -137,6 +137,21 @@ impl Element {
         self.size <= 4
     }
 
+    /// Whether it is the primitive type with this name, or an array of it.
+    pub fn is_made_of(self, primitive: &str) -> bool {
+        self.full_name.trim_start_matches('[').split(';').next() == Some(primitive)
+    }
+
+    pub fn check_not_doubles(self) -> Result<()> {
+        ensure!(
+            !self.is_made_of("f64"),
+            Misuse,
+            "{self} has 64-bit floats, which the shader does not take. Rust reads `1.0` as f64: \
+             write `1.0f32`"
+        );
+        Ok(())
+    }
+
     fn bytes(self, count: usize) -> Result<u64> {
         ensure!(self.size > 0, Misuse, "a buffer cannot hold {self}, whose size is 0");
         Ok(self.size.saturating_mul(count as u64))

@@ -12,7 +12,7 @@ use bytemuck::Pod;
 use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
-use vulkano::format::FormatFeatures;
+use vulkano::format::{FormatFeatures, NumericType};
 use vulkano::image::view::{ImageView, ImageViewCreateInfo, ImageViewType};
 use vulkano::image::{ImageAspects, ImageSubresourceRange, ImageUsage as VkUsage};
 
@@ -161,6 +161,20 @@ impl Subresources {
         Ok(())
     }
 
+    /// Integers and structs can stand for any bits, but a float of another kind is a mistake.
+    pub fn check_element(&self, element: Element) -> Result<()> {
+        let format = self.image.format;
+        let has_floats =
+            format.vulkano().components()[0] == 32 && format.numeric_type() == NumericType::Float;
+        ensure!(
+            !element.is_made_of("f64") && (has_floats || !element.is_made_of("f32")),
+            Misuse,
+            "the texels of {self} ({format:?}) are not made of {element}. Use their own type, or \
+             convert them with `blit_image`"
+        );
+        Ok(())
+    }
+
     pub fn check_region(&self, offset: [u32; 3], extent: [u32; 3]) -> Result<()> {
         let whole = self.extent();
         let inside = |axis: usize| {
@@ -192,6 +206,7 @@ impl Subresources {
         let format = self.image.format;
         ensure!(!format.has_depth(), Misuse, "cannot write {self}: draw to a depth image instead");
         self.check_region(offset, extent)?;
+        self.check_element(Element::of::<T>())?;
         let (needed, given) = (self.bytes(extent), size_of_val(data) as u64);
         ensure!(
             needed == given,

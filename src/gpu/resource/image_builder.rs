@@ -200,6 +200,13 @@ impl ImageBuilder {
             Misuse,
             "it needs a usage such as SAMPLED; INPUT_ATTACHMENT alone is not enough"
         );
+        let (color, depth) = (ImageUsage::COLOR_ATTACHMENT, ImageUsage::DEPTH_STENCIL_ATTACHMENT);
+        let (right, wrong) = if format.has_depth() { (depth, color) } else { (color, depth) };
+        ensure!(
+            !usage.contains(wrong),
+            Misuse,
+            "to draw to {format:?}, use `{right}`, not `{wrong}`"
+        );
         ensure!(
             device.supports(format, usage),
             Unsupported,

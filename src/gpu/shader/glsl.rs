@@ -68,6 +68,9 @@ pub(super) fn compile(
             }
             Ok(artifact.as_binary().to_vec())
         }
+        Err(_) if !source.replace([' ', '\t'], "").contains("#version") => {
+            Err(error!(Shader, "it names no version of GLSL. Start it with `#version 450`"))
+        }
         Err(shaderc::Error::CompilationError(_, message)) => {
             Err(error!(Shader, "it does not compile:\n{}", message.trim_end()))
         }

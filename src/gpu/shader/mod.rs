@@ -8,7 +8,7 @@ mod structure;
 mod usage;
 mod validate;
 
-pub(super) use reflect::{Block, Reflection, Resource, Varying};
+pub(super) use reflect::{Block, Members, Reflection, Resource, Varying};
 
 use super::failure::OrCannot;
 use super::{Device, ShaderStage};

@@ -17,6 +17,14 @@ pub(crate) struct Block {
     pub stride: Option<u64>,
 }
 
+/// What a block holds.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Members {
+    /// Their names and offsets, for messages.
+    pub listing: String,
+    pub has_doubles: bool,
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Resource {
     pub set: u32,
@@ -24,6 +32,7 @@ pub(crate) struct Resource {
     /// The variable's, the block's, and that of a block's only member.
     pub names: Vec<String>,
     pub block: Option<Block>,
+    pub members: Members,
     pub read_only: bool,
     pub shadow: bool,
     pub input_attachment: Option<u32>,
@@ -62,6 +71,7 @@ pub(crate) struct Reflection {
     pub stage: ShaderStage,
     pub resources: Vec<Resource>,
     pub push_constants: Option<u64>,
+    pub push_members: Members,
     pub inputs: Vec<Varying>,
     pub outputs: Vec<Varying>,
     pub has_output_block: bool,
@@ -150,6 +160,7 @@ impl<'a> Module<'a> {
             stage,
             resources: Vec::new(),
             push_constants: None,
+            push_members: Members::default(),
             inputs: Vec::new(),
             outputs: Vec::new(),
             has_output_block: false,
@@ -176,7 +187,10 @@ impl<'a> Module<'a> {
             match storage_class {
                 StorageClass::PushConstant => {
                     let size = self.block(ty).map(|block| block.size);
-                    reflection.push_constants = reflection.push_constants.max(size);
+                    if size > reflection.push_constants {
+                        (reflection.push_constants, reflection.push_members) =
+                            (size, self.members(ty));
+                    }
                 }
                 StorageClass::Input if interface.contains(&id) => {
                     reflection.inputs.extend(self.varyings(id, ty));
@@ -249,6 +263,7 @@ impl<'a> Module<'a> {
             binding: decoration!(own, Decoration::Binding { binding_point: at } => *at)?,
             names: names.into_iter().flatten().collect(),
             block: self.block(ty),
+            members: self.members(ty),
             array,
             is_storage_buffer: class == StorageClass::StorageBuffer
                 || decoration!(self.0.id(ty).decorations(), Decoration::BufferBlock => ())
@@ -268,6 +283,30 @@ impl<'a> Module<'a> {
         let last = member_types.last().copied();
         let open = last.filter(|&id| matches!(self.get(id), Instruction::TypeRuntimeArray { .. }));
         Some(Block { size: self.size(ty, &[]), stride: open.map(|array| self.stride(array)) })
+    }
+
+    fn members(self, ty: Id) -> Members {
+        let placed = self.0.id(ty).members().iter().map(|member| {
+            let offset =
+                decoration!(member.decorations(), Decoration::Offset { byte_offset: at } => *at);
+            let name = name_in(member.names()).unwrap_or_else(|| "?".into());
+            format!("`{name}` at byte {}", offset.unwrap_or(0))
+        });
+        Members { listing: Vec::from_iter(placed).join(", "), has_doubles: self.has_doubles(ty) }
+    }
+
+    fn has_doubles(self, ty: Id) -> bool {
+        match *self.get(ty) {
+            Instruction::TypeFloat { width, .. } => width == 64,
+            Instruction::TypeVector { component_type: part, .. }
+            | Instruction::TypeMatrix { column_type: part, .. }
+            | Instruction::TypeArray { element_type: part, .. }
+            | Instruction::TypeRuntimeArray { element_type: part, .. } => self.has_doubles(part),
+            Instruction::TypeStruct { ref member_types, .. } => {
+                member_types.iter().any(|&member| self.has_doubles(member))
+            }
+            _ => false,
+        }
     }
 
     fn stride(self, array: Id) -> u64 {

@@ -74,7 +74,7 @@ fn a_struct_that_does_not_fit_its_block() {
     #[repr(C)]
     struct Unpadded([f32; 3], [f32; 4]);
     let message = "is a block of 32 bytes, but it was given 1 of `Unpadded`, which is 28 bytes. \
-                   Match the fields, and mind that GLSL aligns a vec3 to 16 bytes";
+                   Match the fields and their padding to `tone` at byte 0, `value` at byte 16";
     misuse(message, |gpu, pass| {
         paint(gpu, pass)?;
         pass.uniform("paint", &Unpadded::zeroed())
@@ -94,6 +94,29 @@ fn a_buffer_without_the_usage() {
     misuse("buffer \"tones\" was not created with `BufferUsage::UNIFORM`", |gpu, pass| {
         paint(gpu, pass)?;
         pass.bind("paint", &gpu.storage(&[0f32; 8]).with_label("tones"))
+    });
+}
+
+#[test]
+fn doubles_for_floats() {
+    let message = "has 64-bit floats, which the shader does not take. Rust reads `1.0` as f64";
+    misuse(message, |gpu, pass| {
+        let declarations = "
+            layout(binding = 0) uniform Time { float time; };
+            layout(push_constant) uniform Place { vec2 place; };";
+        pass.bind_pipeline(&gpu.covering(declarations, "vec4(time, place, 1)")?)?;
+        assert_error(pass.uniform("time", &1.0), ErrorKind::Misuse, message);
+        assert_error(pass.push_constants(&[1.0, 2.0]), ErrorKind::Misuse, message);
+        pass.bind_vertex_buffer(0, &gpu.vertices(&[[1.0]; 3]))
+    });
+}
+
+#[test]
+fn a_frame_s_image_as_storage() {
+    misuse("A frame's images never are: write your own, then `blit_image`", |gpu, pass| {
+        let image = "layout(binding = 0, rgba8) readonly uniform image2D image;";
+        pass.bind_pipeline(&gpu.covering(image, "imageLoad(image, ivec2(0))")?)?;
+        pass.bind("image", &gpu.renderer().image()?)
     });
 }
 
@@ -147,10 +170,13 @@ fn an_image_of_another_number_type() {
 
 #[test]
 fn a_multisampled_image_for_a_plain_sampler() {
-    misuse("is not multisampled, but image \"samples\" has 4 samples", |gpu, pass| {
-        sampling(gpu, pass)?;
-        pass.bind("image", &gpu.attachment("samples", RGBA8, 4))
-    });
+    misuse(
+        "is not multisampled, but image \"samples\" has 4 samples. A `sampler2DMS`",
+        |gpu, pass| {
+            sampling(gpu, pass)?;
+            pass.bind("image", &gpu.attachment("samples", RGBA8, 4))
+        },
+    );
 }
 
 #[test]
@@ -198,7 +224,9 @@ fn linear_filtering_of_integers_even_inside_a_function() {
 
 #[test]
 fn push_constants_of_another_size() {
-    misuse("declare 36 bytes of push constants, but `[f32; 1024]` has 4096", |gpu, pass| {
+    let message = "declare 36 bytes of push constants, but `[f32; 1024]` has 4096. Match the \
+                   fields to `place` at byte 0, `color` at byte 16, `depth` at byte 32";
+    misuse(message, |gpu, pass| {
         pass.bind_pipeline(&gpu.rects().build(gpu)?)?;
         pass.push_constants(&[0f32; 1024])
     });

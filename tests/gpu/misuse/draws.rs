@@ -149,6 +149,13 @@ fn too_many_workgroups() {
 }
 
 #[test]
+fn a_stencil_test_in_a_frame_with_no_stencil() {
+    misuse("no stencil attachment. Build the renderer with `.stencil(true)`", |gpu, pass| {
+        pass.bind_pipeline(&gpu.rects().stencil(Stencil::write(1)).build(gpu)?)
+    });
+}
+
+#[test]
 fn a_bundle_for_another_kind_of_pass() {
     misuse("bundle \"marks\": pipeline \"test\": it has a stencil test, but", |gpu, pass| {
         pass.execute(&Bundle::deferred(gpu, "marks", |draws| {

@@ -157,9 +157,9 @@ fn an_unknown_specialisation_constant() {
 
 #[test]
 fn a_specialisation_constant_of_another_type() {
-    misuse("constant 0 was given I32(8), but the compute shader's default is U32(1)", |gpu, _| {
+    misuse("constant 0 was given I32(-8), but the compute shader's default is U32(1)", |gpu, _| {
         let shader = gpu.shader(Compute, "layout(local_size_x_id = 0) in; void main() {}");
-        ComputePipeline::builder("sized", &shader).constant(0, 8).build(gpu)
+        ComputePipeline::builder("sized", &shader).constant(0, -8).build(gpu)
     });
 }
 

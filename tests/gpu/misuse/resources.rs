@@ -91,7 +91,14 @@ fn a_multisampled_image_with_mip_levels() {
 
 #[test]
 fn a_format_that_cannot_have_the_usage() {
-    unsupported("cannot use D16_UNORM for `ImageUsage::COLOR_ATTACHMENT`", |gpu, _| {
+    unsupported("cannot use D16_UNORM for `ImageUsage::STORAGE`", |gpu, _| {
+        Image::builder(Format::D16_UNORM, [1, 1]).usage(ImageUsage::STORAGE).build(gpu)
+    });
+}
+
+#[test]
+fn a_depth_format_for_a_colour_attachment() {
+    misuse("to draw to D16_UNORM, use `ImageUsage::DEPTH_STENCIL_ATTACHMENT`", |gpu, _| {
         Image::builder(Format::D16_UNORM, [1, 1]).usage(ImageUsage::COLOR_ATTACHMENT).build(gpu)
     });
 }
@@ -134,8 +141,18 @@ fn a_read_of_samples() {
 
 #[test]
 fn a_read_as_another_type() {
-    misuse("has 4 bytes, so it cannot be read as `[f32; 4]`", |gpu, _| {
-        gpu.target().read::<[f32; 4]>()
+    misuse("has 4 bytes, so it cannot be read as `[u32; 4]`", |gpu, _| {
+        gpu.target().read::<[u32; 4]>()
+    });
+}
+
+#[test]
+fn floats_for_texels_of_another_kind() {
+    let message = "are not made of `f32`. Use their own type, or convert them with `blit_image`";
+    misuse(message, |gpu, _| {
+        assert_error(tile().build_with(gpu, &[0.5f32; 16]), ErrorKind::Misuse, message);
+        gpu.attachment("depth", Format::D32_SFLOAT, 1).read::<f32>().unwrap();
+        gpu.attachment("halves", Format::R16G16B16A16_SFLOAT, 1).read::<f32>()
     });
 }
 

@@ -17,6 +17,13 @@ fn glsl_that_does_not_compile() {
 }
 
 #[test]
+fn glsl_with_no_version() {
+    broken("Start it with `#version 450`", |gpu| {
+        Shader::from_glsl(gpu, ShaderStage::Vertex, COVER)
+    });
+}
+
+#[test]
 fn glsl_given_as_spirv() {
     broken("this is not SPIR-V", |gpu| Shader::from_spirv(gpu, TINT.as_bytes()));
 }
