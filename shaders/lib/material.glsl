@@ -22,10 +22,12 @@ const uint BASE_COLOR_ROW = 0u, EMISSIVE_ROW = 1u, CORE_ROW = 2u, SPECULAR_ROW =
     IRIDESCENCE_ROW = 8u, ANISOTROPY_ROW = 9u, TRANSFORM_ROWS = 10u;
 
 layout(set = 0, binding = 1, std430) readonly buffer Materials { vec4 materials[]; };
-layout(push_constant) uniform Draw { uint material; } draw;
+// The rows that every material reads come with the draw too, which spares a read from memory.
+layout(push_constant) uniform Draw { vec4 first_rows[3]; uvec4 material; } draw;
 
 #define HAS_MAP(slot) ((MAPS & (1u << (slot))) != 0u)
-#define FACTORS(row) materials[(MIXED_MATERIALS ? v_tag : draw.material) + (row)]
+#define STORED(row) materials[(MIXED_MATERIALS ? v_tag : draw.material.x) + (row)]
+#define FACTORS(row) (!MIXED_MATERIALS && (row) < 3u ? draw.first_rows[(row) % 3u] : STORED(row))
 
 // A slot's texture coordinates, and how they change across and down the screen.
 mat3x2 coordinates(uint slot) {
@@ -40,8 +42,8 @@ mat3x2 coordinates(uint slot) {
     if ((TRANSFORMED_MAPS & bit) == 0u) return plain;
     // Derivatives come first: on lavapipe, the helper fragments along an edge read buffers as 0.
     uint row = TRANSFORM_ROWS + 2u * uint(bitCount(TRANSFORMED_MAPS & (bit - 1u)));
-    mat3x2 moved = mat2(FACTORS(row)) * plain;
-    moved[0] += FACTORS(row + 1u).xy;
+    mat3x2 moved = mat2(STORED(row)) * plain;
+    moved[0] += STORED(row + 1u).xy;
     return moved;
 }
 

@@ -37,10 +37,13 @@ macro_rules! built_in {
 
 built_in! {
     Rigid rigid "vertex" "shaders/rigid.vert" "rigid.vert",
+    Bare bare "vertex" "shaders/bare.vert" "bare.vert",
+    PlainVertex plain_vertex "vertex" "shaders/plain.vert" "plain.vert",
     Deformed deformed "vertex" "shaders/deformed.vert" "deformed.vert",
     Screen screen "vertex" "shaders/screen.vert" "screen.vert",
     LineVertex line_vertex "vertex" "shaders/line.vert" "line.vert",
     Line line "fragment" "shaders/line.frag" "line.frag",
+    Solid solid "fragment" "shaders/solid.frag" "solid.frag",
     Unlit unlit "fragment" "shaders/unlit.frag" "unlit.frag",
     Plain plain "fragment" "shaders/plain.frag" "plain.frag",
     Core core_pbr "fragment" "shaders/core.frag" "core.frag",

@@ -121,3 +121,50 @@ fn a_steady_frame_allocates_the_same_for_any_number_of_objects() {
     let (few, many) = (allocations(600), allocations(6000));
     assert!(many <= few + few / 10, "{few} allocations grew to {many}");
 }
+
+#[test]
+fn a_drawn_model_is_freed_without_another_frame() {
+    let mut stage = Stage::new();
+    let model = stage.add_model(heavy()).unwrap();
+    stage.show(&model);
+    let drawn = settled_memory(&mut stage);
+    std::thread::spawn(move || drop(model)).join().unwrap();
+    stage.device().wait_idle().unwrap();
+    assert!(stage.device().memory().used + 90_000 * 16 + 512 * 512 * 4 <= drawn);
+}
+
+#[test]
+fn a_model_that_is_dropped_during_its_frame_lasts_until_the_frame_ends() {
+    let mut stage = Stage::new();
+    // It keeps the page, so that a new mesh would move into the place of a freed one.
+    let neighbour = stage.square(unlit(Color::WHITE));
+    stage.show(&neighbour);
+    let before = settled_memory(&mut stage);
+    let textured =
+        unlit(Color::RED).base_color_texture(Texture::from_fn(512, 512, |_, _| [255; 4]));
+    let model = stage.square(textured);
+    let picture = stage.shoot(|frame| {
+        frame.draw(&model, Mat4::IDENTITY);
+        drop(model);
+        let _tenant = frame.loader().add_model(square().with_indices([0; 6])).unwrap();
+        assert!(frame.pick(Vec2::splat(32.0)).unwrap().is_some());
+    });
+    assert_eq!(area(&picture, Color::RED), 1024);
+    stage.device().wait_idle().unwrap();
+    assert!(stage.device().memory().used < before + 512 * 512 * 4);
+}
+
+#[test]
+fn the_statistics_have_the_gpu_time_of_each_pass() {
+    let mut stage = Stage::new();
+    let wall = stage.square(matt(Color::WHITE));
+    for _ in 0..4 {
+        stage.shoot(|frame| {
+            frame.add_light(&Light::directional(Vec3::NEG_Z, 1.0));
+            frame.draw(&wall, Mat4::IDENTITY);
+        });
+    }
+    let times = &stage.stats().gpu_times;
+    assert_eq!(Vec::from_iter(times.iter().map(|pass| &pass.label)), ["shadows", "scene"]);
+    assert!(times.iter().all(|pass| !pass.duration.is_zero()), "{times:?}");
+}

@@ -33,6 +33,14 @@ pub(super) struct Style<'a> {
     pub wireframe: bool,
 }
 
+/// The push constants of shaders/lib/material.glsl.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct DrawBlock {
+    first_rows: [Vec4; 3],
+    material: [u32; 4],
+}
+
 /// The frame's buffers for one set of batches.
 pub(super) struct Uploaded {
     instances: Buffer<Instance>,
@@ -110,9 +118,17 @@ impl<'a> Style<'a> {
             | F::MIRRORED.when(run.mirrored && !shadow)
             | F::MIXED_MATERIALS.when(mixed && fragment.is_some())
             | F::TONE_MAP.when(self.tone_map);
-        let plain = maps.present == 0 && !features.intersects(F::LIGHTS | F::PANORAMA);
-        if plain && fragment == Some(BuiltIn::Core) {
-            fragment = Some(BuiltIn::Plain);
+        if maps.present == 0
+            && !run.deformed
+            && !features.intersects(F::COLORS | F::MIXED_MATERIALS)
+        {
+            fragment = match fragment {
+                Some(BuiltIn::Unlit) => Some(BuiltIn::Solid),
+                Some(BuiltIn::Core) if !features.intersects(F::LIGHTS | F::PANORAMA) => {
+                    Some(BuiltIn::Plain)
+                }
+                other => other,
+            };
         }
         MeshKey {
             deformed: run.deformed,
@@ -161,7 +177,8 @@ impl Recorder<'_> {
                 pass.bind((2, 0), &deformer.buffer)?;
             }
             if key.fragment.is_some() {
-                pass.push_constants(&run.material)?;
+                let first_rows = std::array::from_fn(|row| run.surface.rows[row]);
+                pass.push_constants(&DrawBlock { first_rows, material: [run.material, 0, 0, 0] })?;
             }
             pass.draw_indexed_indirect(&batches.commands[step.commands.clone()])?;
             bound = Some((key, run));

@@ -110,14 +110,19 @@ impl Pipelines {
         let MeshKey { features, maps, fragment, .. } = key;
         let has = |feature| features.contains(feature);
         let label = match fragment {
-            Some(BuiltIn::Unlit) => "unlit",
+            Some(BuiltIn::Solid | BuiltIn::Unlit) => "unlit",
             Some(BuiltIn::Plain) => "plain material",
             Some(BuiltIn::Core) => "core material",
             Some(BuiltIn::Layered) => "layered material",
             Some(BuiltIn::Pick) => "picking",
             _ => "shadow caster",
         };
-        let vertex = if key.deformed { BuiltIn::Deformed } else { BuiltIn::Rigid };
+        let vertex = match fragment {
+            _ if key.deformed => BuiltIn::Deformed,
+            None | Some(BuiltIn::Solid) => BuiltIn::Bare,
+            Some(BuiltIn::Plain) => BuiltIn::PlainVertex,
+            _ => BuiltIn::Rigid,
+        };
         let mut builder = self
             .start(label, vertex, fragment)?
             .constant(0, features.bits())
