@@ -125,14 +125,12 @@ impl Batches {
         for group in list.groups() {
             let in_view = group.count_in_view();
             self.objects += in_view as u64;
+            let matters =
+                if purpose == Purpose::Shadow { group.summary.casts_shadows } else { in_view > 0 };
             if for_camera && group.summary.is_whole {
                 self.add_whole(device, group, Place::InView)?;
                 self.add_whole(device, group, Place::Mirrored)?;
-            } else if if purpose == Purpose::Shadow {
-                group.summary.casts_shadows
-            } else {
-                in_view > 0
-            } {
+            } else if matters {
                 self.add_parts(group, frustum, purpose);
             }
         }

@@ -8,7 +8,7 @@ use crate::engine::shaders::BuiltIn;
 use crate::engine::store::Maps;
 use crate::gpu::{
     Blend, ColorComponents, CompareOp, CullMode, Device, Feature, Format, FrontFace,
-    GraphicsPipeline, GraphicsPipelineBuilder, PolygonMode, PrimitiveTopology, Shader,
+    GraphicsPipeline, GraphicsPipelineBuilder, PolygonMode, PrimitiveTopology, Shader, report,
 };
 use foldhash::HashMap;
 use glam::{Vec2, Vec3, Vec4};
@@ -161,7 +161,11 @@ impl Pipelines {
         if key.wireframe && self.device.has(Feature::FillModeNonSolid) {
             builder = builder.polygon_mode(PolygonMode::Line);
         } else if key.wireframe {
-            log::warn!("{} cannot draw wireframes: triangles stay filled", self.device.name());
+            let name = self.device.name();
+            report(
+                log::Level::Warn,
+                format_args!("{name} cannot draw wireframes: triangles stay filled"),
+            );
         }
         Ok(builder
             .cull_mode(if has(Features::DOUBLE_SIDED) { CullMode::None } else { CullMode::Back })

@@ -6,7 +6,7 @@ use super::tiles::{MOST_TILES, Planner, TileBlock};
 use super::{Painter, Scene, ViewBlock, painter::confine};
 use crate::Result;
 use crate::engine::draw::{Layer, Purpose};
-use crate::gpu::{Attachment, CommandBuffer, Image, RenderPassInfo};
+use crate::gpu::{Attachment, CommandBuffer, Image, RenderPassInfo, report};
 use std::mem;
 
 /// Every GPU can make an image of this size.
@@ -20,8 +20,11 @@ impl Painter {
         plan: &Planner,
     ) -> Result<(Image, Vec<TileBlock>)> {
         if plan.overflowed && !mem::replace(&mut self.warned_of_shadows, true) {
-            log::warn!(
-                "some lights cast no shadows: there is room for {MOST_TILES} views, of which a point light takes up to 6"
+            report(
+                log::Level::Warn,
+                format_args!(
+                    "some lights cast no shadows: there is room for {MOST_TILES} views, of which a point light takes up to 6"
+                ),
             );
         }
         // Powers of two keep the atlas from being made anew whenever the count changes.

@@ -138,7 +138,7 @@ impl Contender for Andesite {
 
 /// The cube example with all its defaults, until its first frame is done.
 fn start() -> Result {
-    let mut app = App::builder("Cube").size(WIDTH, HEIGHT).build()?;
+    let app = App::builder("Cube").size(WIDTH, HEIGHT).build()?;
     let cube = app.engine().add_model(Mesh::cube())?;
     let camera = Camera::look_at(vec3(2.0, 1.5, 3.0), Vec3::ZERO);
     Ok(app.run(move |frame, _| {

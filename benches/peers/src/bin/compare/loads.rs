@@ -104,8 +104,10 @@ fn render_jobs(plan: &Plan) -> Result<Vec<Job>> {
         let mut command;
         if contender == "f3d" {
             command = Command::new("f3d");
-            // `--dry-run` ignores configuration files, which turn on costly effects.
-            command.arg(model).arg("--dry-run").arg(format!("--resolution={WIDTH},{HEIGHT}"));
+            command
+                .arg(model)
+                .arg(f3d_without_configuration()?)
+                .arg(format!("--resolution={WIDTH},{HEIGHT}"));
             command.arg(format!("--output={}", picture.display()));
             command.args([
                 "--camera-position=0,0,6.5",
@@ -127,6 +129,14 @@ fn render_jobs(plan: &Plan) -> Result<Vec<Job>> {
         });
     }
     Ok(jobs)
+}
+
+/// Its configuration files turn on costly effects. The option that ignores them has had two names.
+fn f3d_without_configuration() -> Result<&'static str> {
+    let help = Command::new("f3d").arg("--help").output();
+    let help = help.map_err(|error| format!("cannot run f3d: {error}"))?;
+    let is_new = String::from_utf8_lossy(&help.stdout).contains("--no-config");
+    Ok(if is_new { "--no-config" } else { "--dry-run" })
 }
 
 impl Job {
