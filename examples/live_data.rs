@@ -23,7 +23,7 @@ fn main() -> andesite::Result<()> {
     let frames_go_on = app.has_window();
 
     let mut camera = Camera::look_at(vec3(0.0, 2.6, 4.2), Vec3::ZERO);
-    app.run(|frame, input| {
+    let outcome = app.run(|frame, input| {
         let time = input.time();
         sea.set_mesh(0, &waves(time))?;
         let tint = |point| {
@@ -63,7 +63,10 @@ fn main() -> andesite::Result<()> {
             None => input.set_status("nothing under the cursor"),
         }
         Ok(())
-    })
+    });
+    // A thread that is still in the driver while the process exits would crash it.
+    drop(loading.map(thread::JoinHandle::join));
+    outcome
 }
 
 fn height(point: Vec2, time: f32) -> f32 {

@@ -1,6 +1,7 @@
 //! `andesite view`.
 
-use crate::{console, options::Options, shown::Shown, stage::Stage, watcher::Watcher};
+use crate::watcher::{Threads, Watcher};
+use crate::{console, options::Options, shown::Shown, stage::Stage};
 use andesite::engine::ViewMode;
 use andesite::prelude::*;
 use andesite::{Result, asset::Panorama};
@@ -33,10 +34,18 @@ pub fn run(Arguments { model, options }: &Arguments) -> Result<()> {
     options.check("view");
     let [width, height] = options.size;
     let mut app = App::builder("andesite").size(width, height).samples(options.msaa).build()?;
-    let watcher = Watcher::start(model, app.engine().loader(), options.load_options())?;
+    let mut threads = Threads::default();
+    let watcher =
+        Watcher::start(&mut threads, model, app.engine().loader(), options.load_options())?;
     options.configure(app.engine_mut(), options.panorama()?)?;
-    let mut viewer =
-        Viewer { options: options.clone(), watcher, incoming: None, shown: None, problem: None };
+    let mut viewer = Viewer {
+        options: options.clone(),
+        watcher,
+        incoming: None,
+        shown: None,
+        problem: None,
+        threads,
+    };
     if !app.has_window()
         && let Some(outcome) = viewer.watcher.wait()
     {
@@ -70,14 +79,20 @@ struct Viewer {
     shown: Option<Shown>,
     /// Why the last reload or dropped file failed.
     problem: Option<String>,
+    /// Last, so that the watchers are dropped first.
+    threads: Threads,
 }
 
 impl Viewer {
     fn load(&mut self, frame: &mut Frame<'_>, input: &Input) -> Result<()> {
         for path in input.dropped_files() {
             if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("hdr")) {
-                self.incoming =
-                    Some(Watcher::start(path, frame.loader(), self.options.load_options())?);
+                self.incoming = Some(Watcher::start(
+                    &mut self.threads,
+                    path,
+                    frame.loader(),
+                    self.options.load_options(),
+                )?);
                 continue;
             }
             let panorama = Panorama::load_with(path, &self.options.load_options());

@@ -21,15 +21,31 @@ pub struct Watcher {
     loaded: mpsc::Receiver<Result<Model>>,
 }
 
+/// Waits, when dropped, for the threads of watchers that were dropped before it. A thread that is
+/// still in the driver while the process exits would crash it.
+#[derive(Default)]
+pub struct Threads(Vec<thread::JoinHandle<()>>);
+
+impl Drop for Threads {
+    fn drop(&mut self) {
+        self.0.drain(..).for_each(|thread| drop(thread.join()));
+    }
+}
+
 impl Watcher {
-    pub fn start(path: &Path, loader: &Loader, options: LoadOptions) -> Result<Self> {
+    pub fn start(
+        threads: &mut Threads,
+        path: &Path,
+        loader: &Loader,
+        options: LoadOptions,
+    ) -> Result<Self> {
         let percent = Arc::new(AtomicU32::new(0));
         let (sender, loaded) = mpsc::channel();
         let (progress, owner) = (Arc::downgrade(&percent), Arc::downgrade(&percent));
         let options = options
             .on_progress(move |fraction| report(&progress, (fraction * PERCENT_READING) as u32));
         let (file, loader) = (path.to_owned(), loader.clone());
-        thread::Builder::new().name("model watcher".into()).spawn(move || {
+        let thread = thread::Builder::new().name("model watcher".into()).spawn(move || {
             let mut version = stamp(&file);
             while sender.send(loader.load_model_with(&file, &options)).is_ok() {
                 report(&owner, IDLE);
@@ -38,6 +54,7 @@ impl Watcher {
                 report(&owner, 0);
             }
         })?;
+        threads.0.push(thread);
         Ok(Self { path: path.to_owned(), percent, loaded })
     }
 
