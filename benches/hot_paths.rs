@@ -26,7 +26,7 @@ fn engine() -> Engine {
 }
 
 /// Times frames from the first draw call until submit returns, with the GPU idle at the start.
-fn time_frames(bencher: &mut Bencher, engine: &mut Engine, draw: impl Fn(&mut Frame)) {
+fn time_frames(bencher: &mut Bencher, engine: &mut Engine, mut draw: impl FnMut(&mut Frame)) {
     bencher.iter_custom(|frames| {
         let mut total = Duration::ZERO;
         for _ in 0..frames {
@@ -51,9 +51,12 @@ fn draw_and_cull(criterion: &mut Criterion) {
     let camera = Camera::look_at(vec3(0.0, 0.0, 400.0), Vec3::ZERO);
     let mut group = criterion.benchmark_group("draw");
     group.throughput(Throughput::Elements(OBJECTS as u64));
-    for (name, model_count, one_visible_in) in
-        [("8 models", 8, 1), ("8 models, nine in ten culled", 8, 10), ("all different", OBJECTS, 1)]
-    {
+    for (name, model_count, one_visible_in, shift) in [
+        ("8 models", 8, 1, 0),
+        ("8 models, nine in ten culled", 8, 10, 0),
+        ("all different", OBJECTS, 1, 0),
+        ("all different, in changing order", OBJECTS, 1, 1),
+    ] {
         let objects: Vec<(&Model, Mat4)> = (0..OBJECTS)
             .map(|index| {
                 let z = if index % one_visible_in == 0 { 0.0 } else { 1000.0 };
@@ -61,10 +64,12 @@ fn draw_and_cull(criterion: &mut Criterion) {
                 (&models[index * 7919 % model_count], Mat4::from_translation(place))
             })
             .collect();
+        let mut first = 0;
         group.bench_function(name, |bencher| {
             time_frames(bencher, &mut engine, |frame| {
                 frame.set_camera(&camera);
-                for &(model, transform) in &objects {
+                first = (first + shift) % OBJECTS;
+                for &(model, transform) in objects[first..].iter().chain(&objects[..first]) {
                     frame.draw(model, transform);
                 }
             });

@@ -155,6 +155,28 @@ fn a_model_that_is_dropped_during_its_frame_lasts_until_the_frame_ends() {
 }
 
 #[test]
+fn a_model_that_takes_over_from_a_dropped_one_is_drawn_as_itself() {
+    let mut stage = Stage::new();
+    let kept = stage.square(unlit(Color::WHITE));
+    for round in 0..8 {
+        let (color, indices, pixels): (_, &[u32], _) = match round % 2 {
+            0 => (Color::RED, &[0, 1, 2, 0, 2, 3], 1024),
+            _ => (Color::BLUE, &[0; 3], 0),
+        };
+        let model =
+            stage.add_model((square().with_indices(indices.to_vec()), unlit(color))).unwrap();
+        for _ in 0..2 {
+            let picture = stage.shoot(|frame| {
+                frame.draw(&kept, place(0.0, 0.0, -1.0, 2.0));
+                frame.draw(&model, Mat4::IDENTITY);
+            });
+            assert_eq!(area(&picture, color), pixels);
+            assert_eq!(area(&picture, Color::WHITE), 4096 - pixels);
+        }
+    }
+}
+
+#[test]
 fn the_statistics_have_the_gpu_time_of_each_pass() {
     let mut stage = Stage::new();
     let wall = stage.square(matt(Color::WHITE));

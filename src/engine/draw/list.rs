@@ -68,8 +68,10 @@ pub(in crate::engine) struct DrawList {
     sieve: Sieve,
     /// In the order of their first draws.
     entries: Vec<Entry>,
-    /// One for each entry. They are copies, so that later passes read memory in order.
-    summaries: Vec<Summary>,
+    /// For each entry, the address of its model (0 if posed) and its summary. Those past the last
+    /// entry are from earlier views: most programs draw in the same order again, and then find
+    /// each summary in place.
+    summaries: Vec<(usize, Summary)>,
     /// By the model's slot, and never cleared.
     entry_indices: Vec<u32>,
     /// By the model's slot.
@@ -92,6 +94,15 @@ pub(in crate::engine) struct DrawList {
 #[inline(always)]
 fn address(model: &Model) -> usize {
     Arc::as_ptr(&model.inner).addr()
+}
+
+/// `index` is at most the length.
+#[inline(always)]
+fn put<T>(list: &mut Vec<T>, index: usize, value: T) {
+    match list.get_mut(index) {
+        Some(old) => *old = value,
+        None => list.push(value),
+    }
 }
 
 impl DrawList {
@@ -132,38 +143,62 @@ impl DrawList {
     /// A model's first copy goes in its entry, and the second opens its bucket.
     #[inline(never)]
     fn add_early(&mut self, model: &Model, matrix: Mat4, object: u32) {
-        let Some(summary) = self.roster.admit(model) else {
-            self.foreign = true;
-            return;
-        };
-        let (slot, index) = (model.slot, model.slot as usize);
-        if index >= self.entry_indices.len() {
-            self.entry_indices.resize(index + 1, u32::MAX);
+        self.open_roster();
+        let (slot, next) = (model.slot, self.entries.len());
+        let is_own = |summary: &(usize, Summary)| summary.0 == address(model);
+        let earlier = self.entry_indices.get(slot as usize).map(|&index| index as usize);
+        if let Some(index) = earlier.filter(|&it| it < next && is_own(&self.summaries[it])) {
+            return self.add_second(index, matrix, object);
         }
-        // A stale index is no smaller than the length, or names another model's entry.
-        let known = self.entries.get_mut(self.entry_indices[index] as usize);
-        let Some(entry) = known.filter(|entry| entry.slot == slot && entry.pose.is_none()) else {
-            self.entry_indices[index] = self.entries.len() as u32;
-            let single = Some(self.sieve.place(&summary.extent(), &matrix));
-            let first = Instance::new(&matrix, object);
-            self.entries.push(Entry { slot, first, single, pose: None });
-            return self.summaries.extend_from_slice(slice::from_ref(summary));
-        };
-        if index >= self.buckets.len() {
-            self.buckets.resize_with(index + 1, Bucket::default);
+        if !self.summaries.get(next).is_some_and(is_own) {
+            let Some(summary) = self.roster.admit(model) else {
+                self.foreign = true;
+                return;
+            };
+            put(&mut self.summaries, next, (address(model), *summary));
         }
-        let bucket = &mut self.buckets[index];
-        bucket.open(address(model), summary.extent(), summary.acts_unseen());
+        if earlier.is_none() {
+            self.entry_indices.resize(slot as usize + 1, u32::MAX);
+        }
+        self.entry_indices[slot as usize] = next as u32;
+        let single = Some(self.sieve.place(&self.summaries[next].1.extent(), &matrix));
+        self.entries.push(Entry {
+            slot,
+            first: Instance::new(&matrix, object),
+            single,
+            pose: None,
+        });
+    }
+
+    /// Moves an entry's only copy into its bucket, and adds another.
+    #[inline(never)]
+    fn add_second(&mut self, index: usize, matrix: Mat4, object: u32) {
+        let (entry, (owner, summary)) = (&mut self.entries[index], &self.summaries[index]);
+        let slot = entry.slot as usize;
+        if slot >= self.buckets.len() {
+            self.buckets.resize_with(slot + 1, Bucket::default);
+        }
+        let bucket = &mut self.buckets[slot];
+        bucket.open(*owner, summary.extent(), summary.acts_unseen());
+        self.open_buckets.push(entry.slot);
         if let Some(place) = entry.single.take() {
             bucket.keep(place, entry.first);
-            self.open_buckets.push(slot);
         }
         bucket.add(&mut self.sieve, &matrix, object);
+    }
+
+    /// The address of a model that has left the roster may come back as another's.
+    #[inline(always)]
+    fn open_roster(&mut self) {
+        if !self.roster.is_open() && !self.roster.open() {
+            self.summaries.clear();
+        }
     }
 
     pub fn add_posed(&mut self, pose: &Pose, matrix: &Mat4) {
         let object = self.objects;
         self.objects = object.wrapping_add(1);
+        self.open_roster();
         if self.roster.admit(&pose.model).is_none() {
             self.foreign = true;
             return;
@@ -175,13 +210,13 @@ impl DrawList {
         self.posed_count += 1;
         assembly.build(&pose.model.inner.content, &pose.posture, &mut self.scratch);
         let summary = Summary::new(assembly);
+        put(&mut self.summaries, self.entries.len(), (0, summary));
         self.entries.push(Entry {
             slot: pose.model.slot,
             first: Instance::new(matrix, object),
             single: Some(self.sieve.place(&summary.extent(), matrix)),
             pose: Some(index),
         });
-        self.summaries.push(summary);
     }
 
     pub fn is_empty(&self) -> bool {
@@ -190,7 +225,7 @@ impl DrawList {
 
     pub fn groups(&self) -> impl Iterator<Item = Group<'_>> {
         let both = self.entries.iter().zip(&self.summaries);
-        both.map(|(entry, summary)| Group { list: self, entry, summary })
+        both.map(|(entry, (_, summary))| Group { list: self, entry, summary })
     }
 
     /// The box around all that is in view.
@@ -201,7 +236,7 @@ impl DrawList {
     /// Culls later draws by `frustum`, and also those that are in view so far.
     pub fn set_frustum(&mut self, frustum: Frustum) {
         self.sieve = Sieve::new(frustum);
-        for (entry, summary) in self.entries.iter_mut().zip(&self.summaries) {
+        for (entry, (_, summary)) in self.entries.iter_mut().zip(&self.summaries) {
             match entry.single {
                 Some(Place::Hidden) => {}
                 Some(_) => {
@@ -216,7 +251,6 @@ impl DrawList {
     /// Empties the list for the next view.
     pub fn end_view(&mut self) {
         self.entries.clear();
-        self.summaries.clear();
         self.open_buckets.drain(..).for_each(|slot| self.buckets[slot as usize].close());
         self.most_posed_lately = self.most_posed_lately.max(self.posed_count);
         self.posed[..mem::take(&mut self.posed_count)].iter_mut().for_each(Assembly::clear);

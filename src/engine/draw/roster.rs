@@ -28,6 +28,8 @@ struct Shelf {
     rows: Vec<Row>,
     /// While a frame has the rows: the slots to empty when it ends.
     dropped: Option<Vec<u32>>,
+    /// Whether a model has left since the last frame began.
+    has_lost: bool,
 }
 
 impl Shelf {
@@ -35,7 +37,7 @@ impl Shelf {
         if let Some(dropped) = &mut self.dropped {
             dropped.push(slot);
         } else if let Some(row) = self.rows.get_mut(slot as usize) {
-            row.model = None;
+            self.has_lost |= row.model.take().is_some();
         }
     }
 }
@@ -78,6 +80,27 @@ impl Roster {
         }
     }
 
+    #[inline(always)]
+    pub fn is_open(&self) -> bool {
+        self.has_rows
+    }
+
+    /// Call it before a frame admits models. It tells whether all earlier ones are still here.
+    #[cold]
+    pub fn open(&mut self) -> bool {
+        let mut shelf = self.shelf.lock();
+        shelf.dropped = Some(Vec::new());
+        (self.rows, self.has_rows) = (mem::take(&mut shelf.rows), true);
+        let has_lost = mem::take(&mut shelf.has_lost);
+        drop(shelf);
+        // Draws come in any order, and each would wait for its row. Memory that is read in order
+        // comes into the cache many times faster.
+        if self.rows.len() <= self.last_uses * ROWS_PER_MISS {
+            hint::black_box(self.rows.iter().filter(|row| row.model.is_some()).count());
+        }
+        !has_lost
+    }
+
     /// Keeps the model at least until the frame ends. It fails for one of another store.
     #[inline(always)]
     pub fn admit(&mut self, model: &Model) -> Option<&Summary> {
@@ -93,17 +116,6 @@ impl Roster {
     fn insert(&mut self, model: &Model) -> bool {
         if !Arc::ptr_eq(model.store(), &self.store) {
             return false;
-        }
-        if !mem::replace(&mut self.has_rows, true) {
-            let mut shelf = self.shelf.lock();
-            shelf.dropped = Some(Vec::new());
-            self.rows = mem::take(&mut shelf.rows);
-            drop(shelf);
-            // Draws come in any order, and each would wait for its row. Memory that is read in
-            // order comes into the cache many times faster.
-            if self.rows.len() <= self.last_uses * ROWS_PER_MISS {
-                hint::black_box(self.rows.iter().filter(|row| row.model.is_some()).count());
-            }
         }
         let slot = model.slot as usize;
         if slot >= self.rows.len() {
