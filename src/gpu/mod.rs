@@ -43,7 +43,7 @@ pub use pipeline::{
 };
 pub use resource::{
     Buffer, BufferUsage, Image, ImageBuilder, ImageUsage, Index, IndexBuffer, MemoryStats, Sampler,
-    SamplerBuilder,
+    SamplerBuilder, TransientVec,
 };
 pub use shader::Shader;
 pub use submit::{PassTime, Submission};

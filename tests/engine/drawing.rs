@@ -90,6 +90,29 @@ fn thousands_of_shuffled_copies_take_one_command_for_each_model() {
 }
 
 #[test]
+fn a_crowd_can_grow_and_shrink_between_frames_in_flight() {
+    let mut stage = Stage::new();
+    let dot = stage.square(unlit(Color::RED));
+    let counts = [300, 310, 1000, 4096, 4000, 2, 700];
+    let pending = counts.map(|count| {
+        let mut frame = stage.frame().unwrap();
+        for i in (0..count).map(|i| (i + count) % 4096) {
+            let [x, y] = [i % 64, i / 64].map(|cell| (cell as f32 + 0.5) / 32.0 - 1.0);
+            frame.draw(&dot, place(x, -y, 0.0, 0.9 / 32.0));
+        }
+        frame.draw(&dot, place(9.0, 0.0, 0.0, 1.0));
+        // Set last, it culls the list again.
+        frame.set_camera(&front());
+        frame.capture_later().unwrap()
+    });
+    for (count, picture) in counts.into_iter().zip(pending) {
+        let picture = picture.wait().unwrap();
+        assert_eq!(area(&picture, Color::RED), count);
+        assert_eq!(picture.pixels()[count % 4096], Color::RED.to_srgb8());
+    }
+}
+
+#[test]
 fn different_meshes_and_materials_share_one_multi_draw() {
     let mut stage = Stage::new();
     let color = |i: u8| Color::from_srgb8([i * 4, 255 - i, i, 255]);

@@ -182,3 +182,37 @@ fn memory_stays_level_over_many_frames_of_transient_data() -> Result<()> {
     assert!(most < 2 << 20, "20 MB of frames held {most} bytes at once");
     Ok(())
 }
+
+#[test]
+fn a_transient_vec_acts_as_a_vec_and_never_changes_a_buffer_that_it_gave() -> Result<()> {
+    let (gpu, other) = (Gpu::new(), Gpu::new());
+    let (mut list, mut model, mut given) = (TransientVec::new(), Vec::new(), Vec::new());
+    let mut seed = 1u32;
+    for step in 0..4000u32 {
+        seed = seed.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+        match seed >> 26 {
+            0..3 => list.reserve_mapped(&gpu, (seed >> 8) as usize % 100)?,
+            3 => {
+                list.clear();
+                model.clear();
+            }
+            4..6 => {
+                list.retain(|it| it % 3 != 0);
+                model.retain(|it| it % 3 != 0);
+            }
+            6..10 if !model.is_empty() => given.push((list.buffer(&gpu)?, model.clone())),
+            10 if !model.is_empty() => given.push((list.buffer(&other)?, model.clone())),
+            11 => assert!(list.reserve_mapped(&gpu, usize::MAX).is_err()),
+            _ => {
+                list.push(step);
+                model.push(step);
+            }
+        }
+        assert_eq!(*list, *model);
+    }
+    assert!(given.len() > 100);
+    for (buffer, expected) in given {
+        assert_eq!(buffer.read()?, expected);
+    }
+    Ok(())
+}

@@ -1,6 +1,6 @@
 //! Sorts a draw list into the fewest commands.
 
-use super::bucket::Place;
+use super::bucket::{BULK, Place};
 use super::instance::determinant;
 use super::list::Group;
 use super::summary::{RunKey, Span};
@@ -16,8 +16,6 @@ use glam::{Mat4, Vec3, Vec4, Vec4Swizzles};
 use std::ops::Range;
 use std::sync::Arc;
 
-/// From this many copies on, a bucket goes to the GPU as it is, in a buffer of its own.
-const BULK: usize = 256;
 /// Above this many materials, looking each up per instance beats a command for each.
 const MIX_ABOVE: usize = 8;
 
@@ -172,7 +170,7 @@ impl Batches {
         let (run, first);
         if copies.len() >= BULK {
             (run, first) = (self.new_run(part(), mirrored, Layer::Opaque), 0);
-            self.runs[run].bulk = Some(Buffer::transient(device, copies)?);
+            self.runs[run].bulk = Some(group.buffer(device, place)?);
         } else {
             run = self.run(summary.run, part, mirrored, Layer::Opaque);
             first = self.instances.len() as u32;

@@ -2,8 +2,12 @@
 
 use super::instance::determinant;
 use super::{Extent, Frustum, Instance};
+use crate::gpu::{Device, TransientVec};
 use crate::scene::Bounds;
 use glam::{Mat4, Vec4, Vec4Swizzles};
+
+/// From this many copies on, a list goes to the GPU as it is, in a buffer of its own.
+pub(super) const BULK: usize = 256;
 
 /// Which list a copy belongs in.
 #[derive(Clone, Copy, PartialEq)]
@@ -52,7 +56,9 @@ pub(super) struct Bucket {
     /// The address of the model that it is open for, or 0.
     pub owner: usize,
     /// By [`Place`]. Hidden copies are kept only if their shadows or lights may show.
-    pub lists: [Vec<Instance>; 3],
+    pub lists: [TransientVec<Instance>; 3],
+    /// About the most copies that were in view lately.
+    expected: usize,
     pub used_lately: bool,
     keeps_hidden: bool,
     /// How far inside the view the model's origin must be to prove that the model is in view:
@@ -79,6 +85,15 @@ impl Bucket {
             center: Vec4::splat(center[axis]),
             half: Vec4::splat(half[axis]),
         });
+    }
+
+    /// Has the copies in view written straight to where the GPU reads them, if many are expected.
+    pub fn map(&mut self, device: &Device) {
+        if self.expected >= BULK {
+            // Without that memory they are copied later, and any error is reported then.
+            let room = self.expected + self.expected / 8;
+            drop(self.lists[Place::InView as usize].reserve_mapped(device, room));
+        }
     }
 
     /// Settles most copies by where their origin is, with the same result as [`Sieve::place`].
@@ -123,7 +138,9 @@ impl Bucket {
         for list in [in_view, mirrored] {
             list.retain(|instance| {
                 let stays = sieve.place(&self.extent, &instance.matrix()) != Place::Hidden;
-                hidden.extend((!stays && self.keeps_hidden).then_some(instance));
+                if !stays && self.keeps_hidden {
+                    hidden.push(*instance);
+                }
                 stays
             });
         }
@@ -131,7 +148,9 @@ impl Bucket {
 
     pub fn close(&mut self) {
         self.owner = 0;
-        self.lists.iter_mut().for_each(Vec::clear);
+        let in_view = self.lists[Place::InView as usize].len();
+        self.expected = in_view.max(self.expected - self.expected / 8);
+        self.lists.iter_mut().for_each(TransientVec::clear);
     }
 }
 

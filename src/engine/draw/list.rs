@@ -3,10 +3,12 @@
 use super::bucket::{Bucket, Place, Sieve};
 use super::roster::Roster;
 use super::{Frustum, Instance, Summary};
+use crate::Result;
 use crate::engine::assembly::{Assembly, Scratch};
 use crate::engine::model::Inner;
 use crate::engine::store::Store;
 use crate::engine::{Model, Pose};
+use crate::gpu::{Buffer, Device};
 use crate::scene::Bounds;
 use glam::Mat4;
 use std::sync::Arc;
@@ -51,6 +53,15 @@ impl<'a> Group<'a> {
         }
     }
 
+    pub(super) fn buffer(self, device: &Device, place: Place) -> Result<Buffer<Instance>> {
+        match self.entry.single {
+            Some(_) => Buffer::transient(device, self.copies(place)),
+            None => {
+                self.list.buckets[self.entry.slot as usize].lists[place as usize].buffer(device)
+            }
+        }
+    }
+
     pub(super) fn count_in_view(self) -> usize {
         self.copies(Place::InView).len() + self.copies(Place::Mirrored).len()
     }
@@ -65,6 +76,7 @@ impl<'a> Group<'a> {
 
 /// Its vectors keep their capacity, so a steady frame allocates nothing.
 pub(in crate::engine) struct DrawList {
+    device: Device,
     sieve: Sieve,
     /// In the order of their first draws.
     entries: Vec<Entry>,
@@ -108,6 +120,7 @@ fn put<T>(list: &mut Vec<T>, index: usize, value: T) {
 impl DrawList {
     pub fn new(store: &Arc<Store>) -> Self {
         Self {
+            device: store.device.clone(),
             sieve: Sieve::new(Frustum::default()),
             entries: Vec::new(),
             summaries: Vec::new(),
@@ -180,6 +193,7 @@ impl DrawList {
         }
         let bucket = &mut self.buckets[slot];
         bucket.open(*owner, summary.extent(), summary.acts_unseen());
+        bucket.map(&self.device);
         self.open_buckets.push(entry.slot);
         if let Some(place) = entry.single.take() {
             bucket.keep(place, entry.first);

@@ -65,7 +65,7 @@ impl Use {
 
     /// The GPU never writes upload memory, so it needs no tracking.
     pub fn is_constant(&self) -> bool {
-        matches!(&self.target, Target::Buffer(range) if range.data.residence == Residence::Upload)
+        matches!(&self.target, Target::Buffer(range) if matches!(range.data.residence, Residence::Upload { .. }))
     }
 
     pub fn check_beside(&self, other: &Self) -> Result<()> {

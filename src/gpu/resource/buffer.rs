@@ -206,10 +206,28 @@ impl<T: Pod> Buffer<T> {
         len: usize,
         fill: impl FnOnce(&mut [T]),
     ) -> Result<Self> {
+        Self::pooled(device, false, len, fill)
+    }
+
+    /// A transient buffer in memory that the CPU can also read quickly.
+    pub(super) fn cached_with(
+        device: &Device,
+        len: usize,
+        fill: impl FnOnce(&mut [T]),
+    ) -> Result<Self> {
+        Self::pooled(device, true, len, fill)
+    }
+
+    fn pooled(
+        device: &Device,
+        cached: bool,
+        len: usize,
+        fill: impl FnOnce(&mut [T]),
+    ) -> Result<Self> {
         let size = Element::of::<T>().bytes(len)?;
         check_size(device, size)?;
         let mut aligned = Ok(());
-        let range = device.0.memory.upload(size, |bytes| {
+        let range = device.0.memory.upload_to(cached, size, |bytes| {
             aligned = bytemuck::try_cast_slice_mut(bytes).map(fill);
         })?;
         ensure!(aligned.is_ok(), Misuse, "{} is aligned to over 64 bytes", Element::of::<T>());

@@ -35,8 +35,11 @@ pub struct MemoryStats {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Residence {
     DeviceLocal,
-    /// Written once by the CPU, then only read by the GPU.
-    Upload,
+    /// Written once by the CPU, then only read by the GPU. If `cached`, the CPU can read it
+    /// back at full speed.
+    Upload {
+        cached: bool,
+    },
     Readback,
 }
 
@@ -91,7 +94,8 @@ struct UploadPool {
 pub(crate) struct Memory {
     allocator: Arc<StandardMemoryAllocator>,
     totals: Arc<Totals>,
-    pool: Mutex<UploadPool>,
+    /// Uncached and cached.
+    pools: [Mutex<UploadPool>; 2],
     alignment: u64,
     images_made: AtomicU64,
     successes_before_failure: Mutex<Option<u32>>,
@@ -117,7 +121,7 @@ impl Memory {
         Self {
             allocator: Arc::new(StandardMemoryAllocator::new(device.clone(), info)),
             totals: Arc::default(),
-            pool: Mutex::default(),
+            pools: Default::default(),
             alignment: u64::from(alignment).max(64),
             images_made: AtomicU64::new(0),
             successes_before_failure: Mutex::new(None),
@@ -178,13 +182,15 @@ impl Memory {
         let mapped = Flags::HOST_VISIBLE | Flags::HOST_COHERENT;
         let (required_flags, preferred_flags, not_preferred_flags) = match residence {
             Residence::DeviceLocal => (Flags::empty(), Flags::DEVICE_LOCAL, Flags::HOST_VISIBLE),
-            Residence::Upload => (mapped, Flags::empty(), Flags::DEVICE_LOCAL),
-            Residence::Readback => (mapped, Flags::HOST_CACHED, Flags::DEVICE_LOCAL),
+            Residence::Upload { cached: false } => (mapped, Flags::empty(), Flags::DEVICE_LOCAL),
+            Residence::Upload { cached: true } | Residence::Readback => {
+                (mapped, Flags::HOST_CACHED, Flags::DEVICE_LOCAL)
+            }
         };
         let memory_type_filter =
             MemoryTypeFilter { required_flags, preferred_flags, not_preferred_flags };
         let mut vk_usage = usage.vulkano() | VkUsage::TRANSFER_SRC | VkUsage::TRANSFER_DST;
-        if residence == Residence::Upload {
+        if matches!(residence, Residence::Upload { .. }) {
             vk_usage |= VkUsage::INDIRECT_BUFFER;
         }
         // Vulkan has no empty buffers, and fills whole words.
@@ -207,7 +213,16 @@ impl Memory {
 
     /// Takes `size` bytes of host-visible memory, which `fill` writes.
     pub fn upload(&self, size: u64, fill: impl FnOnce(&mut [u8])) -> Result<BufferRange> {
-        let range = self.reserve(size)?;
+        self.upload_to(false, size, fill)
+    }
+
+    pub fn upload_to(
+        &self,
+        cached: bool,
+        size: u64,
+        fill: impl FnOnce(&mut [u8]),
+    ) -> Result<BufferRange> {
+        let range = self.reserve(cached, size)?;
         let start = range.mapped()?;
         // SAFETY: `reserve` gave these bytes to this call alone, and gives them out again only
         // when every `BufferRange` of the chunk is gone, including those of work in flight. They
@@ -216,9 +231,9 @@ impl Memory {
         Ok(range)
     }
 
-    fn reserve(&self, size: u64) -> Result<BufferRange> {
+    fn reserve(&self, cached: bool, size: u64) -> Result<BufferRange> {
         let needed = size.max(1).next_multiple_of(self.alignment);
-        let UploadPool { chunks, submissions } = &mut *self.pool.lock();
+        let UploadPool { chunks, submissions } = &mut *self.pools[usize::from(cached)].lock();
         let has_room = |chunk: &Chunk| chunk.filled + needed <= chunk.buffer.vulkano.size();
         if !chunks.last().is_some_and(has_room) {
             // Few distinct sizes, so that a frame's chunks fit the next frame's needs.
@@ -228,7 +243,7 @@ impl Memory {
             let idle = chunks.iter_mut().position(|c| fits(c.buffer.vulkano.size()) && c.is_idle());
             let buffer = match idle {
                 Some(index) => chunks.remove(index).buffer,
-                None => self.new_chunk(chunk_size)?,
+                None => self.new_chunk(cached, chunk_size)?,
             };
             chunks.push(Chunk { buffer, filled: 0, last_used: 0 });
         }
@@ -241,8 +256,8 @@ impl Memory {
     }
 
     /// It is zeroed, since safe code can see the bytes that it is about to overwrite.
-    fn new_chunk(&self, size: u64) -> Result<Arc<BufferData>> {
-        let data = Arc::new(self.buffer(size, BufferUsage::all(), Residence::Upload)?);
+    fn new_chunk(&self, cached: bool, size: u64) -> Result<Arc<BufferData>> {
+        let data = Arc::new(self.buffer(size, BufferUsage::all(), Residence::Upload { cached })?);
         let whole = BufferRange { data, offset: 0, size };
         let start = whole.mapped()?;
         // SAFETY: The buffer is new, so nothing else uses its `size` mapped bytes.
@@ -252,12 +267,16 @@ impl Memory {
 
     /// Call it for each submission.
     pub fn age(&self) {
-        let UploadPool { chunks, submissions } = &mut *self.pool.lock();
-        *submissions += 1;
-        chunks.retain_mut(|c| *submissions - c.last_used < CHUNK_PATIENCE || !c.is_idle());
+        for pool in &self.pools {
+            let UploadPool { chunks, submissions } = &mut *pool.lock();
+            *submissions += 1;
+            chunks.retain_mut(|c| *submissions - c.last_used < CHUNK_PATIENCE || !c.is_idle());
+        }
     }
 
     pub fn release_idle(&self) {
-        self.pool.lock().chunks.retain_mut(|chunk| !chunk.is_idle());
+        for pool in &self.pools {
+            pool.lock().chunks.retain_mut(|chunk| !chunk.is_idle());
+        }
     }
 }

@@ -6,6 +6,7 @@ mod image_builder;
 mod index_buffer;
 mod memory;
 mod sampler;
+mod transient_vec;
 
 pub use buffer::{Buffer, BufferUsage};
 pub use image::{Image, ImageUsage};
@@ -13,6 +14,7 @@ pub use image_builder::ImageBuilder;
 pub use index_buffer::{Index, IndexBuffer};
 pub use memory::MemoryStats;
 pub use sampler::{Sampler, SamplerBuilder};
+pub use transient_vec::TransientVec;
 
 pub(super) use buffer::{BufferRange, Element};
 pub(super) use image::{ImageData, Subresources, ViewData};
