@@ -90,6 +90,23 @@ fn thousands_of_shuffled_copies_take_one_command_for_each_model() {
 }
 
 #[test]
+fn a_crowd_that_is_long_gone_reserves_no_memory() {
+    let mut stage = Stage::new();
+    let dot = stage.square(unlit(Color::RED));
+    let mut memory_after = |count: usize| {
+        let mut frame = stage.frame().unwrap();
+        frame.set_camera(&front());
+        (0..count).for_each(|_| frame.draw(&dot, place(0.0, 0.0, 0.0, 0.001)));
+        frame.capture().unwrap();
+        stage.stats().gpu_memory
+    };
+    let before = memory_after(2);
+    assert!(memory_after(60_000) > before + 2_000_000);
+    (0..256).for_each(|_| _ = memory_after(0));
+    assert!(memory_after(2) < before + 1_000_000);
+}
+
+#[test]
 fn a_crowd_can_grow_and_shrink_between_frames_in_flight() {
     let mut stage = Stage::new();
     let dot = stage.square(unlit(Color::RED));

@@ -216,3 +216,23 @@ fn a_transient_vec_acts_as_a_vec_and_never_changes_a_buffer_that_it_gave() -> Re
     }
     Ok(())
 }
+
+#[test]
+fn a_transient_vec_grows_without_calling_clone() -> Result<()> {
+    #[derive(Copy, bytemuck::Pod, bytemuck::Zeroable)]
+    #[repr(C)]
+    struct Touchy(u32);
+    #[expect(clippy::non_canonical_clone_impl)]
+    impl Clone for Touchy {
+        fn clone(&self) -> Self {
+            panic!("a panic here would leave the list pointing at freed memory")
+        }
+    }
+
+    let (gpu, mut list) = (Gpu::new(), TransientVec::new());
+    (0..50).for_each(|n| list.push(Touchy(n)));
+    list.reserve_mapped(&gpu, 60)?;
+    (50..200).for_each(|n| list.push(Touchy(n)));
+    assert!(list.iter().map(|it| it.0).eq(0..200));
+    Ok(())
+}

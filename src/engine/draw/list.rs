@@ -193,7 +193,10 @@ impl DrawList {
         }
         let bucket = &mut self.buckets[slot];
         bucket.open(*owner, summary.extent(), summary.acts_unseen());
-        bucket.map(&self.device);
+        // Only these reach the GPU as they are.
+        if summary.is_whole {
+            bucket.map(&self.device);
+        }
         self.open_buckets.push(entry.slot);
         if let Some(place) = entry.single.take() {
             bucket.keep(place, entry.first);
@@ -280,7 +283,7 @@ impl DrawList {
             self.posed.truncate(mem::take(&mut self.most_posed_lately));
             for bucket in &mut self.buckets {
                 if !mem::take(&mut bucket.used_lately) {
-                    bucket.lists = Default::default();
+                    *bucket = Bucket::default();
                 }
             }
         }

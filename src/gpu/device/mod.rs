@@ -221,7 +221,7 @@ impl Device {
 
     /// The most that one allocation can hold.
     pub(super) fn max_allocation(&self) -> u64 {
-        self.properties().max_memory_allocation_size.unwrap_or(1 << 30)
+        self.0.memory.max_allocation
     }
 }
 

@@ -84,6 +84,12 @@ impl Chunk {
     }
 }
 
+/// Few distinct sizes, so that a frame's chunks fit the next frame's needs.
+fn chunk_size(size: u64, limit: u64) -> u64 {
+    let step = (size.next_power_of_two() / 8).max(CHUNK_SIZE);
+    size.max(1).next_multiple_of(step).min(limit).max(size)
+}
+
 #[derive(Default)]
 struct UploadPool {
     /// The one that is being filled is last.
@@ -97,6 +103,10 @@ pub(crate) struct Memory {
     /// Uncached and cached.
     pools: [Mutex<UploadPool>; 2],
     alignment: u64,
+    /// The most that one allocation can hold.
+    pub max_allocation: u64,
+    /// Whether there is mapped memory that the CPU can read at full speed.
+    pub has_cached: bool,
     images_made: AtomicU64,
     successes_before_failure: Mutex<Option<u32>>,
 }
@@ -110,6 +120,8 @@ impl Memory {
             | Flags::DEVICE_COHERENT
             | Flags::RDMA_CAPABLE;
         let ordinary = types.iter().zip(0..).filter(|(t, _)| !t.property_flags.intersects(special));
+        let cached = Flags::HOST_VISIBLE | Flags::HOST_COHERENT | Flags::HOST_CACHED;
+        let has_cached = ordinary.clone().any(|(t, _)| t.property_flags.contains(cached));
         let info = GenericMemoryAllocatorCreateInfo {
             block_sizes: &vec![BLOCK_SIZE; types.len()],
             memory_type_bits: ordinary.map(|(_, index)| 1u32 << index).sum(),
@@ -123,6 +135,8 @@ impl Memory {
             totals: Arc::default(),
             pools: Default::default(),
             alignment: u64::from(alignment).max(64),
+            max_allocation: limits.max_memory_allocation_size.unwrap_or(1 << 30),
+            has_cached,
             images_made: AtomicU64::new(0),
             successes_before_failure: Mutex::new(None),
         }
@@ -236,9 +250,7 @@ impl Memory {
         let UploadPool { chunks, submissions } = &mut *self.pools[usize::from(cached)].lock();
         let has_room = |chunk: &Chunk| chunk.filled + needed <= chunk.buffer.vulkano.size();
         if !chunks.last().is_some_and(has_room) {
-            // Few distinct sizes, so that a frame's chunks fit the next frame's needs.
-            let step = (needed.next_power_of_two() / 8).max(CHUNK_SIZE);
-            let chunk_size = needed.next_multiple_of(step);
+            let chunk_size = chunk_size(size, self.max_allocation);
             let fits = |size| (chunk_size..=2 * chunk_size).contains(&size);
             let idle = chunks.iter_mut().position(|c| fits(c.buffer.vulkano.size()) && c.is_idle());
             let buffer = match idle {
@@ -278,5 +290,18 @@ impl Memory {
         for pool in &self.pools {
             pool.lock().chunks.retain_mut(|chunk| !chunk.is_idle());
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_chunk_is_rounded_up_but_not_past_the_largest_allocation() {
+        let limit = (4 << 30) - (2 << 20);
+        assert_eq!(chunk_size(0, limit), 256 << 10);
+        assert_eq!(chunk_size((16 << 20) + 1, limit), 20 << 20);
+        assert_eq!(chunk_size(limit - 1000, limit), limit);
     }
 }

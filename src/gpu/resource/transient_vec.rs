@@ -37,8 +37,12 @@ impl<T: Pod> TransientVec<T> {
     }
 
     /// Moves the list to pooled host-visible memory, with room for `capacity` elements in all.
-    /// If that fails the list stays as it was.
+    /// If that fails the list stays as it was. So it does, with no error, on a GPU that has no
+    /// host-cached memory, where reading the list would crawl.
     pub fn reserve_mapped(&mut self, device: &Device, capacity: usize) -> Result<()> {
+        if !device.0.memory.has_cached {
+            return Ok(());
+        }
         let capacity = capacity.max(self.len);
         let buffer = Buffer::<T>::cached_with(device, capacity, |to| {
             to[..self.len].copy_from_slice(self);
@@ -97,13 +101,15 @@ impl<T: Pod> TransientVec<T> {
     /// `capacity` is at least `len`.
     #[cold]
     fn move_to_heap(&mut self, capacity: usize) {
+        // None of `T`'s code may run once the heap has moved: a panic would leave `start` dangling.
+        let zero = T::zeroed();
         if self.mapped.is_some() {
             let mut heap = Vec::with_capacity(capacity);
-            heap.extend_from_slice(self);
-            heap.resize(capacity, T::zeroed());
+            heap.extend(self.iter().copied());
+            heap.resize_with(capacity, || zero);
             (self.heap, self.mapped) = (heap, None);
         } else if capacity > self.heap.len() {
-            self.heap.resize(capacity, T::zeroed());
+            self.heap.resize_with(capacity, || zero);
         }
         (self.start, self.capacity) = (self.heap.as_mut_ptr(), self.heap.len());
         *self.lent.get_mut() = false;
