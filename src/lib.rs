@@ -29,6 +29,7 @@ pub mod app;
 pub mod asset;
 pub mod engine;
 mod error;
+mod file_watch;
 #[allow(unsafe_code)]
 pub mod gpu;
 #[cfg(all(doctest, feature = "glsl", feature = "egui-winit"))]
@@ -42,6 +43,7 @@ pub use bytemuck;
 #[cfg(feature = "egui")]
 pub use egui;
 pub use error::{Error, ErrorKind, Result};
+pub use file_watch::FileWatch;
 pub use glam;
 pub use picture::Picture;
 pub use raw_window_handle;

@@ -37,15 +37,12 @@ pub use enums::{
 };
 pub use explain::Explanation;
 pub use format::Format;
-pub use pipeline::{
-    Blend, ColorComponents, ComputePipeline, ComputePipelineBuilder, Constant, GraphicsPipeline,
-    GraphicsPipelineBuilder, Stencil, VertexLayout,
-};
+pub use pipeline::*;
 pub use resource::{
     Buffer, BufferUsage, Image, ImageBuilder, ImageUsage, Index, IndexBuffer, MemoryStats, Sampler,
     SamplerBuilder, TransientVec,
 };
-pub use shader::Shader;
+pub use shader::*;
 pub use submit::{PassTime, Submission};
 
 pub(crate) use device::report;

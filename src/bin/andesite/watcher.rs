@@ -1,15 +1,13 @@
 //! Loads a model on another thread, and again whenever its file changes.
 
-use andesite::Result;
 use andesite::asset::LoadOptions;
 use andesite::engine::{Loader, Model};
+use andesite::{FileWatch, Result};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Arc, Weak, mpsc};
-use std::time::{Duration, SystemTime};
-use std::{fs, thread};
+use std::thread;
 
-const POLL: Duration = Duration::from_millis(200);
 /// The rest of a load is the upload, which reports no progress.
 const PERCENT_READING: f32 = 90.0;
 const IDLE: u32 = u32::MAX;
@@ -46,11 +44,14 @@ impl Watcher {
             .on_progress(move |fraction| report(&progress, (fraction * PERCENT_READING) as u32));
         let (file, loader) = (path.to_owned(), loader.clone());
         let thread = thread::Builder::new().name("model watcher".into()).spawn(move || {
-            let mut version = stamp(&file);
-            while sender.send(loader.load_model_with(&file, &options)).is_ok() {
+            while owner.strong_count() > 0 {
+                let mut files = FileWatch::new();
+                files.add(&file);
+                let _ = sender.send(loader.load_model_with(&file, &options));
                 report(&owner, IDLE);
-                let Some(changed) = wait_for_change(&file, version, &owner) else { return };
-                version = Some(changed);
+                while owner.strong_count() > 0 && !files.poll() {
+                    thread::sleep(FileWatch::INTERVAL);
+                }
                 report(&owner, 0);
             }
         })?;
@@ -84,25 +85,4 @@ fn report(percent: &Weak<AtomicU32>, value: u32) {
     if let Some(percent) = percent.upgrade() {
         percent.store(value, Ordering::Relaxed);
     }
-}
-
-type Stamp = (Option<SystemTime>, u64);
-
-fn stamp(path: &Path) -> Option<Stamp> {
-    fs::metadata(path).ok().map(|metadata| (metadata.modified().ok(), metadata.len()))
-}
-
-/// Waits until the file differs from `known` and has stopped changing, since an exporter may still
-/// be writing it. Gives up when the owner is gone.
-fn wait_for_change(path: &Path, known: Option<Stamp>, owner: &Weak<AtomicU32>) -> Option<Stamp> {
-    let mut previous = known;
-    while owner.strong_count() > 0 {
-        thread::sleep(POLL);
-        let current = stamp(path);
-        if current.is_some() && current != known && current == previous {
-            return current;
-        }
-        previous = current;
-    }
-    None
 }

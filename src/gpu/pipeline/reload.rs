@@ -1,13 +1,9 @@
 //! Rebuilding a pipeline when its shaders' files change.
 
-use crate::gpu::shader::Stamp;
 use crate::gpu::{Device, Shader, report};
-use crate::{Error, Result};
+use crate::{Error, FileWatch, Result};
 use parking_lot::{Mutex, RwLock};
 use std::sync::Arc;
-use std::time::{Duration, Instant};
-
-const POLL_INTERVAL: Duration = Duration::from_millis(200);
 
 /// All that is needed to build a pipeline again.
 pub(super) trait Recipe: Clone {
@@ -26,8 +22,7 @@ pub(super) trait Recipe: Clone {
 
 struct Watch<R> {
     recipe: R,
-    files: Vec<Stamp>,
-    polled: Instant,
+    files: FileWatch,
     error: Option<Error>,
 }
 
@@ -41,18 +36,19 @@ pub(super) struct Reloadable<R: Recipe> {
 impl<R: Recipe> Reloadable<R> {
     pub fn new(device: &Device, mut recipe: R, automatic: bool) -> Result<Arc<Self>> {
         let current = RwLock::new(Arc::new(recipe.make_labelled(device, None)?));
-        let files = Vec::from_iter(recipe.shaders().iter().flat_map(|s| s.files.iter().cloned()));
-        if automatic && files.is_empty() {
+        let mut files = FileWatch::new();
+        recipe.shaders().iter().for_each(|shader| files.merge(&shader.files));
+        if automatic && files.paths().next().is_none() {
             let label = recipe.label();
             let message = "has no shader from `Shader::from_file`, so it has nothing to reload";
             report(log::Level::Warn, format_args!("pipeline \"{label}\" {message}"));
         }
-        let watch = Mutex::new(Watch { recipe, files, polled: Instant::now(), error: None });
+        let watch = Mutex::new(Watch { recipe, files, error: None });
         Ok(Arc::new(Self { device: device.clone(), current, watch, automatic }))
     }
 
     pub fn current(&self) -> Arc<R::Built> {
-        let is_due = || self.watch.try_lock().is_some_and(|w| w.polled.elapsed() >= POLL_INTERVAL);
+        let is_due = || self.watch.try_lock().is_some_and(|mut watch| watch.files.poll());
         if self.automatic
             && is_due()
             && let Err(error) = self.reload()
@@ -64,11 +60,10 @@ impl<R: Recipe> Reloadable<R> {
 
     pub fn reload(&self) -> Result<bool> {
         let watch = &mut *self.watch.lock();
-        watch.polled = Instant::now();
-        if !watch.files.iter().any(Stamp::is_stale) {
+        if !watch.files.has_changed() {
             return Ok(false);
         }
-        watch.files.clear();
+        watch.files = FileWatch::new();
         let mut recipe = watch.recipe.clone();
         // Past a failure too, so that every file stays watched.
         let loads = Vec::from_iter(

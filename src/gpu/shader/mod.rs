@@ -12,13 +12,12 @@ pub(super) use reflect::{Block, Members, Reflection, Resource, Varying};
 
 use super::failure::OrCannot;
 use super::{Device, ShaderStage};
-use crate::Result;
 use crate::error::{bail, ensure, error};
+use crate::{FileWatch, Result};
 use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
-use std::time::SystemTime;
 use std::{fmt, fs};
 use vulkano::shader::spirv::Spirv;
 use vulkano::shader::{ShaderModule, ShaderModuleCreateInfo, SpecializationConstant};
@@ -36,25 +35,7 @@ pub struct Shader {
     /// Kept if specialisation constants can change what reflection finds.
     adjustable: Option<Arc<Spirv>>,
     /// Its own file, then those that it includes.
-    pub(super) files: Vec<Stamp>,
-}
-
-/// A file, and its state just before it was read.
-#[derive(Clone, PartialEq)]
-pub(super) struct Stamp {
-    path: PathBuf,
-    state: Option<(SystemTime, u64)>,
-}
-
-impl Stamp {
-    fn of(path: PathBuf) -> Self {
-        let state = fs::metadata(&path).and_then(|file| Ok((file.modified()?, file.len())));
-        Self { path, state: state.ok() }
-    }
-
-    pub fn is_stale(&self) -> bool {
-        *self != Self::of(self.path.clone())
-    }
+    pub(super) files: FileWatch,
 }
 
 impl Shader {
@@ -119,16 +100,16 @@ impl Shader {
     }
 
     /// Reads the file again. `files` gets each one that was tried, even on failure.
-    pub(super) fn reloaded(&self, files: &mut Vec<Stamp>) -> Result<Self> {
-        let Some(own) = self.files.first() else { return Ok(self.clone()) };
+    pub(super) fn reloaded(&self, files: &mut FileWatch) -> Result<Self> {
+        let Some(own) = self.files.paths().next() else { return Ok(self.clone()) };
         let tried = RefCell::default();
-        let shader = Self::load(&self.device, &own.path, &tried);
-        files.extend(tried.take());
+        let shader = Self::load(&self.device, own, &tried);
+        files.merge(&tried.take());
         shader?.entry_point(&self.reflection().name)
     }
 
-    fn load(device: &Device, path: &Path, files: &RefCell<Vec<Stamp>>) -> Result<Self> {
-        let opening = |path| files.borrow_mut().push(Stamp::of(path));
+    fn load(device: &Device, path: &Path, files: &RefCell<FileWatch>) -> Result<Self> {
+        let opening = |path| files.borrow_mut().add(path);
         opening(path.to_owned());
         let bytes = read(path)?;
         let shader = match glsl::stage_of(path) {
@@ -174,7 +155,7 @@ impl Shader {
             };
             let entry = entry_points.iter().position(|entry| entry.name == "main").unwrap_or(0);
             let adjustable = reflect::depends_on_constants(&spirv).then(|| Arc::new(spirv));
-            let (device, files) = (device.clone(), Vec::new());
+            let (device, files) = (device.clone(), FileWatch::new());
             Ok(Self { device, module, entry_points, entry, adjustable, files })
         })
     }

@@ -1,0 +1,1 @@
+//! What is done to shaders as they load.

@@ -1,0 +1,1 @@
+//! The features that came after Vulkan 1.0.
