@@ -61,6 +61,18 @@ impl Renderer {
         Self::builder().offscreen(width, height)
     }
 
+    /// An offscreen renderer with this one's device, formats and MSAA. Pipelines that are built
+    /// for its frames, on any thread, also serve this one's.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if a side is 0, and `Unsupported` if it is past the GPU's limit.
+    pub fn offscreen_like(&self, width: u32, height: u32) -> Result<Self> {
+        let mut like = Self::builder().shared_device(&self.device).offscreen(width, height)?;
+        like.spec = Spec { extent: like.spec.extent, ..self.spec };
+        Ok(like)
+    }
+
     /// The device that it draws with.
     pub fn device(&self) -> &Device {
         &self.device
@@ -117,9 +129,7 @@ impl Renderer {
     pub fn is_minimized(&self) -> bool {
         match &self.target {
             Target::Offscreen => false,
-            Target::Window(window) => {
-                self.wishes.size.contains(&0) || window.has_no_area(&self.wishes)
-            }
+            Target::Window(window) => self.wishes.size.contains(&0) || window.has_no_area(&self.wishes),
             Target::Suspended => true,
         }
     }

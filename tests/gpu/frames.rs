@@ -42,6 +42,18 @@ fn a_resumed_pass_keeps_colour_depth_and_stencil_with_and_without_msaa() -> Resu
 }
 
 #[test]
+fn a_renderer_like_another_has_its_layout_on_any_thread() -> Result<()> {
+    let gpu = Gpu::new();
+    let builder = Renderer::builder().shared_device(&gpu).stencil(true).samples(4);
+    let mut first = builder.offscreen(SIZE, SIZE)?;
+    let mut like = first.offscreen_like(SIZE, SIZE)?;
+    let layout = std::thread::spawn(move || like.pass_layout()).join().unwrap()?;
+    assert_eq!(layout, first.pass_layout()?);
+    assert_error(first.offscreen_like(0, 1), ErrorKind::Misuse, "cannot be 0x1 pixels");
+    Ok(())
+}
+
+#[test]
 fn a_frame_s_own_image_is_blitted_to_drawn_to_and_copied() -> Result<()> {
     let gpu = Gpu::new();
     let mut renderer = gpu.renderer();
