@@ -185,17 +185,21 @@ fn specialisation_constants_size_workgroups_and_blocks() -> Result<()> {
 }
 
 #[test]
-fn doubles_reach_a_shader_that_declares_them() -> Result<()> {
+fn doubles_reach_a_shader_that_declares_them() {
     let gpu = Gpu::new();
-    let scale = gpu.compute(
-        "layout(binding = 0) buffer Points { dvec2 points[]; };
+    needs(&gpu, &[Feature::ShaderFloat64], || {
+        let scale = gpu.compute(
+            "layout(binding = 0) buffer Points { dvec2 points[]; };
         layout(push_constant) uniform Scale { double scale; };
         void main() { points[0] *= scale; }",
-    )?;
-    let points = gpu.storage(&[[1e100, 0.5]]);
-    gpu.run(&scale, [1; 3], |pass| pass.bind("points", &points).and(pass.push_constants(&2.0)))?;
-    assert_eq!(points.read()?, [[2e100, 1.0]]);
-    Ok(())
+        )?;
+        let points = gpu.storage(&[[1e100, 0.5]]);
+        gpu.run(&scale, [1; 3], |pass| {
+            pass.bind("points", &points).and(pass.push_constants(&2.0))
+        })?;
+        assert_eq!(points.read()?, [[2e100, 1.0]]);
+        Ok(())
+    });
 }
 
 #[test]

@@ -22,10 +22,13 @@ fn a_gpu_is_chosen_by_rank_index_or_name() -> Result<()> {
 fn every_offered_feature_is_on_unless_it_is_disabled() -> Result<()> {
     let (full, bare) = (Gpu::new(), Gpu::without(Feature::ALL));
     let offered = full.info().features;
-    assert!(offered.contains(&Feature::TriangleFans));
+    // Fans have a feature bit only on a portability driver. Every other has them.
+    let is_portable = full.info().extensions.iter().any(|name| name == "VK_KHR_portability_subset");
+    assert!(is_portable || offered.contains(&Feature::TriangleFans));
     for &feature in Feature::ALL {
         assert_eq!((full.has(feature), bare.has(feature)), (offered.contains(&feature), false));
         assert_eq!(format!("{feature:?}").parse(), Ok(feature));
+        crate::branches::note("exists", &format!("{feature:?}"));
     }
     assert_error("Wings".parse::<Feature>(), ErrorKind::Misuse, "no device feature \"Wings\"");
 

@@ -104,19 +104,25 @@ fn cubes_arrays_and_volumes_are_sampled_by_direction_layer_and_slice() -> Result
     let declarations = "
         layout(binding = 0) uniform samplerCube cube;
         layout(binding = 1) uniform sampler2DArray array;
-        layout(binding = 2) uniform sampler3D volume;
-        layout(binding = 3) uniform samplerCubeArray cubes;";
+        layout(binding = 2) uniform sampler3D volume;";
     let color = "vec4(
         texture(cube, vec3(0, -1, 0)).r, texture(array, vec3(uv, 2)).r,
-        texture(volume, vec3(uv, 5.5 / 8)).r, texture(cubes, vec4(0, 0, 1, 1)).r)";
+        texture(volume, vec3(uv, 5.5 / 8)).r, 0)";
     let array = numbered(texel().layers(3), 3u8)?;
     let picture = gpu.cover(declarations, color, |pass| {
         pass.bind("cube", &numbered(texel().cube(), 6)?)?;
         pass.bind("array", &array)?;
-        pass.bind("volume", &numbered(texel().slices(8), 8)?)?;
-        pass.bind("cubes", &numbered(texel().cube().layers(2), 12)?)
+        pass.bind("volume", &numbered(texel().slices(8), 8)?)
     })?;
-    assert_eq!(picture, Pixels::all([3, 2, 5, 10]));
+    assert_eq!(picture, Pixels::all([3, 2, 5, 0]));
+    needs(&gpu, &[Feature::ImageCubeArray], || {
+        let cubes = numbered(texel().cube().layers(2), 12)?;
+        let declaration = "layout(binding = 0) uniform samplerCubeArray cubes;";
+        let color = "texture(cubes, vec4(0, 0, 1, 1))";
+        let picture = gpu.cover(declaration, color, |pass| pass.bind("cubes", &cubes))?;
+        assert_eq!(picture, Pixels::all([10, 0, 0, 255]));
+        Ok(())
+    });
     array.layer(1)?.write(&[9u8])?;
     assert_eq!(array.read::<u8>()?, [0, 9, 2]);
     Ok(())

@@ -1,10 +1,12 @@
 //! The safe Vulkan layer and the renderer, under synchronisation validation.
 
 mod bindings;
+mod branches;
 mod buffers;
 mod bundles;
 mod device;
 mod failures;
+mod features;
 mod frames;
 mod guard;
 mod images;

@@ -14,25 +14,30 @@ fn cover_with(pass: &mut RenderPass, pipeline: Result<GraphicsPipeline>) -> Resu
 }
 
 #[test]
-fn one_draw_fills_several_attachments_each_with_its_own_blending() -> Result<()> {
+fn one_draw_fills_several_attachments_each_with_its_own_blending() {
     let gpu = Gpu::new();
-    let (color, ids) = (gpu.target(), gpu.attachment("ids", Format::R32_UINT, 1));
-    let untouched = gpu.target();
-    let info = RenderPassInfo::new("several")
-        .color(Attachment::clear(&color, floats(BLUE)))
-        .color(Attachment::clear(&ids, [9.0; 4]))
-        .color(Attachment::clear(&untouched, floats(GREEN)));
-    let builder = gpu.graphics(RECT, TWO_OUTPUTS);
-    let pipeline =
-        builder.attachment_blend(0, Blend::ADDITIVE, ColorComponents::all()).build(&gpu)?;
-    gpu.pass(info, |pass| {
-        pass.bind_pipeline(&pipeline)?;
-        rect(pass, LEFT, RED, 0.5)
-    })?;
-    assert_eq!(Pixels::of(&color)?, Pixels::rects(&[(LEFT, [255, 0, 255, 255]), (RIGHT, BLUE)]));
-    assert_eq!(ids.read::<u32>()?[7..9], [70_000, 9]);
-    assert_eq!(Pixels::of(&untouched)?, Pixels::all(GREEN));
-    Ok(())
+    needs(&gpu, &[Feature::IndependentBlend], || {
+        let (color, ids) = (gpu.target(), gpu.attachment("ids", Format::R32_UINT, 1));
+        let untouched = gpu.target();
+        let info = RenderPassInfo::new("several")
+            .color(Attachment::clear(&color, floats(BLUE)))
+            .color(Attachment::clear(&ids, [9.0; 4]))
+            .color(Attachment::clear(&untouched, floats(GREEN)));
+        let builder = gpu.graphics(RECT, TWO_OUTPUTS);
+        let pipeline =
+            builder.attachment_blend(0, Blend::ADDITIVE, ColorComponents::all()).build(&gpu)?;
+        gpu.pass(info, |pass| {
+            pass.bind_pipeline(&pipeline)?;
+            rect(pass, LEFT, RED, 0.5)
+        })?;
+        assert_eq!(
+            Pixels::of(&color)?,
+            Pixels::rects(&[(LEFT, [255, 0, 255, 255]), (RIGHT, BLUE)])
+        );
+        assert_eq!(ids.read::<u32>()?[7..9], [70_000, 9]);
+        assert_eq!(Pixels::of(&untouched)?, Pixels::all(GREEN));
+        Ok(())
+    });
 }
 
 #[test]

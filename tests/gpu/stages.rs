@@ -1,6 +1,7 @@
 //! The tessellation, geometry and compute stages.
 
 use crate::support::*;
+use Feature::*;
 use ShaderStage::*;
 
 fn tessellated(gpu: &Gpu, levels: [u32; 2], mode: &str, place: &str) -> Result<Pixels> {
@@ -22,8 +23,8 @@ fn tessellated(gpu: &Gpu, levels: [u32; 2], mode: &str, place: &str) -> Result<P
         }}"
     );
     let builder = (gpu.graphics(PLACE, FILL_WHITE).patches(2))
-        .shader(&gpu.shader(TessellationControl, &control))
-        .shader(&gpu.shader(TessellationEvaluation, &evaluation));
+        .shader(&gpu.try_shader(TessellationControl, &control)?)
+        .shader(&gpu.try_shader(TessellationEvaluation, &evaluation)?);
     gpu.paint(|pass| {
         pass.bind_pipeline(&builder.build(gpu)?)?;
         pass.bind_vertex_buffer(0, &gpu.vertices(&[[2.0f32, 2.0], [14.0, 14.0]]))?;
@@ -32,29 +33,33 @@ fn tessellated(gpu: &Gpu, levels: [u32; 2], mode: &str, place: &str) -> Result<P
 }
 
 #[test]
-fn tessellation_makes_quads_triangles_isolines_and_points() -> Result<()> {
+fn tessellation_makes_quads_triangles_isolines_and_points() {
     let gpu = Gpu::new();
-    assert_eq!(tessellated(&gpu, [3, 3], "quads", "")?, Pixels::rects(&[([2, 2, 12, 12], WHITE)]));
-
-    // The nudge keeps pixel centres off the long edge.
-    let triangle = tessellated(&gpu, [3, 3], "triangles", "gl_Position.x += 0.25 / 8;")?;
-    let inside = |x, y| x >= 2 && y >= 2 && x + y <= 15;
-    assert_eq!(triangle, Pixels::from_fn(|x, y| if inside(x, y) { WHITE } else { CLEAR }));
-
-    let lines = tessellated(&gpu, [4, 2], "isolines", "gl_Position.y += 0.5 / 8;")?;
-    assert_eq!(Vec::from_iter((0..SIZE).filter(|&y| lines.at(5, y) == WHITE)), [2, 5, 8, 11]);
-
-    let place = "gl_Position.xy += 0.5 / 8; gl_PointSize = 1;";
-    let points = tessellated(&gpu, [3, 3], "quads, point_mode", place)?;
-    assert_eq!(
-        points,
-        Pixels::from_fn(|x, y| if [x % 4, y % 4] == [2, 2] { WHITE } else { CLEAR })
-    );
-    Ok(())
+    needs(&gpu, &[TessellationShader], || {
+        let quad = tessellated(&gpu, [3, 3], "quads", "")?;
+        assert_eq!(quad, Pixels::rects(&[([2, 2, 12, 12], WHITE)]));
+        // The nudge keeps pixel centres off the long edge.
+        let triangle = tessellated(&gpu, [3, 3], "triangles", "gl_Position.x += 0.25 / 8;")?;
+        let inside = |x, y| x >= 2 && y >= 2 && x + y <= 15;
+        assert_eq!(triangle, Pixels::from_fn(|x, y| if inside(x, y) { WHITE } else { CLEAR }));
+        Ok(())
+    });
+    needs(&gpu, &[TessellationShader, TessellationIsolines], || {
+        let lines = tessellated(&gpu, [4, 2], "isolines", "gl_Position.y += 0.5 / 8;")?;
+        assert_eq!(Vec::from_iter((0..SIZE).filter(|&y| lines.at(5, y) == WHITE)), [2, 5, 8, 11]);
+        Ok(())
+    });
+    needs(&gpu, &[TessellationShader, ShaderTessellationAndGeometryPointSize], || {
+        let place = "gl_Position.xy += 0.5 / 8; gl_PointSize = 1;";
+        let points = tessellated(&gpu, [3, 3], "quads, point_mode", place)?;
+        let is_point = |x, y| [x % 4, y % 4] == [2, 2];
+        assert_eq!(points, Pixels::from_fn(|x, y| if is_point(x, y) { WHITE } else { CLEAR }));
+        Ok(())
+    });
 }
 
 #[test]
-fn a_geometry_shader_turns_points_into_quads() -> Result<()> {
+fn a_geometry_shader_turns_points_into_quads() {
     let gpu = Gpu::new();
     let geometry = "
         layout(points) in;
@@ -68,19 +73,21 @@ fn a_geometry_shader_turns_points_into_quads() -> Result<()> {
                 EmitVertex();
             }
         }";
-    let builder = gpu.graphics(PLACE, TINT).shader(&gpu.shader(Geometry, geometry));
-    let picture = gpu.paint(|pass| {
-        pass.bind_pipeline(&builder.topology(PrimitiveTopology::PointList).build(&gpu)?)?;
-        pass.uniform("Quad", &[0.0f32, 0.0, 1.0, 1.0, 3.0])?;
-        pass.bind_vertex_buffer(0, &gpu.vertices(&[[1.0f32, 2.0], [9.0, 10.0]]))?;
-        pass.draw(0..2, 0..1)
-    })?;
-    assert_eq!(picture, Pixels::rects(&[([1, 2, 3, 3], BLUE), ([9, 10, 3, 3], BLUE)]));
-    Ok(())
+    needs(&gpu, &[GeometryShader], || {
+        let builder = gpu.graphics(PLACE, TINT).shader(&gpu.try_shader(Geometry, geometry)?);
+        let picture = gpu.paint(|pass| {
+            pass.bind_pipeline(&builder.topology(PrimitiveTopology::PointList).build(&gpu)?)?;
+            pass.uniform("Quad", &[0.0f32, 0.0, 1.0, 1.0, 3.0])?;
+            pass.bind_vertex_buffer(0, &gpu.vertices(&[[1.0f32, 2.0], [9.0, 10.0]]))?;
+            pass.draw(0..2, 0..1)
+        })?;
+        assert_eq!(picture, Pixels::rects(&[([1, 2, 3, 3], BLUE), ([9, 10, 3, 3], BLUE)]));
+        Ok(())
+    });
 }
 
 #[test]
-fn a_geometry_shader_sees_adjacent_vertices() -> Result<()> {
+fn a_geometry_shader_sees_adjacent_vertices() {
     let gpu = Gpu::new();
     let geometry = "
         layout(lines_adjacency) in;
@@ -92,19 +99,22 @@ fn a_geometry_shader_sees_adjacent_vertices() -> Result<()> {
                 EmitVertex();
             }
         }";
-    let builder = (gpu.graphics(PLACE, FILL_WHITE).shader(&gpu.shader(Geometry, geometry)))
-        .topology(PrimitiveTopology::LineListWithAdjacency);
-    let picture = gpu.paint(|pass| {
-        pass.bind_pipeline(&builder.build(&gpu)?)?;
-        pass.bind_vertex_buffer(0, &gpu.vertices(&[1.5f32, 3.5, 5.5, 7.5].map(|x| [x, x])))?;
-        pass.draw(0..4, 0..1)
-    })?;
-    assert_eq!(picture, Pixels::rects(&[([1, 1, 1, 1], WHITE), ([7, 7, 1, 1], WHITE)]));
-    Ok(())
+    needs(&gpu, &[GeometryShader, ShaderTessellationAndGeometryPointSize], || {
+        let builder =
+            (gpu.graphics(PLACE, FILL_WHITE).shader(&gpu.try_shader(Geometry, geometry)?))
+                .topology(PrimitiveTopology::LineListWithAdjacency);
+        let picture = gpu.paint(|pass| {
+            pass.bind_pipeline(&builder.build(&gpu)?)?;
+            pass.bind_vertex_buffer(0, &gpu.vertices(&[1.5f32, 3.5, 5.5, 7.5].map(|x| [x, x])))?;
+            pass.draw(0..4, 0..1)
+        })?;
+        assert_eq!(picture, Pixels::rects(&[([1, 1, 1, 1], WHITE), ([7, 7, 1, 1], WHITE)]));
+        Ok(())
+    });
 }
 
 #[test]
-fn a_geometry_shader_draws_to_every_face_of_a_cube() -> Result<()> {
+fn a_geometry_shader_draws_to_every_face_of_a_cube() {
     let gpu = Gpu::new();
     let geometry = "
         layout(triangles, invocations = 6) in;
@@ -118,15 +128,18 @@ fn a_geometry_shader_draws_to_every_face_of_a_cube() -> Result<()> {
                 EmitVertex();
             }
         }";
-    let usage = ImageUsage::COLOR_ATTACHMENT;
-    let cube = Image::builder(Format::R8_UNORM, [1, 1]).cube().usage(usage).build(&gpu)?;
-    let pipeline = gpu.graphics(COVER, TINT).shader(&gpu.shader(Geometry, geometry)).build(&gpu)?;
-    gpu.pass(clearing(&cube), |pass| {
-        pass.bind_pipeline(&pipeline)?;
-        pass.draw(0..3, 0..1)
-    })?;
-    assert_eq!(cube.read::<u8>()?, [0, 1, 2, 3, 4, 5]);
-    Ok(())
+    needs(&gpu, &[GeometryShader], || {
+        let usage = ImageUsage::COLOR_ATTACHMENT;
+        let cube = Image::builder(Format::R8_UNORM, [1, 1]).cube().usage(usage).build(&gpu)?;
+        let pipeline =
+            gpu.graphics(COVER, TINT).shader(&gpu.try_shader(Geometry, geometry)?).build(&gpu)?;
+        gpu.pass(clearing(&cube), |pass| {
+            pass.bind_pipeline(&pipeline)?;
+            pass.draw(0..3, 0..1)
+        })?;
+        assert_eq!(cube.read::<u8>()?, [0, 1, 2, 3, 4, 5]);
+        Ok(())
+    });
 }
 
 #[test]
@@ -205,23 +218,28 @@ fn compute_feeds_vertices_and_texels_to_a_pass_of_the_same_frame() -> Result<()>
 }
 
 #[test]
-fn graphics_stages_write_storage() -> Result<()> {
+fn graphics_stages_write_storage() {
     let gpu = Gpu::new();
     let count = "layout(binding = 0) buffer Counter { uint count; };";
     let counter = gpu.storage(&[0u32]);
-    gpu.cover(count, "vec4(atomicAdd(count, 1))", |pass| pass.bind("count", &counter))?;
-    assert_eq!(counter.read()?, [AREA as u32]);
+    needs(&gpu, &[FragmentStoresAndAtomics], || {
+        gpu.cover(count, "vec4(atomicAdd(count, 1))", |pass| pass.bind("count", &counter))?;
+        assert_eq!(counter.read()?, [AREA as u32]);
+        Ok(())
+    });
 
     let vertex = "
         layout(binding = 0) writeonly buffer Squares { int squares[]; };
         void main() { squares[gl_VertexIndex] = gl_VertexIndex * gl_VertexIndex; }";
-    let builder = GraphicsPipeline::builder("squares").shader(&gpu.shader(Vertex, vertex));
-    let squares = gpu.storage(&[-1; 3]);
-    gpu.paint(|pass| {
-        pass.bind_pipeline(&builder.rasterizer_discard(true).build(&gpu)?)?;
-        pass.bind("squares", &squares)?;
-        pass.draw(0..3, 0..1)
-    })?;
-    assert_eq!(squares.read()?, [0, 1, 4]);
-    Ok(())
+    needs(&gpu, &[VertexPipelineStoresAndAtomics], || {
+        let builder = GraphicsPipeline::builder("squares").shader(&gpu.try_shader(Vertex, vertex)?);
+        let squares = gpu.storage(&[-1; 3]);
+        gpu.paint(|pass| {
+            pass.bind_pipeline(&builder.rasterizer_discard(true).build(&gpu)?)?;
+            pass.bind("squares", &squares)?;
+            pass.draw(0..3, 0..1)
+        })?;
+        assert_eq!(squares.read()?, [0, 1, 4]);
+        Ok(())
+    });
 }

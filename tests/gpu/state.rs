@@ -1,6 +1,9 @@
 //! The fixed state of graphics pipelines.
 
 use crate::support::*;
+use Feature::{
+    DepthClamp, FillModeNonSolid, PointPolygons, SampleRateShading, ShaderClipDistance, WideLines,
+};
 
 fn whole(gpu: &Gpu, builder: GraphicsPipelineBuilder) -> Result<Pixels> {
     layers(gpu, &[(builder, WHOLE, WHITE, 0.5)])
@@ -39,11 +42,14 @@ fn the_viewport_scales_and_the_scissor_cuts() -> Result<()> {
 }
 
 #[test]
-fn a_clip_distance_cuts_triangles() -> Result<()> {
+fn a_clip_distance_cuts_triangles() {
     let gpu = Gpu::new();
     let vertex = RECT.replace("tint = ", "gl_ClipDistance[0] = gl_Position.x; tint = ");
-    assert_eq!(whole(&gpu, gpu.graphics(&vertex, TINT))?, Pixels::rects(&[(RIGHT, WHITE)]));
-    Ok(())
+    needs(&gpu, &[ShaderClipDistance], || {
+        let builder = gpu.rects().shader(&gpu.try_shader(ShaderStage::Vertex, &vertex)?);
+        assert_eq!(whole(&gpu, builder)?, Pixels::rects(&[(RIGHT, WHITE)]));
+        Ok(())
+    });
 }
 
 #[test]
@@ -79,10 +85,19 @@ fn polygon_modes_draw_the_inside_the_edges_or_the_corners() -> Result<()> {
     };
     let across = |picture: Pixels| [1, 2, 3, 4].map(|x| picture.at(x, 7) == WHITE);
     assert_eq!(across(triangle(PolygonMode::Fill, 1.0)?), [false, true, true, true]);
-    assert_eq!(across(triangle(PolygonMode::Line, 1.0)?), [false, true, false, false]);
-    assert_eq!(across(triangle(PolygonMode::Line, 3.0)?), [true, true, true, false]);
-    let points = [[2, 2, 1, 1], [2, 13, 1, 1], [13, 2, 1, 1]].map(|place| (place, WHITE));
-    assert_eq!(triangle(PolygonMode::Point, 1.0)?, Pixels::rects(&points));
+    needs(&gpu, &[FillModeNonSolid], || {
+        assert_eq!(across(triangle(PolygonMode::Line, 1.0)?), [false, true, false, false]);
+        Ok(())
+    });
+    needs(&gpu, &[FillModeNonSolid, WideLines], || {
+        assert_eq!(across(triangle(PolygonMode::Line, 3.0)?), [true, true, true, false]);
+        Ok(())
+    });
+    needs(&gpu, &[FillModeNonSolid, PointPolygons], || {
+        let points = [[2, 2, 1, 1], [2, 13, 1, 1], [13, 2, 1, 1]].map(|place| (place, WHITE));
+        assert_eq!(triangle(PolygonMode::Point, 1.0)?, Pixels::rects(&points));
+        Ok(())
+    });
     Ok(())
 }
 
@@ -116,7 +131,10 @@ fn depth_tests_writes_bias_and_clamping_are_switched() -> Result<()> {
     assert_eq!(winner((rects(), 0.5), (rects(), 0.5))?, GREEN);
     assert_eq!(winner((rects(), 0.5), (rects().depth_bias(64.0, 0.0), 0.5))?, RED);
     assert_eq!(winner((rects(), 0.5), (rects(), -1.0))?, RED);
-    assert_eq!(winner((rects(), 0.5), (rects().depth_clamp(true), -1.0))?, GREEN);
+    needs(&gpu, &[DepthClamp], || {
+        assert_eq!(winner((rects(), 0.5), (rects().depth_clamp(true), -1.0))?, GREEN);
+        Ok(())
+    });
     Ok(())
 }
 
@@ -171,6 +189,10 @@ fn blending_follows_its_equations() -> Result<()> {
     let with = |blend| rects.clone().blend(blend);
     let (below, above) = ([200, 100, 50, 255], [50, 100, 150, 51]);
     let constant = with(Blend::new(ConstantColor, Add, Zero)).blend_constants([1.0, 0.5, 0.0, 1.0]);
+    let check = |builder, wanted| {
+        let both = [(rects.clone(), WHOLE, below, 0.5), (builder, WHOLE, above, 0.5)];
+        layers(&gpu, &both).map(|picture| assert_near(picture.at(8, 8), wanted))
+    };
     for (builder, wanted) in [
         (with(Blend::REPLACE), above),
         (with(Blend::ALPHA), [170, 100, 70, 255]),
@@ -180,11 +202,11 @@ fn blending_follows_its_equations() -> Result<()> {
         (with(Blend::new(One, ReverseSubtract, One).alpha(One, Min, One)), [150, 0, 0, 51]),
         (constant, [50, 50, 0, 51]),
         (rects.clone().write_mask(ColorComponents::R | ColorComponents::A), [50, 100, 50, 51]),
-        (rects.clone().logic_op(LogicOp::Xor), [200 ^ 50, 0, 50 ^ 150, 255 ^ 51]),
     ] {
-        let both = [(rects.clone(), WHOLE, below, 0.5), (builder, WHOLE, above, 0.5)];
-        assert_near(layers(&gpu, &both)?.at(8, 8), wanted);
+        check(builder, wanted)?;
     }
+    let xor = rects.clone().logic_op(LogicOp::Xor);
+    needs(&gpu, &[Feature::LogicOp], || check(xor, [200 ^ 50, 0, 50 ^ 150, 255 ^ 51]));
     Ok(())
 }
 
@@ -209,6 +231,10 @@ fn msaa_resolves_coverage() -> Result<()> {
     let by_id = "
         layout(location = 0) out vec4 color;
         void main() { color = vec4(gl_SampleID == 0); }";
-    assert_near(resolved(gpu.graphics(RECT, by_id).sample_shading(1.0), 16.0, [1.0; 4])?, [64; 4]);
+    needs(&gpu, &[SampleRateShading], || {
+        let builder = gpu.rects().shader(&gpu.try_shader(ShaderStage::Fragment, by_id)?);
+        assert_near(resolved(builder.sample_shading(1.0), 16.0, [1.0; 4])?, [64; 4]);
+        Ok(())
+    });
     Ok(())
 }

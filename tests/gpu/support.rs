@@ -1,5 +1,6 @@
 //! A device whose validation messages fail the test, and small pictures to draw on it.
 
+pub use crate::branches::{needs, needs_support, offers};
 pub use andesite::gpu::*;
 pub use andesite::renderer::Renderer;
 pub use andesite::{ErrorKind, Result};
@@ -136,7 +137,10 @@ impl Gpu {
             layout(location = 0) out vec4 color;
             void main() {{ color = {color}; }}"
         );
-        self.graphics(COVER, &fragment).build(self)
+        GraphicsPipeline::builder("test")
+            .shader(&self.shader(ShaderStage::Vertex, COVER))
+            .shader(&self.try_shader(ShaderStage::Fragment, &fragment)?)
+            .build(self)
     }
 
     pub fn compute(&self, body: &str) -> Result<ComputePipeline> {

@@ -30,8 +30,16 @@ fn assemble(gpu: &Gpu, topology: PrimitiveTopology, positions: &[[f32; 2]]) -> R
     })
 }
 
+fn features_of(topology: PrimitiveTopology) -> &'static [Feature] {
+    match topology {
+        TriangleFan => &[Feature::TriangleFans],
+        TriangleList | TriangleStrip | LineList | LineStrip => &[],
+        _ => &[Feature::GeometryShader],
+    }
+}
+
 #[test]
-fn every_triangle_topology_fills_the_same_box() -> Result<()> {
+fn every_triangle_topology_fills_the_same_box() {
     let gpu = Gpu::new();
     let with_neighbours = |run: &[[f32; 2]]| run.iter().flat_map(|&one| [one, NEIGHBOUR]).collect();
     let list = [0, 1, 2, 2, 1, 3].map(|corner| CORNERS[corner]);
@@ -43,14 +51,16 @@ fn every_triangle_topology_fills_the_same_box() -> Result<()> {
         (TriangleStripWithAdjacency, with_neighbours(&CORNERS)),
     ];
     for (topology, positions) in cases {
-        let picture = assemble(&gpu, topology, &positions)?;
-        assert_eq!(picture, Pixels::rects(&[(BOX, WHITE)]), "{topology:?}");
+        needs(&gpu, features_of(topology), || {
+            let picture = assemble(&gpu, topology, &positions)?;
+            assert_eq!(picture, Pixels::rects(&[(BOX, WHITE)]), "{topology:?}");
+            Ok(())
+        });
     }
-    Ok(())
 }
 
 #[test]
-fn every_line_topology_joins_its_own_vertices() -> Result<()> {
+fn every_line_topology_joins_its_own_vertices() {
     let gpu = Gpu::new();
     // Along the middle of a row, so that the pixels do not depend on the rule for lines.
     let [a, b, c, d] = [1.25, 4.25, 8.25, 12.25].map(|x| [x, 3.5]);
@@ -60,11 +70,16 @@ fn every_line_topology_joins_its_own_vertices() -> Result<()> {
         (LineListWithAdjacency, &[a, b, c, d], [false, true, false]),
         (LineStripWithAdjacency, &[a, b, c, d, NEIGHBOUR], [false, true, true]),
     ] {
-        let picture = assemble(&gpu, topology, positions)?;
-        assert_eq!([2, 6, 10].map(|x| picture.at(x, 3) == WHITE), drawn, "{topology:?}");
-        assert_eq!(picture.count(WHITE), (0..SIZE).filter(|&x| picture.at(x, 3) == WHITE).count());
+        needs(&gpu, features_of(topology), || {
+            let picture = assemble(&gpu, topology, positions)?;
+            assert_eq!([2, 6, 10].map(|x| picture.at(x, 3) == WHITE), drawn, "{topology:?}");
+            assert_eq!(
+                picture.count(WHITE),
+                (0..SIZE).filter(|&x| picture.at(x, 3) == WHITE).count()
+            );
+            Ok(())
+        });
     }
-    Ok(())
 }
 
 #[test]
@@ -140,6 +155,9 @@ fn indirect_draws_give_one_picture_with_and_without_the_feature() -> Result<()> 
             pass.draw_indexed_indirect(&draws)
         })?;
         assert_eq!(picture, Pixels::rects(&[(BOX, WHITE), (SECOND_BOX, WHITE)]));
+        if missing.is_empty() {
+            offers(&gpu, Feature::MultiDrawIndirect);
+        }
     }
     Ok(())
 }

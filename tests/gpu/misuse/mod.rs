@@ -42,3 +42,18 @@ fn misuse<T>(message: &str, misuse: impl FnOnce(&Gpu, &mut RenderPass) -> Result
 fn unsupported<T>(message: &str, misuse: impl FnOnce(&Gpu, &mut RenderPass) -> Result<T>) {
     refuses_on(Gpu::new(), ErrorKind::Unsupported, message, misuse);
 }
+
+/// For a misuse of `feature`. A GPU that lacks it refuses sooner, and for that reason.
+#[track_caller]
+fn refuses_with<T>(
+    feature: Feature,
+    kind: ErrorKind,
+    message: &str,
+    misuse: impl FnOnce(&Gpu, &mut RenderPass) -> Result<T>,
+) {
+    let gpu = Gpu::new();
+    match offers(&gpu, feature) {
+        true => refuses_on(gpu, kind, message, misuse),
+        false => refuses_on(gpu, ErrorKind::Unsupported, &format!("feature {feature:?}"), misuse),
+    }
+}

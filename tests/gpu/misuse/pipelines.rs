@@ -1,8 +1,10 @@
 use super::*;
+use ErrorKind::{Misuse, Unsupported};
+use Feature::{GeometryShader, TessellationShader};
 use ShaderStage::*;
 
 const CONTROL: &str = "layout(vertices = 3) out; void main() { gl_TessLevelOuter[0] = 1; }";
-const EVALUATION: &str = "layout(isolines) in; void main() { gl_Position = vec4(0); }";
+const EVALUATION: &str = "layout(quads) in; void main() { gl_Position = vec4(0); }";
 const GEOMETRY: &str = "
     layout(points) in;
     layout(line_strip, max_vertices = 2) out;
@@ -75,8 +77,8 @@ fn stages_that_do_not_link() {
 fn a_geometry_shader_that_does_not_pass_an_output_on() {
     let message = "the fragment shader reads `tint` (location 0, vec4), but the geometry shader \
                    writes nothing there";
-    misuse(message, |gpu, _| {
-        let builder = gpu.rects().shader(&gpu.shader(Geometry, GEOMETRY));
+    refuses_with(GeometryShader, Misuse, message, |gpu, _| {
+        let builder = gpu.graphics(PLACE, TINT).shader(&gpu.try_shader(Geometry, GEOMETRY)?);
         builder.topology(PrimitiveTopology::PointList).build(gpu)
     });
 }
@@ -119,18 +121,26 @@ fn blending_of_integers() {
 
 #[test]
 fn tessellation_without_patches() {
-    misuse("tessellation shaders and patches go together", |gpu, _| tessellating(gpu)?.build(gpu));
+    refuses_with(
+        TessellationShader,
+        Misuse,
+        "tessellation shaders and patches go together",
+        |gpu, _| tessellating(gpu)?.build(gpu),
+    );
 }
 
 #[test]
 fn a_patch_with_too_many_points() {
-    misuse("control points, not 1000", |gpu, _| tessellating(gpu)?.patches(1000).build(gpu));
+    refuses_with(TessellationShader, Misuse, "control points, not 1000", |gpu, _| {
+        tessellating(gpu)?.patches(1000).build(gpu)
+    });
 }
 
 #[test]
 fn a_geometry_shader_for_another_primitive() {
-    misuse("takes points, but the topology TriangleList gives it triangles", |gpu, _| {
-        gpu.graphics(PLACE, FILL_WHITE).shader(&gpu.shader(Geometry, GEOMETRY)).build(gpu)
+    let message = "takes points, but the topology TriangleList gives it triangles";
+    refuses_with(GeometryShader, Misuse, message, |gpu, _| {
+        gpu.graphics(PLACE, FILL_WHITE).shader(&gpu.try_shader(Geometry, GEOMETRY)?).build(gpu)
     });
 }
 
@@ -213,9 +223,13 @@ fn stages_with_more_inputs_or_outputs_than_the_gpu_has() {
         ),
         (Geometry, geometry(wide, "a[0] = vec4(0)"), "21504 components for all its vertices"),
     ] {
-        unsupported(message, |gpu, _| {
-            gpu.graphics(PLACE, FILL_WHITE).shader(&gpu.shader(stage, &source)).build(gpu)
-        });
+        let build = |gpu: &Gpu, _: &mut RenderPass| {
+            gpu.graphics(PLACE, FILL_WHITE).shader(&gpu.try_shader(stage, &source)?).build(gpu)
+        };
+        match stage {
+            Geometry => refuses_with(GeometryShader, Unsupported, message, build),
+            _ => unsupported(message, build),
+        }
     }
 }
 
@@ -243,22 +257,33 @@ fn a_missing_device_feature() {
         (GeometryShader, |gpu| Ok(gpu.rects().shader(&gpu.try_shader(Geometry, GEOMETRY)?))),
         (GeometryShader, |gpu| Ok(gpu.rects().topology(PrimitiveTopology::LineListWithAdjacency))),
         (TessellationShader, tessellating),
-        (TessellationIsolines, |gpu| Ok(tessellating(gpu)?.patches(3))),
+        (TessellationIsolines, |gpu| {
+            let lines = EVALUATION.replace("quads", "isolines");
+            Ok(tessellating(gpu)?
+                .shader(&gpu.try_shader(TessellationEvaluation, &lines)?)
+                .patches(3))
+        }),
         (TriangleFans, |gpu| Ok(gpu.rects().topology(PrimitiveTopology::TriangleFan))),
         (FillModeNonSolid, |gpu| Ok(gpu.rects().polygon_mode(PolygonMode::Line))),
         (WideLines, |gpu| Ok(gpu.rects().line_width(2.0))),
         (DepthClamp, |gpu| Ok(gpu.rects().depth_clamp(true))),
         (SampleRateShading, |gpu| Ok(gpu.rects().sample_shading(1.0))),
-        (FragmentStoresAndAtomics, |gpu| Ok(gpu.graphics(COVER, COUNTER))),
-        (VertexPipelineStoresAndAtomics, |gpu| Ok(gpu.graphics(COUNTER, FILL_WHITE))),
+        (FragmentStoresAndAtomics, |gpu| {
+            Ok(gpu.rects().shader(&gpu.try_shader(Fragment, COUNTER)?))
+        }),
+        (VertexPipelineStoresAndAtomics, |gpu| {
+            Ok(gpu.graphics(COVER, FILL_WHITE).shader(&gpu.try_shader(Vertex, COUNTER)?))
+        }),
         (ShaderClipDistance, |gpu| {
             let clipped = gpu.try_shader(Vertex, "void main() { gl_ClipDistance[0] = 1; }")?;
             Ok(GraphicsPipeline::builder("clipped").shader(&clipped))
         }),
     ];
     for (feature, builder) in cases {
-        let message = format!("needs the device feature {feature:?}, which \"");
         let gpu = Gpu::without(&[feature]);
+        let lacks_stage = feature == TessellationIsolines && !offers(&gpu, TessellationShader);
+        let named = if lacks_stage { TessellationShader } else { feature };
+        let message = format!("needs the device feature {named:?}, which \"");
         refuses_on(gpu, ErrorKind::Unsupported, &message, |gpu, _| builder(gpu)?.build(gpu));
     }
 }
