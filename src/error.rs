@@ -82,6 +82,16 @@ impl From<std::io::Error> for Error {
     }
 }
 
+/// Logs a message that must be seen: in a program with no logger it goes to standard error.
+pub(crate) fn report(level: log::Level, message: impl fmt::Display) {
+    if log::max_level() == log::LevelFilter::Off {
+        let word = if level == log::Level::Error { "error" } else { "warning" };
+        eprintln!("{word}: {message}");
+    } else {
+        log::log!(target: "andesite", level, "{message}");
+    }
+}
+
 /// `error!(Kind, "format", ...)` makes an [`Error`].
 macro_rules! error {
     ($kind:ident, $($message:tt)*) => {

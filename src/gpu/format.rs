@@ -1,30 +1,36 @@
 //! The layouts of texels and vertex attributes.
 
-use vulkano::format::{Format as Theirs, NumericType};
+use super::Feature;
+use vulkano::format::{CompressionType, Format as Theirs, NumericFormat, NumericType};
 use vulkano::image::ImageAspects;
 
 macro_rules! formats {
-    ($($name:ident)*) => {
+    ($($name:ident)*; $($block:ident)*) => {
         /// The layout of a texel or a vertex attribute: its channels, their bits, and how a
         /// shader reads them.
         ///
         /// `UNORM` reads as 0 to 1, `SNORM` as -1 to 1, `SFLOAT` and `UFLOAT` as they are, and
         /// `UINT` and `SINT` as integers. `SRGB` is `UNORM` that is decoded to linear light when
-        /// read and encoded when written. `D` is depth and `S` is stencil.
+        /// read and encoded when written. `D` is depth and `S` is stencil. A `BLOCK` format is
+        /// compressed: it stores each small rectangle of texels in 8 or 16 bytes.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         #[allow(non_camel_case_types)]
         #[non_exhaustive]
         pub enum Format {
             $(#[doc = concat!("`VK_FORMAT_", stringify!($name), "`")] $name,)*
+            $(#[doc = concat!("`VK_FORMAT_", stringify!($block), "`")] $block,)*
         }
 
         impl Format {
-            /// Every format.
+            /// Every format that is not compressed.
             pub const ALL: &[Self] = &[$(Self::$name),*];
+            /// Every compressed format.
+            pub const COMPRESSED: &[Self] = &[$(Self::$block),*];
 
             pub(crate) fn vulkano(self) -> Theirs {
                 match self {
                     $(Self::$name => Theirs::$name,)*
+                    $(Self::$block => Theirs::$block,)*
                 }
             }
         }
@@ -45,12 +51,35 @@ formats! {
     R32G32_UINT R32G32_SINT R32G32_SFLOAT
     R32G32B32_UINT R32G32B32_SINT R32G32B32_SFLOAT
     R32G32B32A32_UINT R32G32B32A32_SINT R32G32B32A32_SFLOAT
-    D16_UNORM X8_D24_UNORM_PACK32 D32_SFLOAT D24_UNORM_S8_UINT D32_SFLOAT_S8_UINT
+    D16_UNORM X8_D24_UNORM_PACK32 D32_SFLOAT D24_UNORM_S8_UINT D32_SFLOAT_S8_UINT;
+
+    BC1_RGB_UNORM_BLOCK BC1_RGB_SRGB_BLOCK BC1_RGBA_UNORM_BLOCK BC1_RGBA_SRGB_BLOCK
+    BC2_UNORM_BLOCK BC2_SRGB_BLOCK BC3_UNORM_BLOCK BC3_SRGB_BLOCK
+    BC4_UNORM_BLOCK BC4_SNORM_BLOCK BC5_UNORM_BLOCK BC5_SNORM_BLOCK
+    BC6H_UFLOAT_BLOCK BC6H_SFLOAT_BLOCK BC7_UNORM_BLOCK BC7_SRGB_BLOCK
+    ETC2_R8G8B8_UNORM_BLOCK ETC2_R8G8B8_SRGB_BLOCK
+    ETC2_R8G8B8A1_UNORM_BLOCK ETC2_R8G8B8A1_SRGB_BLOCK
+    ETC2_R8G8B8A8_UNORM_BLOCK ETC2_R8G8B8A8_SRGB_BLOCK
+    EAC_R11_UNORM_BLOCK EAC_R11_SNORM_BLOCK EAC_R11G11_UNORM_BLOCK EAC_R11G11_SNORM_BLOCK
+    ASTC_4x4_UNORM_BLOCK ASTC_4x4_SRGB_BLOCK
+    ASTC_5x4_UNORM_BLOCK ASTC_5x4_SRGB_BLOCK
+    ASTC_5x5_UNORM_BLOCK ASTC_5x5_SRGB_BLOCK
+    ASTC_6x5_UNORM_BLOCK ASTC_6x5_SRGB_BLOCK
+    ASTC_6x6_UNORM_BLOCK ASTC_6x6_SRGB_BLOCK
+    ASTC_8x5_UNORM_BLOCK ASTC_8x5_SRGB_BLOCK
+    ASTC_8x6_UNORM_BLOCK ASTC_8x6_SRGB_BLOCK
+    ASTC_8x8_UNORM_BLOCK ASTC_8x8_SRGB_BLOCK
+    ASTC_10x5_UNORM_BLOCK ASTC_10x5_SRGB_BLOCK
+    ASTC_10x6_UNORM_BLOCK ASTC_10x6_SRGB_BLOCK
+    ASTC_10x8_UNORM_BLOCK ASTC_10x8_SRGB_BLOCK
+    ASTC_10x10_UNORM_BLOCK ASTC_10x10_SRGB_BLOCK
+    ASTC_12x10_UNORM_BLOCK ASTC_12x10_SRGB_BLOCK
+    ASTC_12x12_UNORM_BLOCK ASTC_12x12_SRGB_BLOCK
 }
 
 impl Format {
-    /// The bytes of one texel or attribute, as you write and read them. Of a format with depth
-    /// and stencil, only the depth is read.
+    /// The bytes of one texel, attribute or compressed block, as you write and read them. Of a
+    /// format with depth and stencil, only the depth is read.
     pub fn size(self) -> u32 {
         if self.has_stencil() { 4 } else { self.vulkano().block_size() as u32 }
     }
@@ -67,7 +96,34 @@ impl Format {
 
     /// Whether it is decoded from sRGB when read, and encoded when written.
     pub fn is_srgb(self) -> bool {
-        matches!(self, Self::R8_SRGB | Self::R8G8B8A8_SRGB | Self::B8G8R8A8_SRGB)
+        self.vulkano().numeric_format_color() == Some(NumericFormat::SRGB)
+    }
+
+    /// The width and height of a compressed block; 1 by 1 in other formats.
+    pub fn block_extent(self) -> [u32; 2] {
+        let [width, height, _] = self.vulkano().block_extent();
+        [width, height]
+    }
+
+    /// Whether it stores blocks of texels.
+    pub fn is_compressed(self) -> bool {
+        self.vulkano().compression().is_some()
+    }
+
+    /// The feature that its family needs.
+    pub(crate) fn feature(self) -> Option<Feature> {
+        self.vulkano().compression().map(|family| match family {
+            CompressionType::BC => Feature::TextureCompressionBc,
+            CompressionType::ETC2 | CompressionType::EAC => Feature::TextureCompressionEtc2,
+            _ => Feature::TextureCompressionAstcLdr,
+        })
+    }
+
+    /// The bytes of a box of texels.
+    pub(crate) fn bytes(self, [width, height, depth]: [u32; 3]) -> u64 {
+        let [across, down] = self.block_extent();
+        let factors = [width.div_ceil(across), height.div_ceil(down), depth, self.size()];
+        factors.into_iter().fold(1, |all, factor| all.saturating_mul(factor.into()))
     }
 
     pub(crate) fn from_vulkano(theirs: Theirs) -> Option<Self> {

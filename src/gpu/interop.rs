@@ -8,7 +8,7 @@
 pub use vulkano;
 
 use super::command::Step;
-use super::device::{Instance, useful_features};
+use super::device::{Instance, useful_core_features};
 use super::failure::OrCannot;
 use super::resource::{BufferRange, Residence};
 use super::shader::capture::capture;
@@ -35,9 +35,7 @@ pub fn required_features() -> DeviceFeatures {
 
 /// The required features, and all others of `gpu` that andesite can use with no extension.
 pub fn recommended_features(gpu: &PhysicalDevice) -> DeviceFeatures {
-    let useful = useful_features(gpu).union(&required_features());
-    let is_core = gpu.api_version() >= Version::V1_3;
-    DeviceFeatures { robust_image_access: useful.robust_image_access && is_core, ..useful }
+    useful_core_features(gpu).union(&required_features())
 }
 
 /// A [`Device`] that works on the host's queue and its vulkano device.

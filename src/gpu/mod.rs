@@ -45,5 +45,5 @@ pub use resource::{
 pub use shader::*;
 pub use submit::{PassTime, Submission};
 
-pub(crate) use device::report;
+pub(crate) use crate::error::report;
 pub(crate) use explain::Account;

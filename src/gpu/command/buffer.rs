@@ -148,8 +148,11 @@ impl CommandBuffer {
         Ok(submission)
     }
 
-    /// The place in the list of the last step that writes `image`.
-    pub(crate) fn last_write(&self, image: &Image) -> Option<usize> {
+    /// The place in the list of the last pass, dispatch or copy that writes any of `image`.
+    ///
+    /// It tells a pass whether to clear or load, and which of two images is newer. Places rise
+    /// along the list, and mean nothing else.
+    pub fn last_write(&self, image: &Image) -> Option<usize> {
         self.steps.iter().rposition(|step| step.uses_of(&image.view.part).any(Use::writes))
     }
 
@@ -173,6 +176,7 @@ impl CommandBuffer {
 
     pub(in crate::gpu) fn first_level(&self, image: &Image) -> Result<Subresources> {
         self.device().check_owns(&image.device, &image.view.part)?;
+        image.view.part.check_lasting("copy or read")?;
         Ok(image.view.part.level(0))
     }
 

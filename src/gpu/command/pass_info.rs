@@ -180,12 +180,17 @@ impl RenderPassInfo {
             check_attachment(device, &attachment.image, *usage, &first.image)?;
             check_load(attachment)?;
             let Attachment { ref image, load, store, .. } = *attachment;
+            if load == Load::Keep {
+                image.view.part.check_lasting("load")?;
+            }
+            let store = store && !image.view.part.is_transient();
             all.push(Attached { view: image.view.clone(), load, store });
         }
         let mut subpasses = self.roles()?;
         for (index, (attachment, _)) in self.attachments.iter().enumerate() {
             let (source, Some(target)) = (&attachment.image, &attachment.resolve) else { continue };
             check_attachment(device, target, ImageUsage::COLOR_ATTACHMENT, &first.image)?;
+            target.view.part.check_lasting("resolve into")?;
             let last = subpasses.iter_mut().rev().find_map(|roles| {
                 let place = roles.colors.iter().position(|&color| color == index)?;
                 Some(&mut roles.resolves[place])
@@ -207,6 +212,8 @@ impl RenderPassInfo {
                 all.iter().map(|one| (one.view.part.image.format, one.view.part.image.samples())),
             ),
             subpasses,
+            views: 0,
+            depth_read_only: false,
         };
         check_subpasses(&shape, &all)?;
         let operations = all.iter().map(Attached::operations).collect();

@@ -26,6 +26,13 @@ pub struct PassLayout {
     pub(in crate::gpu) extent: [u32; 2],
 }
 
+impl PassLayout {
+    /// Whether one `VkPipeline` serves both: they differ at most in their size.
+    pub fn is_compatible(&self, other: &Self) -> bool {
+        self.device == other.device && self.subpass == other.subpass
+    }
+}
+
 impl fmt::Debug for PassLayout {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_tuple("PassLayout").field(&self.subpass.pass.shape).finish()
@@ -58,6 +65,9 @@ pub(crate) struct Shape {
     /// Format and samples.
     pub attachments: Vec<(Format, u32)>,
     pub subpasses: Vec<Roles>,
+    /// 0 without multiview.
+    pub views: u32,
+    pub depth_read_only: bool,
 }
 
 pub(crate) type Operations = Vec<(AttachmentLoadOp, AttachmentStoreOp)>;
@@ -126,6 +136,15 @@ impl SubpassShape {
 
     pub fn depth(&self) -> Option<Format> {
         self.roles().depth.map(|index| self.pass.shape.attachments[index].0)
+    }
+
+    /// 0 without multiview.
+    pub fn views(&self) -> u32 {
+        self.pass.shape.views
+    }
+
+    pub fn is_depth_read_only(&self) -> bool {
+        self.pass.shape.depth_read_only
     }
 
     pub fn samples(&self) -> u32 {

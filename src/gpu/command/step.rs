@@ -125,7 +125,10 @@ impl Step {
     pub fn copy_image(from: Subresources, to: Subresources) -> Result<Self> {
         let (a, b) = (&from.image, &to.image);
         let same_bits = a.format == b.format
-            || !a.format.has_depth() && !b.format.has_depth() && a.format.size() == b.format.size();
+            || !a.format.has_depth()
+                && !b.format.has_depth()
+                && (a.format.size(), a.format.block_extent())
+                    == (b.format.size(), b.format.block_extent());
         ensure!(
             same_bits && from.extent() == to.extent() && a.samples() == b.samples(),
             Misuse,
@@ -161,6 +164,15 @@ impl Step {
 
     /// Makes each level from the one before.
     pub fn mipmaps(part: &Subresources) -> Result<Vec<Self>> {
+        if part.levels.len() > 1 {
+            part.check_lasting("make the mip levels of")?;
+            ensure!(
+                !part.image.format.is_compressed(),
+                Misuse,
+                "the GPU cannot make the mip levels of {part}, which is compressed. Give them to \
+                 `ImageBuilder::build_with_levels`"
+            );
+        }
         let filter = if Self::blits_linearly(part) { Filter::Linear } else { Filter::Nearest };
         let levels = 1..part.levels.len() as u32;
         levels.map(|level| Self::blit(part.level(level - 1), part.level(level), filter)).collect()

@@ -1,12 +1,10 @@
 //! Creating a device.
 
 use super::instance::Instance;
-use super::{Device, Feature, ranking};
+use super::{Device, Feature, ranking, wanted};
 use crate::Result;
 use crate::gpu::failure::OrCannot;
-use vulkano::Version;
-use vulkano::device::physical::PhysicalDevice;
-use vulkano::device::{DeviceCreateInfo, DeviceExtensions, DeviceFeatures, QueueCreateInfo};
+use vulkano::device::{DeviceCreateInfo, QueueCreateInfo};
 use vulkano::swapchain::Surface;
 
 /// The choices for a new [`Device`].
@@ -62,13 +60,9 @@ impl DeviceBuilder {
         let mut indices = vec![families.graphics, families.present];
         indices.dedup();
 
-        let extensions = gpu.supported_extensions().intersection(&DeviceExtensions {
-            khr_swapchain: instance.vulkano.enabled_extensions().khr_surface,
-            ext_image_robustness: gpu.api_version() < Version::V1_3,
-            ..DeviceExtensions::empty()
-        });
-        let features = (self.disabled.iter())
-            .fold(useful_features(&gpu), |all, feature| all.difference(&feature.vulkano()));
+        let (features, mut extensions) = wanted::useful(&gpu, &self.disabled);
+        extensions.khr_swapchain = gpu.supported_extensions().khr_swapchain
+            && instance.vulkano.enabled_extensions().khr_surface;
         let info = DeviceCreateInfo {
             queue_create_infos: Vec::from_iter(indices.into_iter().map(|queue_family_index| {
                 QueueCreateInfo { queue_family_index, ..Default::default() }
@@ -85,23 +79,4 @@ impl DeviceBuilder {
         let (graphics, present) = (queues[0].clone(), queues[queues.len() - 1].clone());
         Ok(Device::assemble(instance, graphics, present, &self.disabled))
     }
-}
-
-/// The features of `gpu` that andesite can use.
-pub(crate) fn useful_features(gpu: &PhysicalDevice) -> DeviceFeatures {
-    let always = DeviceFeatures {
-        robust_buffer_access: true,
-        robust_image_access: true,
-        // Core Vulkan everywhere but on portability drivers, where each must be asked for.
-        constant_alpha_color_blend_factors: true,
-        multisample_array_image: true,
-        mutable_comparison_samplers: true,
-        sampler_mip_lod_bias: true,
-        separate_stencil_mask_ref: true,
-        shader_sample_rate_interpolation_functions: true,
-        tessellation_point_mode: true,
-        ..DeviceFeatures::empty()
-    };
-    let wanted = Feature::ALL.iter().fold(always, |all, feature| all.union(&feature.vulkano()));
-    wanted.intersection(gpu.supported_features())
 }

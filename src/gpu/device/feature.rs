@@ -1,10 +1,11 @@
-//! Optional abilities of a GPU, and its limits.
+//! Optional abilities of a GPU.
 
 use crate::error::error;
 use crate::{Error, Result};
 use std::str::FromStr;
+use vulkano::Version;
 use vulkano::device::physical::PhysicalDevice;
-use vulkano::device::{DeviceFeatures, DeviceProperties};
+use vulkano::device::{DeviceExtensions, DeviceFeatures};
 
 macro_rules! features {
     ($($(#[$doc:meta])* $name:ident = $field:ident,)*) => {
@@ -92,18 +93,139 @@ features! {
     TessellationIsolines = tessellation_isolines,
     /// Triangles drawn as their corners. Only a portability driver can lack it.
     PointPolygons = point_polygons,
+    /// The `BC` formats, which desktop GPUs have.
+    TextureCompressionBc = texture_compression_bc,
+    /// The `ETC2` and `EAC` formats, which mobile GPUs have.
+    TextureCompressionEtc2 = texture_compression_etc2,
+    /// The `ASTC` formats, which mobile and Apple GPUs have.
+    TextureCompressionAstcLdr = texture_compression_astc_ldr,
+    /// Occlusion queries that count samples exactly.
+    OcclusionQueryPrecise = occlusion_query_precise,
+    /// Queries that count vertices, primitives and shader invocations.
+    PipelineStatisticsQuery = pipeline_statistics_query,
+    /// Indirect draws that stop at a count in a buffer. Without it the rest are made empty.
+    DrawIndirectCount = draw_indirect_count,
+    /// Culling and the depth test as dynamic state.
+    ExtendedDynamicState = extended_dynamic_state,
+    /// A render pass that draws to every layer at once, with `gl_ViewIndex`.
+    Multiview = multiview,
+    /// The geometry stage in such a pass.
+    MultiviewGeometryShader = multiview_geometry_shader,
+    /// The tessellation stages in such a pass.
+    MultiviewTessellationShader = multiview_tessellation_shader,
+    /// The mesh stage in such a pass.
+    MultiviewMeshShader = multiview_mesh_shader,
+    /// The mesh stage, which makes primitives with no vertex buffers.
+    MeshShader = mesh_shader,
+    /// The task stage, which starts mesh workgroups.
+    TaskShader = task_shader,
+    /// Acceleration structures, which rays are traced against.
+    AccelerationStructure = acceleration_structure,
+    /// `rayQueryEXT` in any stage.
+    RayQuery = ray_query,
+    /// Ray-tracing pipelines and their stages.
+    RayTracingPipeline = ray_tracing_pipeline,
+    /// The driver keeps buffer accesses inside the bound slice. Without it, andesite rewrites
+    /// shaders to do so.
+    RobustBufferAccess2 = robust_buffer_access2,
+    /// The driver keeps texel accesses inside the image. Without it, andesite rewrites shaders to
+    /// do so.
+    RobustImageAccess = robust_image_access,
+    /// 16-bit floats in shaders.
+    ShaderFloat16 = shader_float16,
+    /// 8-bit integers in shaders.
+    ShaderInt8 = shader_int8,
+    /// Uniform blocks that are laid out as storage blocks are.
+    UniformBufferStandardLayout = uniform_buffer_standard_layout,
+    /// Computed indices into arrays of sampled images and samplers.
+    ShaderSampledImageArrayDynamicIndexing = shader_sampled_image_array_dynamic_indexing,
+    /// Computed indices into arrays of storage images.
+    ShaderStorageImageArrayDynamicIndexing = shader_storage_image_array_dynamic_indexing,
+    /// Computed indices into arrays of storage buffers.
+    ShaderStorageBufferArrayDynamicIndexing = shader_storage_buffer_array_dynamic_indexing,
+    /// Computed indices into arrays of uniform buffers.
+    ShaderUniformBufferArrayDynamicIndexing = shader_uniform_buffer_array_dynamic_indexing,
+    /// Arrays of descriptors with no length.
+    RuntimeDescriptorArray = runtime_descriptor_array,
+    /// `nonuniformEXT` indices into arrays of sampled images and samplers.
+    ShaderSampledImageArrayNonUniformIndexing = shader_sampled_image_array_non_uniform_indexing,
+    /// `nonuniformEXT` indices into arrays of storage images.
+    ShaderStorageImageArrayNonUniformIndexing = shader_storage_image_array_non_uniform_indexing,
+    /// `nonuniformEXT` indices into arrays of storage buffers.
+    ShaderStorageBufferArrayNonUniformIndexing = shader_storage_buffer_array_non_uniform_indexing,
+    /// `nonuniformEXT` indices into arrays of uniform buffers.
+    ShaderUniformBufferArrayNonUniformIndexing = shader_uniform_buffer_array_non_uniform_indexing,
+    /// Blocks that are laid out as C structs are.
+    ScalarBlockLayout = scalar_block_layout,
+    /// Reading storage images that declare no format.
+    ShaderStorageImageReadWithoutFormat = shader_storage_image_read_without_format,
+    /// Writing storage images that declare no format.
+    ShaderStorageImageWriteWithoutFormat = shader_storage_image_write_without_format,
 }
 
 impl Feature {
-    /// Whether a device of `gpu` that is created with `features` has it.
-    pub(super) fn is_given(self, gpu: &PhysicalDevice, features: &DeviceFeatures) -> bool {
-        let is_core =
-            matches!(self, Self::TriangleFans | Self::TessellationIsolines | Self::PointPolygons);
-        self.is_in(features) || is_core && !gpu.supported_extensions().khr_portability_subset
+    /// The features that it is of no use without.
+    fn needs(self) -> &'static [Self] {
+        match self {
+            Self::MultiviewGeometryShader => &[Self::Multiview, Self::GeometryShader],
+            Self::MultiviewTessellationShader => &[Self::Multiview, Self::TessellationShader],
+            Self::MultiviewMeshShader => &[Self::Multiview, Self::MeshShader],
+            Self::TaskShader => &[Self::MeshShader],
+            Self::RayQuery | Self::RayTracingPipeline => &[Self::AccelerationStructure],
+            _ => &[],
+        }
+    }
+
+    /// Whether a device of `gpu` that is created with `features` and `extensions` has it.
+    fn is_given(
+        self,
+        gpu: &PhysicalDevice,
+        features: &DeviceFeatures,
+        extensions: &DeviceExtensions,
+    ) -> bool {
+        let (is_on, version) = (self.is_in(features), gpu.api_version());
+        let is_1_2 = version >= Version::V1_2;
+        let is_given = match self {
+            Self::TriangleFans | Self::TessellationIsolines | Self::PointPolygons => {
+                is_on || !gpu.supported_extensions().khr_portability_subset
+            }
+            Self::ExtendedDynamicState => {
+                version >= Version::V1_3 || is_on && extensions.ext_extended_dynamic_state
+            }
+            Self::MeshShader => is_on && is_1_2 && extensions.ext_mesh_shader,
+            Self::AccelerationStructure => {
+                is_on
+                    && is_1_2
+                    && features.buffer_device_address
+                    && extensions.khr_acceleration_structure
+            }
+            Self::RobustBufferAccess2 => is_on && extensions.ext_robustness2,
+            Self::RobustImageAccess => {
+                is_on && (version >= Version::V1_3 || extensions.ext_image_robustness)
+            }
+            Self::RayQuery => is_on && extensions.khr_ray_query,
+            Self::RayTracingPipeline => is_on && extensions.khr_ray_tracing_pipeline,
+            _ => is_on,
+        };
+        is_given && self.needs().iter().all(|need| need.is_given(gpu, features, extensions))
+    }
+
+    fn is_disabled(self, disabled: &[Self]) -> bool {
+        disabled.contains(&self) || self.needs().iter().any(|need| disabled.contains(need))
+    }
+
+    pub(super) fn is_usable(self, gpu: &PhysicalDevice, disabled: &[Self]) -> bool {
+        self.is_offered(gpu) && !self.is_disabled(disabled)
     }
 
     pub(super) fn is_offered(self, gpu: &PhysicalDevice) -> bool {
-        self.is_given(gpu, gpu.supported_features())
+        self.is_given(gpu, gpu.supported_features(), gpu.supported_extensions())
+    }
+
+    pub(super) fn is_enabled(self, device: &vulkano::device::Device, disabled: &[Self]) -> bool {
+        let gpu = device.physical_device();
+        self.is_given(gpu, device.enabled_features(), device.enabled_extensions())
+            && !self.is_disabled(disabled)
     }
 }
 
@@ -112,63 +234,10 @@ impl FromStr for Feature {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        let matches = |feature: &Self| format!("{feature:?}").eq_ignore_ascii_case(name);
+        let plain = name.replace('_', "");
+        let matches = |feature: &Self| format!("{feature:?}").eq_ignore_ascii_case(&plain);
         Self::ALL.iter().copied().find(matches).ok_or_else(|| {
             error!(Misuse, "there is no device feature \"{name}\". Choose from {:?}", Self::ALL)
         })
-    }
-}
-
-/// The limits of a GPU that programs most often meet. Sizes are in bytes.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Limits {
-    /// The longest side of a 2D image.
-    pub max_image_dimension_2d: u32,
-    /// The most layers of an image.
-    pub max_image_array_layers: u32,
-    /// The most of a buffer that a uniform block can see.
-    pub max_uniform_buffer_range: u32,
-    /// The most of a buffer that a storage block can see.
-    pub max_storage_buffer_range: u32,
-    /// A slice bound to a uniform block starts at a multiple of this.
-    pub min_uniform_buffer_offset_alignment: u64,
-    /// A slice bound to a storage block starts at a multiple of this.
-    pub min_storage_buffer_offset_alignment: u64,
-    /// The size of push constants; at least 128.
-    pub max_push_constants_size: u32,
-    /// The most samplers that one stage can use; at least 16.
-    pub max_per_stage_descriptor_samplers: u32,
-    /// The most colour attachments of a subpass.
-    pub max_color_attachments: u32,
-    /// The most workgroups of a dispatch.
-    pub max_compute_work_group_count: [u32; 3],
-    /// The strongest anisotropic filter.
-    pub max_sampler_anisotropy: f32,
-    /// The sample counts that colour and depth attachments can both have, rising.
-    pub sample_counts: Vec<u32>,
-}
-
-impl Limits {
-    pub(super) fn of(gpu: &DeviceProperties) -> Self {
-        let counts = gpu.framebuffer_color_sample_counts
-            & gpu.framebuffer_depth_sample_counts
-            & gpu.framebuffer_stencil_sample_counts
-            & gpu.sampled_image_color_sample_counts
-            & gpu.sampled_image_depth_sample_counts;
-        Self {
-            max_image_dimension_2d: gpu.max_image_dimension2_d,
-            max_image_array_layers: gpu.max_image_array_layers,
-            max_uniform_buffer_range: gpu.max_uniform_buffer_range,
-            max_storage_buffer_range: gpu.max_storage_buffer_range,
-            min_uniform_buffer_offset_alignment: gpu.min_uniform_buffer_offset_alignment.into(),
-            min_storage_buffer_offset_alignment: gpu.min_storage_buffer_offset_alignment.into(),
-            max_push_constants_size: gpu.max_push_constants_size,
-            max_per_stage_descriptor_samplers: gpu.max_per_stage_descriptor_samplers,
-            max_color_attachments: gpu.max_color_attachments,
-            max_compute_work_group_count: gpu.max_compute_work_group_count,
-            max_sampler_anisotropy: gpu.max_sampler_anisotropy,
-            sample_counts: counts.into_iter().map(u32::from).collect(),
-        }
     }
 }

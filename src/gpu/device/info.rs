@@ -1,8 +1,7 @@
 //! What the Vulkan installation offers, as plain data.
 
-use super::feature::{Feature, Limits};
 use super::instance::Instance;
-use super::ranking;
+use super::{Feature, Limits, ranking};
 use crate::Result;
 use crate::gpu::failure::OrCannot;
 use serde_json::{Value, json};

@@ -4,19 +4,21 @@ mod builder;
 mod feature;
 mod info;
 mod instance;
+mod limits;
 mod ranking;
 mod validation;
+mod wanted;
 
 pub use builder::DeviceBuilder;
-pub use feature::{Feature, Limits};
+pub use feature::Feature;
 pub use info::{
     DeviceType, InstanceInfo, LayerInfo, MemoryHeapInfo, PhysicalDeviceInfo, QueueFamilyInfo,
 };
+pub use limits::Limits;
 pub use validation::ValidationLog;
 
-pub(crate) use builder::useful_features;
 pub(crate) use instance::Instance;
-pub(crate) use validation::report;
+pub(crate) use wanted::useful_core_features;
 
 use super::command::PassCache;
 use super::resource::{Memory, SamplerCache};
@@ -80,10 +82,7 @@ impl Device {
         let ash = unsafe { ash::Device::load(&vulkano.instance().fns().v1_0, vulkano.handle()) };
         let queue_family = graphics.queue_family_index();
         let raw = Arc::new(RawDevice { ash, vulkano: vulkano.clone(), queue_family });
-        let is_on = |feature: &Feature| {
-            feature.is_given(vulkano.physical_device(), vulkano.enabled_features())
-                && !disabled.contains(feature)
-        };
+        let is_on = |feature: &Feature| feature.is_enabled(&vulkano, disabled);
         Self(Arc::new(Shared {
             queue: Queue::new(raw.clone(), graphics, present),
             memory: Memory::new(&vulkano),
@@ -120,6 +119,7 @@ impl Device {
     pub fn supports(&self, format: Format, usage: ImageUsage) -> bool {
         // Texels of 12 bytes could not be copied from aligned staging memory.
         format.size().is_power_of_two()
+            && format.feature().is_none_or(|feature| self.has(feature))
             && self.format_features(format).contains(usage.needed_features(format))
     }
 

@@ -4,6 +4,7 @@ use super::{BufferData, Residence};
 use crate::Result;
 use crate::error::{ensure, error};
 use crate::gpu::command::Step;
+use crate::gpu::failure::OrCannot;
 use crate::gpu::{CommandBuffer, Device};
 use bytemuck::Pod;
 use std::fmt;
@@ -37,6 +38,10 @@ impl fmt::Display for BufferUsage {
 impl BufferUsage {
     /// Only [`IndexBuffer`](super::IndexBuffer) has it, which keeps indices from shaders' reach.
     pub(super) const INDEX: Self = Self::from_bits_retain(1 << 31);
+    /// Acceleration structures, the input and scratch of their builds, and binding tables.
+    pub(in crate::gpu) const ADDRESSED: Self = Self::from_bits_retain(1 << 30);
+    pub(in crate::gpu) const STRUCTURE: Self = Self::from_bits_retain(1 << 29);
+    pub(in crate::gpu) const BINDING_TABLE: Self = Self::from_bits_retain(1 << 28);
 
     pub(super) fn vulkano(self) -> VkUsage {
         let pairs = [
@@ -44,6 +49,13 @@ impl BufferUsage {
             (Self::UNIFORM, VkUsage::UNIFORM_BUFFER),
             (Self::STORAGE, VkUsage::STORAGE_BUFFER),
             (Self::INDEX, VkUsage::INDEX_BUFFER),
+            (Self::ADDRESSED, VkUsage::SHADER_DEVICE_ADDRESS),
+            (
+                Self::STRUCTURE,
+                VkUsage::ACCELERATION_STRUCTURE_STORAGE
+                    | VkUsage::ACCELERATION_STRUCTURE_BUILD_INPUT_READ_ONLY,
+            ),
+            (Self::BINDING_TABLE, VkUsage::SHADER_BINDING_TABLE),
         ];
         let present = pairs.into_iter().filter(|pair| self.contains(pair.0));
         present.fold(VkUsage::empty(), |all, pair| all | pair.1)
@@ -67,6 +79,24 @@ impl BufferRange {
     pub fn staged(device: &Device, bytes: &[u8]) -> Result<Self> {
         check_size(device, bytes.len() as u64)?;
         device.0.memory.upload(bytes.len() as u64, |mapped| mapped.copy_from_slice(bytes))
+    }
+
+    /// Device-local bytes whose address is a multiple of `alignment`.
+    pub fn addressed(
+        device: &Device,
+        size: u64,
+        usage: BufferUsage,
+        alignment: u64,
+    ) -> Result<Self> {
+        let (padded, usage) = (size.saturating_add(alignment), usage | BufferUsage::ADDRESSED);
+        let whole = Self::allocate(device, padded, usage, Residence::DeviceLocal)?;
+        let address = whole.address()?;
+        Ok(whole.part(address.next_multiple_of(alignment) - address, size))
+    }
+
+    pub fn address(&self) -> Result<u64> {
+        let start = self.data.vulkano.device_address().or_cannot("find a buffer's address")?;
+        Ok(start.get() + self.offset)
     }
 
     pub fn handle(&self) -> ash::vk::Buffer {

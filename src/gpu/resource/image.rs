@@ -17,7 +17,7 @@ use vulkano::image::view::{ImageView, ImageViewCreateInfo, ImageViewType};
 use vulkano::image::{ImageAspects, ImageSubresourceRange, ImageUsage as VkUsage};
 
 bitflags::bitflags! {
-    /// What an [`Image`] may be used as. Any image can be written, read and copied.
+    /// What an [`Image`] may be used as. Any but a transient one can be written, read and copied.
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
     pub struct ImageUsage: u32 {
         /// Read through a sampler.
@@ -36,12 +36,20 @@ bitflags::bitflags! {
 /// Prints as it is written in Rust.
 impl fmt::Display for ImageUsage {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let names = self.iter_names().map(|(name, _)| format!("ImageUsage::{name}"));
+        let transient = self.contains(Self::TRANSIENT_ATTACHMENT).then_some("TRANSIENT_ATTACHMENT");
+        let names = self.iter_names().map(|(name, _)| name).chain(transient);
+        let names = names.map(|name| format!("ImageUsage::{name}"));
         f.write_str(&Vec::from_iter(names).join(" | "))
     }
 }
 
 impl ImageUsage {
+    /// An attachment whose content lasts for one render pass, so that a tiled GPU needs no memory
+    /// for it. It goes only with the other attachment usages, and so is not part of `all()`.
+    ///
+    /// It cannot be loaded, written, read or copied. It is always discarded, after any resolve.
+    pub const TRANSIENT_ATTACHMENT: Self = Self::from_bits_retain(1 << 8);
+
     pub(crate) const ATTACHMENTS: Self =
         Self::COLOR_ATTACHMENT.union(Self::DEPTH_STENCIL_ATTACHMENT).union(Self::INPUT_ATTACHMENT);
 
@@ -56,10 +64,13 @@ impl ImageUsage {
             (Self::DEPTH_STENCIL_ATTACHMENT, VkUsage::DEPTH_STENCIL_ATTACHMENT, depth),
             (Self::INPUT_ATTACHMENT, VkUsage::INPUT_ATTACHMENT, drawable),
         ];
-        let copies = (
-            VkUsage::TRANSFER_SRC | VkUsage::TRANSFER_DST,
-            Needs::TRANSFER_SRC | Needs::TRANSFER_DST,
-        );
+        let copies = match self.contains(Self::TRANSIENT_ATTACHMENT) {
+            true => (VkUsage::TRANSIENT_ATTACHMENT, Needs::empty()),
+            false => (
+                VkUsage::TRANSFER_SRC | VkUsage::TRANSFER_DST,
+                Needs::TRANSFER_SRC | Needs::TRANSFER_DST,
+            ),
+        };
         let present = table.into_iter().filter(|row| self.contains(row.0));
         present.fold(copies, |all, row| (all.0 | row.1, all.1 | row.2))
     }
@@ -148,8 +159,21 @@ impl Subresources {
 
     /// The bytes of a box of texels in every layer.
     pub fn bytes(&self, extent: [u32; 3]) -> u64 {
-        let texels: u64 = extent.map(u64::from).iter().product();
-        texels * self.layers.len() as u64 * u64::from(self.image.format.size())
+        self.image.format.bytes(extent) * self.layers.len() as u64
+    }
+
+    pub fn is_transient(&self) -> bool {
+        self.image.usage.contains(ImageUsage::TRANSIENT_ATTACHMENT)
+    }
+
+    pub fn check_lasting(&self, action: &str) -> Result<()> {
+        ensure!(
+            !self.is_transient(),
+            Misuse,
+            "cannot {action} {self}, whose content lasts for one render pass. Create it without \
+             `ImageUsage::TRANSIENT_ATTACHMENT`"
+        );
+        Ok(())
     }
 
     pub fn check_single_sampled(&self, action: &str) -> Result<()> {
@@ -191,6 +215,19 @@ impl Subresources {
             whole[0],
             whole[1]
         );
+        let block = self.image.format.block_extent();
+        let on_blocks = |axis: usize| {
+            let end = offset[axis] + extent[axis];
+            offset[axis].is_multiple_of(block[axis])
+                && (end.is_multiple_of(block[axis]) || end == whole[axis])
+        };
+        ensure!(
+            (0..2).all(on_blocks),
+            Misuse,
+            "a region of {self} must be made of whole blocks of {}x{}",
+            block[0],
+            block[1]
+        );
         Ok(())
     }
 
@@ -202,6 +239,7 @@ impl Subresources {
         extent: [u32; 3],
         data: &[T],
     ) -> Result<Step> {
+        self.check_lasting("write")?;
         self.check_single_sampled("write")?;
         let format = self.image.format;
         ensure!(!format.has_depth(), Misuse, "cannot write {self}: draw to a depth image instead");

@@ -82,14 +82,43 @@ impl ImageBuilder {
         Self { label: label.into(), ..self }
     }
 
-    /// Creates the image, with all texels 0.
+    /// Creates the image, with all bytes 0.
     pub fn build(&self, device: &Device) -> Result<Image> {
         let image = self.allocate(device)?;
         let part = &image.view.part;
-        device
-            .0
-            .queue
-            .upload([Step::new_image(part), Step::zero_image(part)], part.bytes(part.extent()))?;
+        let mut steps = vec![Step::new_image(part)];
+        let bytes = if part.is_transient() { 0 } else { part.bytes(part.extent()) };
+        if self.format.is_compressed() {
+            // Vulkan cannot clear these.
+            let zeros = device.0.memory.upload(bytes, |bytes| bytes.fill(0))?;
+            steps.extend((0..image.mip_levels()).map(|level| {
+                let level = part.level(level);
+                Step::write_image(zeros.clone(), level.clone(), [0; 3], level.extent())
+            }));
+        } else if !part.is_transient() {
+            steps.push(Step::zero_image(part));
+        }
+        device.0.queue.upload(steps, bytes)?;
+        Ok(image)
+    }
+
+    /// Creates the image with one mip level for each of `levels`, largest first. Each holds its
+    /// texels or compressed blocks, row by row and layer by layer.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if a level has the wrong number of bytes, or there are too many levels or none.
+    /// `Unsupported` if the GPU lacks the format.
+    pub fn build_with_levels(&self, device: &Device, levels: &[impl AsRef<[u8]>]) -> Result<Image> {
+        let count = u32::try_from(levels.len()).unwrap_or(u32::MAX);
+        let image = self.clone().mip_levels(count).allocate(device)?;
+        let mut steps = vec![Step::new_image(&image.view.part)];
+        for (level, bytes) in (0..).zip(levels) {
+            let level = image.view.part.level(level);
+            steps.push(level.upload(device, [0; 3], level.extent(), bytes.as_ref())?);
+        }
+        let bytes = levels.iter().map(|level| level.as_ref().len() as u64).sum();
+        device.0.queue.upload(steps, bytes)?;
         Ok(image)
     }
 
@@ -145,8 +174,9 @@ impl ImageBuilder {
             Unsupported,
             "{width}x{height} is past this GPU's limit of {most}"
         );
-        let bytes = (extent.into_iter().chain([array_layers, self.samples, self.format.size()]))
-            .fold(1u64, |all, factor| all.saturating_mul(factor.into()));
+        let bytes = [array_layers, self.samples]
+            .into_iter()
+            .fold(self.format.bytes(extent), |all, factor| all.saturating_mul(factor.into()));
         let all_levels = longest.ilog2() + 1;
         let mip_levels = self.levels.unwrap_or(all_levels);
         let with_levels = bytes.saturating_add(if mip_levels > 1 { bytes / 2 } else { 0 });
@@ -207,6 +237,15 @@ impl ImageBuilder {
             Misuse,
             "to draw to {format:?}, use `{right}`, not `{wrong}`"
         );
+        ensure!(
+            !usage.contains(ImageUsage::TRANSIENT_ATTACHMENT)
+                || !usage.intersects(ImageUsage::SAMPLED | ImageUsage::STORAGE),
+            Misuse,
+            "a transient attachment cannot be sampled or stored to, so it cannot have `{usage}`"
+        );
+        if let Some(feature) = format.feature() {
+            device.require(feature, format_args!("{format:?}"))?;
+        }
         ensure!(
             device.supports(format, usage),
             Unsupported,

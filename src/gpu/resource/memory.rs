@@ -10,8 +10,8 @@ use vulkano::VulkanError;
 use vulkano::buffer::{self, BufferCreateInfo, BufferMemory, BufferUsage as VkUsage};
 use vulkano::image::{self, ImageCreateInfo, ImageMemory};
 use vulkano::memory::allocator::{
-    AllocationCreateInfo, DeviceLayout, GenericMemoryAllocatorCreateInfo, MemoryTypeFilter,
-    StandardMemoryAllocator,
+    AllocationCreateInfo, DeviceLayout, GenericMemoryAllocatorCreateInfo, MemoryAllocatePreference,
+    MemoryTypeFilter, StandardMemoryAllocator,
 };
 use vulkano::memory::{MemoryPropertyFlags as Flags, ResourceMemory};
 
@@ -99,6 +99,10 @@ struct UploadPool {
 
 pub(crate) struct Memory {
     allocator: Arc<StandardMemoryAllocator>,
+    /// For transient attachments, where the GPU has memory that it commits only on demand.
+    lazy: Option<Arc<StandardMemoryAllocator>>,
+    /// For what ray tracing finds by address, so that other memory needs no address.
+    addressed: Arc<StandardMemoryAllocator>,
     totals: Arc<Totals>,
     /// Uncached and cached.
     pools: [Mutex<UploadPool>; 2],
@@ -122,16 +126,26 @@ impl Memory {
         let ordinary = types.iter().zip(0..).filter(|(t, _)| !t.property_flags.intersects(special));
         let cached = Flags::HOST_VISIBLE | Flags::HOST_COHERENT | Flags::HOST_CACHED;
         let has_cached = ordinary.clone().any(|(t, _)| t.property_flags.contains(cached));
-        let info = GenericMemoryAllocatorCreateInfo {
-            block_sizes: &vec![BLOCK_SIZE; types.len()],
-            memory_type_bits: ordinary.map(|(_, index)| 1u32 << index).sum(),
-            ..Default::default()
+        let ordinary = ordinary.map(|(_, index)| 1u32 << index).sum();
+        let is_lazy = |flags: Flags| flags & special == Flags::LAZILY_ALLOCATED;
+        let lazy = types.iter().zip(0..).filter(|(t, _)| is_lazy(t.property_flags));
+        let lazy: u32 = lazy.map(|(_, index)| 1u32 << index).sum();
+        let allocator = |memory_type_bits, device_address| {
+            let info = GenericMemoryAllocatorCreateInfo {
+                block_sizes: &vec![BLOCK_SIZE; types.len()],
+                memory_type_bits,
+                device_address,
+                ..Default::default()
+            };
+            Arc::new(StandardMemoryAllocator::new(device.clone(), info))
         };
         let limits = gpu.properties();
         let alignment = (limits.min_uniform_buffer_offset_alignment)
             .max(limits.min_storage_buffer_offset_alignment);
         Self {
-            allocator: Arc::new(StandardMemoryAllocator::new(device.clone(), info)),
+            allocator: allocator(ordinary, false),
+            lazy: (lazy != 0).then(|| allocator(lazy, false)),
+            addressed: allocator(ordinary, true),
             totals: Arc::default(),
             pools: Default::default(),
             alignment: u64::from(alignment).max(64),
@@ -143,7 +157,7 @@ impl Memory {
     }
 
     pub fn stats(&self) -> MemoryStats {
-        let pools = self.allocator.pools().iter();
+        let pools = self.allocator.pools().iter().chain(self.addressed.pools());
         let blocks: u64 = pools.map(|pool| pool.blocks().count() as u64 * BLOCK_SIZE).sum();
         let allocated = blocks + self.totals.dedicated.load(Relaxed);
         MemoryStats { allocated, used: self.totals.used.load(Relaxed) }
@@ -177,6 +191,15 @@ impl Memory {
 
     pub fn image(&self, info: ImageCreateInfo) -> Result<(Arc<image::Image>, Lease)> {
         self.injected_failure().or_cannot("allocate it")?;
+        let is_transient = info.usage.intersects(image::ImageUsage::TRANSIENT_ATTACHMENT);
+        if let Some(lazy) = self.lazy.as_ref().filter(|_| is_transient) {
+            let allocate_preference = MemoryAllocatePreference::AlwaysAllocate;
+            let own = AllocationCreateInfo { allocate_preference, ..Default::default() };
+            // Not every format can live in it.
+            if let Ok(image) = image::Image::new(lazy.clone(), info.clone(), own) {
+                return Ok((image, self.lease(&[])));
+            }
+        }
         let image = image::Image::new(self.allocator.clone(), info, Default::default())
             .or_cannot("allocate it")?;
         let lease = match image.memory() {
@@ -211,8 +234,9 @@ impl Memory {
         let layout = DeviceLayout::from_size_alignment(size.max(1).next_multiple_of(4), 64);
         let action = format_args!("allocate a buffer of {size} bytes");
         self.injected_failure().or_cannot(action)?;
+        let is_addressed = vk_usage.intersects(VkUsage::SHADER_DEVICE_ADDRESS);
         let vulkano = buffer::Buffer::new(
-            self.allocator.clone(),
+            if is_addressed { self.addressed.clone() } else { self.allocator.clone() },
             BufferCreateInfo { usage: vk_usage, ..Default::default() },
             AllocationCreateInfo { memory_type_filter, ..Default::default() },
             layout.ok_or(VulkanError::OutOfDeviceMemory).or_cannot(action)?,

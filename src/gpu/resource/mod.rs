@@ -1,5 +1,6 @@
 //! Things that live in GPU memory.
 
+mod binding_table;
 mod buffer;
 mod image;
 mod image_builder;
@@ -16,6 +17,7 @@ pub use memory::MemoryStats;
 pub use sampler::{Sampler, SamplerBuilder};
 pub use transient_vec::TransientVec;
 
+pub(super) use binding_table::BindingTable;
 pub(super) use buffer::{BufferRange, Element};
 pub(super) use image::{ImageData, Subresources, ViewData};
 pub(super) use index_buffer::IndexData;
