@@ -26,7 +26,7 @@ macro_rules! vulkan_enums {
 }
 
 vulkan_enums! {
-    /// A programmable step of a pipeline, in the order in which they run.
+    /// A programmable step of a pipeline.
     ShaderStage = vulkano::shader::ShaderStage {
         /// Runs for each vertex.
         Vertex,
@@ -40,6 +40,44 @@ vulkan_enums! {
         Fragment,
         /// General work, outside any render pass.
         Compute,
+        /// Decides how many workgroups of the mesh stage run.
+        Task,
+        /// Makes a small mesh, in place of the vertex, tessellation and geometry stages.
+        Mesh,
+        /// Starts rays, once for each point of a launch.
+        Raygen,
+        /// Accepts or ignores a hit on geometry that is not opaque.
+        AnyHit,
+        /// Runs for a ray's nearest hit.
+        ClosestHit,
+        /// Runs for a ray that hits nothing.
+        Miss,
+        /// Finds where a ray meets the shape inside a bounding box.
+        Intersection,
+        /// A function that other ray tracing stages call by its index.
+        Callable,
+    }
+
+    /// State that commands set between draws, in place of a value that is fixed in the pipeline.
+    DynamicState = vulkano::pipeline::DynamicState {
+        /// The width of lines.
+        LineWidth,
+        /// The constant and slope of the depth bias.
+        DepthBias,
+        /// The colour of the `Constant…` blend factors.
+        BlendConstants,
+        /// The stencil test's reference.
+        StencilReference,
+        /// The side that is dropped. This and those below need `Feature::ExtendedDynamicState`.
+        CullMode,
+        /// The winding of the front.
+        FrontFace,
+        /// Whether depth is tested.
+        DepthTestEnable,
+        /// Whether depth is written.
+        DepthWriteEnable,
+        /// The depth test's comparison.
+        DepthCompareOp,
     }
 
     /// How a run of vertices is joined into primitives.
@@ -283,6 +321,14 @@ impl ShaderStage {
             Self::Geometry => "geometry",
             Self::Fragment => "fragment",
             Self::Compute => "compute",
+            Self::Task => "task",
+            Self::Mesh => "mesh",
+            Self::Raygen => "ray generation",
+            Self::AnyHit => "any-hit",
+            Self::ClosestHit => "closest-hit",
+            Self::Miss => "miss",
+            Self::Intersection => "intersection",
+            Self::Callable => "callable",
         }
     }
 }

@@ -32,8 +32,9 @@ pub use device::{
     PhysicalDeviceInfo, QueueFamilyInfo, ValidationLog,
 };
 pub use enums::{
-    AddressMode, BlendFactor, BlendOp, BorderColor, CompareOp, CullMode, Filter, FrontFace,
-    LogicOp, MipmapMode, PolygonMode, PresentMode, PrimitiveTopology, ShaderStage, StencilOp,
+    AddressMode, BlendFactor, BlendOp, BorderColor, CompareOp, CullMode, DynamicState, Filter,
+    FrontFace, LogicOp, MipmapMode, PolygonMode, PresentMode, PrimitiveTopology, ShaderStage,
+    StencilOp,
 };
 pub use explain::Explanation;
 pub use format::Format;

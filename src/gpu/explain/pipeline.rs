@@ -52,7 +52,9 @@ pub(super) fn describe_pipeline(pipeline: &GraphicsData, has_depth: bool) -> Not
         note = note.fact(format_args!("blending at location {location}"), blending(*blend));
     }
     let constants = (state.blend_constants != [0.0; 4]).then(|| numbers(&state.blend_constants));
+    let dynamic = Vec::from_iter(state.dynamic.iter().map(|state| format!("{state:?}")));
     note.fact_if("blend constants", constants)
+        .fact_if("set by commands", (!dynamic.is_empty()).then(|| dynamic.join(", ")))
         .fact_if("logic operation", state.logic_op.map(|op| format!("{op:?}")))
 }
 

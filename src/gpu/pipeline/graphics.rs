@@ -9,12 +9,13 @@ use crate::gpu::device::name_object;
 use crate::gpu::failure::OrCannot;
 use crate::gpu::format::numeric_name;
 use crate::gpu::shader::{Varying, reflecting};
-use crate::gpu::{Device, Format, LogicOp, PassLayout, PrimitiveTopology, Shader, ShaderStage};
+use crate::gpu::{
+    Device, DynamicState, Format, LogicOp, PassLayout, PrimitiveTopology, Shader, ShaderStage,
+};
 use crate::{Error, Result};
 use parking_lot::Mutex;
 use std::fmt;
 use std::sync::Arc;
-use vulkano::VulkanObject;
 use vulkano::device::DeviceOwned;
 use vulkano::format::FormatFeatures;
 use vulkano::image::SampleCount;
@@ -26,7 +27,7 @@ use vulkano::pipeline::graphics::rasterization::{DepthBiasState, RasterizationSt
 use vulkano::pipeline::graphics::tessellation::TessellationState;
 use vulkano::pipeline::graphics::vertex_input::VertexInputState;
 use vulkano::pipeline::graphics::{self, GraphicsPipelineCreateInfo};
-use vulkano::pipeline::{DynamicState, PipelineShaderStageCreateInfo};
+use vulkano::pipeline::{DynamicState as Dynamic, PipelineShaderStageCreateInfo};
 
 /// Shaders and all the fixed state that turns vertices into pixels.
 ///
@@ -78,6 +79,9 @@ pub(crate) struct GraphicsData {
     pub vertex_layouts: Vec<VertexLayout>,
     pub state: FixedState,
     pub stage_names: Vec<&'static str>,
+    /// For a mesh pipeline, the most workgroups of a draw along each axis, and in all.
+    #[allow(dead_code)]
+    pub mesh_limits: Option<([u32; 3], u32)>,
     stages: Vec<PipelineShaderStageCreateInfo>,
     vertex_input: VertexInputState,
     outputs: Vec<Varying>,
@@ -114,6 +118,7 @@ impl Recipe for GraphicsPipelineBuilder {
             vertex_layouts,
             state: self.state.clone(),
             stage_names: self.shaders.iter().map(|shader| shader.stage().name()).collect(),
+            mesh_limits: None,
             stages,
             outputs: self.stage(ShaderStage::Fragment).map_or(vec![], |f| f.outputs.clone()),
             variants: Mutex::default(),
@@ -155,14 +160,14 @@ fn check_stage_links(shaders: &[Shader]) -> Result<()> {
 
 impl GraphicsData {
     /// The `VkPipeline` for `subpass`. It lives as long as `self`.
-    pub fn variant(&self, subpass: &SubpassShape) -> Result<ash::vk::Pipeline> {
+    pub fn variant(&self, subpass: &SubpassShape) -> Result<Arc<graphics::GraphicsPipeline>> {
         let mut variants = self.variants.lock();
         if let Some((_, pipeline)) = variants.iter().find(|variant| variant.0 == *subpass) {
-            return Ok(pipeline.handle());
+            return Ok(pipeline.clone());
         }
         let pipeline = self.compile(subpass).map_err(|error| self.interface.blame(error))?;
         variants.push((subpass.clone(), pipeline.clone()));
-        Ok(pipeline.handle())
+        Ok(pipeline)
     }
 
     fn compile(&self, subpass: &SubpassShape) -> Result<Arc<graphics::GraphicsPipeline>> {
@@ -186,13 +191,19 @@ impl GraphicsData {
                 polygon_mode: state.polygon_mode.vulkano(),
                 cull_mode: state.cull_mode.vulkano(),
                 front_face: state.front_face.vulkano(),
-                depth_bias: state.depth_bias.map(|[constant_factor, slope_factor]| {
-                    DepthBiasState { constant_factor, slope_factor, clamp: 0.0 }
-                }),
+                depth_bias: (state.depth_bias)
+                    .or(state.dynamic.contains(&DynamicState::DepthBias).then_some([0.0; 2]))
+                    .map(|[constant_factor, slope_factor]| DepthBiasState {
+                        constant_factor,
+                        slope_factor,
+                        clamp: 0.0,
+                    }),
                 line_width: state.line_width,
                 ..Default::default()
             }),
-            dynamic_state: [DynamicState::Viewport, DynamicState::Scissor].into_iter().collect(),
+            dynamic_state: (state.dynamic.iter().map(|state| state.vulkano()))
+                .chain([Dynamic::Viewport, Dynamic::Scissor])
+                .collect(),
             subpass: Some(subpass.vulkano()?.into()),
             ..GraphicsPipelineCreateInfo::layout(self.interface.layout.clone())
         };

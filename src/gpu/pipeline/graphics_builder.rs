@@ -4,7 +4,8 @@ use super::reload::Reloadable;
 use super::{Blend, ColorComponents, Constant, GraphicsPipeline, Stencil, VertexLayout};
 use crate::Result;
 use crate::gpu::{
-    CompareOp, CullMode, Device, Format, FrontFace, LogicOp, PolygonMode, PrimitiveTopology, Shader,
+    CompareOp, CullMode, Device, DynamicState, Format, FrontFace, LogicOp, PolygonMode,
+    PrimitiveTopology, Shader,
 };
 use bytemuck::Pod;
 use std::collections::BTreeMap;
@@ -49,6 +50,8 @@ pub(crate) struct FixedState {
     pub sample_shading: Option<f32>,
     pub sample_mask: u64,
     pub logic_op: Option<LogicOp>,
+    /// Sorted.
+    pub dynamic: Vec<DynamicState>,
 }
 
 impl GraphicsPipelineBuilder {
@@ -76,6 +79,7 @@ impl GraphicsPipelineBuilder {
             sample_shading: None,
             sample_mask: u64::MAX,
             logic_op: None,
+            dynamic: Vec::new(),
         };
         Self { shaders: Vec::new(), vertex_layouts: Vec::new(), state, label, hot_reload: false }
     }
@@ -241,6 +245,16 @@ impl GraphicsPipelineBuilder {
     /// Runs the fragment shader for at least this share of a pixel's samples, from 0 to 1.
     pub fn sample_shading(self, share: f32) -> Self {
         self.set(|state| state.sample_shading = Some(share))
+    }
+
+    /// Leaves `state` for commands to set, so that one pipeline serves for all its values. The
+    /// viewport and the scissor always are dynamic.
+    pub fn dynamic(self, state: DynamicState) -> Self {
+        self.set(|fixed| {
+            if let Err(at) = fixed.dynamic.binary_search(&state) {
+                fixed.dynamic.insert(at, state);
+            }
+        })
     }
 
     /// Has the pipeline [`reload`](GraphicsPipeline::reload) itself when it is bound, at most

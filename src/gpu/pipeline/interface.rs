@@ -26,6 +26,9 @@ pub(crate) struct Binding {
     pub stages: vk::PipelineStageFlags,
     pub written: bool,
     pub compares: bool,
+    /// It is an array with no length, and `count` is its capacity.
+    #[allow(dead_code)]
+    pub runtime: bool,
 }
 
 impl Binding {
@@ -264,6 +267,7 @@ fn merge(
         declared: declared.clone(),
         kind,
         count,
+        runtime: false,
         needs: needs.clone(),
         stages: pipeline_stage(shader.stage()),
         written: may_store && !declared.read_only
@@ -296,7 +300,7 @@ fn pipeline_stage(stage: ShaderStage) -> vk::PipelineStageFlags {
         ShaderStage::TessellationEvaluation => Stage::TESSELLATION_EVALUATION_SHADER,
         ShaderStage::Geometry => Stage::GEOMETRY_SHADER,
         ShaderStage::Fragment => Stage::FRAGMENT_SHADER,
-        ShaderStage::Compute => Stage::COMPUTE_SHADER,
+        _ => Stage::COMPUTE_SHADER,
     }
 }
 

@@ -76,7 +76,7 @@ pub(super) fn check<'a>(
                 gpu.max_fragment_combined_output_resources,
             )?;
         }
-        ShaderStage::Compute => {
+        _ => {
             within(
                 footprint.shared_bytes,
                 "bytes of shared memory",

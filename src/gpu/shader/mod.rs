@@ -8,6 +8,8 @@ mod structure;
 mod usage;
 mod validate;
 
+pub use glsl::GlslCompiler;
+
 pub(super) use reflect::{Block, Members, Reflection, Resource, Varying};
 
 use super::failure::OrCannot;
@@ -36,20 +38,19 @@ pub struct Shader {
     adjustable: Option<Arc<Spirv>>,
     /// Its own file, then those that it includes.
     pub(super) files: FileWatch,
+    compiler: GlslCompiler,
 }
 
 impl Shader {
     /// Compiles GLSL. It needs the cargo feature `glsl`, which is on by default.
     pub fn from_glsl(device: &Device, stage: ShaderStage, source: &str) -> Result<Self> {
-        glsl::compile(stage, source, None, &|_| ())
-            .and_then(|words| Self::from_words(device, &words, None))
-            .map_err(|error| error.context(format_args!("{} shader", stage.name())))
+        GlslCompiler::new().shader(device, stage, source)
     }
 
     /// Loads a file. One that ends in `.vert`, `.tesc`, `.tese`, `.geom`, `.frag` or `.comp` is
     /// GLSL, and may `#include` others; any other is SPIR-V. Pipelines can reload such a shader.
     pub fn from_file(device: &Device, path: impl AsRef<Path>) -> Result<Self> {
-        Self::load(device, path.as_ref(), &RefCell::default())
+        GlslCompiler::new().load(device, path)
     }
 
     /// Loads SPIR-V that arrives at run time. Its structure is checked, and where `spirv-val` is
@@ -103,24 +104,55 @@ impl Shader {
     pub(super) fn reloaded(&self, files: &mut FileWatch) -> Result<Self> {
         let Some(own) = self.files.paths().next() else { return Ok(self.clone()) };
         let tried = RefCell::default();
-        let shader = Self::load(&self.device, own, &tried);
+        let shader = Self::load(&self.device, &self.compiler, own, &tried);
         files.merge(&tried.take());
         shader?.entry_point(&self.reflection().name)
     }
 
-    fn load(device: &Device, path: &Path, files: &RefCell<FileWatch>) -> Result<Self> {
+    fn load(
+        device: &Device,
+        compiler: &GlslCompiler,
+        path: &Path,
+        files: &RefCell<FileWatch>,
+    ) -> Result<Self> {
         let opening = |path| files.borrow_mut().add(path);
         opening(path.to_owned());
         let bytes = read(path)?;
         let shader = match glsl::stage_of(path) {
-            Some(stage) => {
-                glsl::compile(stage, &String::from_utf8_lossy(&bytes), Some(path), &opening)
-                    .and_then(|words| Self::from_words(device, &words, None))
-            }
+            Some(stage) => compiler
+                .explained(stage, &String::from_utf8_lossy(&bytes), Some(path), &opening)
+                .and_then(|words| Self::from_words(device, &words, None)),
             None => Self::from_spirv(device, &bytes),
         };
         let shader = shader.map_err(|error| error.context(path.display()))?;
-        Ok(Self { files: files.borrow().clone(), ..shader })
+        Ok(Self { files: files.borrow().clone(), compiler: compiler.clone(), ..shader })
+    }
+
+    /// The shader whose module `load` creates.
+    #[allow(dead_code)]
+    pub(super) fn captured(
+        device: &Device,
+        load: impl FnOnce(
+            Arc<vulkano::device::Device>,
+        )
+            -> Result<Arc<ShaderModule>, vulkano::Validated<vulkano::VulkanError>>,
+    ) -> Result<Self> {
+        use vulkano::{VulkanObject, device::DeviceOwned};
+        let (module, created) = capture::capture(|| load(device.vulkano().clone()));
+        let module = module.or_cannot("load the shader")?;
+        ensure!(
+            module.device() == device.vulkano(),
+            Misuse,
+            "the shader belongs to another device"
+        );
+        let Some((_, words)) = created.iter().rfind(|one| one.0 == module.handle()) else {
+            bail!(
+                Unsupported,
+                "the code of a `shader!` module can be seen only while `load` creates it, on a \
+                 device that andesite made. Use `Shader::from_spirv` or `Shader::from_glsl`"
+            );
+        };
+        Self::from_words(device, words, Some(module))
     }
 
     /// `words` came from a compiler or have been validated. `module` is already made of them.
@@ -156,7 +188,15 @@ impl Shader {
             let entry = entry_points.iter().position(|entry| entry.name == "main").unwrap_or(0);
             let adjustable = reflect::depends_on_constants(&spirv).then(|| Arc::new(spirv));
             let (device, files) = (device.clone(), FileWatch::new());
-            Ok(Self { device, module, entry_points, entry, adjustable, files })
+            Ok(Self {
+                device,
+                module,
+                entry_points,
+                entry,
+                adjustable,
+                files,
+                compiler: GlslCompiler::new(),
+            })
         })
     }
 }

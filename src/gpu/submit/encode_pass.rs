@@ -156,7 +156,11 @@ impl Writer<'_> {
             for command in commands {
                 match (command, bound) {
                     (Command::Pipeline(pipeline), _) => {
-                        device.cmd_bind_pipeline(buffer, point, pipeline.variant(self.subpass)?);
+                        device.cmd_bind_pipeline(
+                            buffer,
+                            point,
+                            pipeline.variant(self.subpass)?.handle(),
+                        );
                         bound = Some(&pipeline.interface);
                     }
                     (Command::Set(set), Some(interface)) => {

@@ -1,1 +1,3 @@
 //! What is done to shaders as they load.
+
+mod sources;
