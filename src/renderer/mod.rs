@@ -129,7 +129,7 @@ impl Renderer {
     pub fn is_minimized(&self) -> bool {
         match &self.target {
             Target::Offscreen => false,
-            Target::Window(window) => self.wishes.size.contains(&0) || window.has_no_area(&self.wishes),
+            Target::Window(window) => self.wishes.size.contains(&0) || window.has_no_area(),
             Target::Suspended => true,
         }
     }

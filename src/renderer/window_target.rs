@@ -9,7 +9,7 @@ const ATTEMPTS: u32 = 3;
 
 pub(super) struct WindowTarget {
     pub swapchain: Option<Swapchain>,
-    /// What `swapchain` was made for, or was last found impossible for.
+    /// What `swapchain` was made for.
     made_for: Option<Wishes>,
     surface: Option<Surface>,
     window: Window,
@@ -20,8 +20,9 @@ impl WindowTarget {
         Self { swapchain: None, made_for: None, surface, window }
     }
 
-    pub fn has_no_area(&self, wishes: &Wishes) -> bool {
-        self.swapchain.is_none() && self.made_for.as_ref() == Some(wishes)
+    /// It asks the surface again, which may come back at its old size with no call of `resize`.
+    pub fn has_no_area(&self) -> bool {
+        self.swapchain.is_none() && self.surface.as_ref().is_some_and(Surface::is_empty)
     }
 
     /// The swapchain for the next frame; `None` while the window has no area.
@@ -53,7 +54,7 @@ impl WindowTarget {
             None => Surface::new(&self.window, device)?,
         };
         let surface = self.surface.insert(surface);
-        self.swapchain = Swapchain::new(device, surface, wishes, self.swapchain.take())?;
+        self.swapchain = Swapchain::new(surface, wishes, self.swapchain.take())?;
         Ok(())
     }
 

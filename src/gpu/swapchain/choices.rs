@@ -1,8 +1,10 @@
-//! Picks a swapchain's format, present mode, image count and extent from what a surface offers.
+//! Picks a swapchain's format, present mode, image count and geometry from what a surface offers.
 
 use crate::gpu::{Format, PresentMode};
 use vulkano::format::Format as Theirs;
-use vulkano::swapchain::{ColorSpace, PresentMode as TheirMode};
+use vulkano::swapchain::{
+    ColorSpace, PresentMode as TheirMode, SurfaceCapabilities, SurfaceTransform,
+};
 
 /// Frames are always drawn in an sRGB format, so that blending and shaders see linear light.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -43,8 +45,48 @@ pub(super) fn image_count(wish: Option<u32>, least: u32, most: Option<u32>) -> u
     wish.unwrap_or(least + 1).max(least).min(most.unwrap_or(16).max(least))
 }
 
-/// `None` while there is nothing to show. Wayland has no `current` extent: the program decides.
-pub(super) fn extent(
+/// The size of frames, and how they are turned on their way into the swapchain's images.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Geometry {
+    pub extent: [u32; 2],
+    pub transform: SurfaceTransform,
+}
+
+impl Geometry {
+    /// `None` while there is nothing to show.
+    pub fn of(window: [u32; 2], can: &SurfaceCapabilities) -> Option<Self> {
+        let (least, most) = (can.min_image_extent, can.max_image_extent);
+        let extent = extent(window, can.current_extent, [least, most])?;
+        // A phone that is held sideways wants its images turned (pre-rotation). Otherwise its
+        // compositor may spend a pass on that, at a time when it interrupts ours.
+        let turned = Self { extent, transform: can.current_transform };
+        let fits = |axis: usize| (least[axis]..=most[axis]).contains(&turned.image_extent()[axis]);
+        let transform = SurfaceTransform::Identity;
+        let must_follow = !can.supported_transforms.contains_enum(transform);
+        Some(match must_follow || turned.quarter_turns() != 0 && fits(0) && fits(1) {
+            true => turned,
+            false => Self { extent, transform },
+        })
+    }
+
+    /// Clockwise.
+    pub fn quarter_turns(self) -> u32 {
+        match self.transform {
+            SurfaceTransform::Rotate90 => 1,
+            SurfaceTransform::Rotate180 => 2,
+            SurfaceTransform::Rotate270 => 3,
+            _ => 0,
+        }
+    }
+
+    pub fn image_extent(self) -> [u32; 2] {
+        let [width, height] = self.extent;
+        if self.quarter_turns() % 2 == 1 { [height, width] } else { [width, height] }
+    }
+}
+
+/// Wayland has no `current` extent: the program decides.
+fn extent(
     window: [u32; 2],
     current: Option<[u32; 2]>,
     [least, most]: [[u32; 2]; 2],

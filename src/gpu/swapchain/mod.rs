@@ -3,55 +3,39 @@
 
 mod choices;
 mod converter;
+mod surface;
+#[cfg(all(test, target_os = "linux"))]
+mod tests;
 mod window;
 
+pub(crate) use surface::Surface;
 pub(crate) use window::Window;
 
 use super::explain::Account;
 use super::failure::OrCannot;
 use super::submit::{Presentation, Route};
-use super::{CommandBuffer, Device, DeviceBuilder, Format, Image, PresentMode, Submission};
+use super::{CommandBuffer, Device, Format, Image, PresentMode, Submission};
 use crate::Result;
 use crate::error::{ensure, error};
-use ash::vk;
-use choices::Formats;
+use choices::{Formats, Geometry};
 use converter::Converter;
 use std::collections::VecDeque;
+use std::mem;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
-use std::{mem, ptr};
-use vulkano::device::physical::PhysicalDevice;
+use vulkano::command_buffer::{SemaphoreSubmitInfo, SubmitInfo};
 use vulkano::image::ImageUsage;
 use vulkano::image::view::ImageView;
-use vulkano::swapchain::{ColorSpace, CompositeAlpha, SurfaceTransform, SwapchainCreateInfo};
+use vulkano::swapchain::{
+    self, AcquireNextImageInfo, CompositeAlpha, PresentInfo, SemaphorePresentInfo,
+    SwapchainCreateInfo, SwapchainPresentInfo,
+};
 use vulkano::sync::Sharing;
 use vulkano::sync::semaphore::Semaphore;
-use vulkano::{VulkanObject, swapchain};
+use vulkano::{Validated, VulkanError, VulkanObject};
 
 /// A hidden window may never get an image back, and the program must still see its events.
 const ACQUIRE_PATIENCE: Duration = Duration::from_secs(1);
-
-pub(crate) struct Surface(Arc<swapchain::Surface>);
-
-impl Surface {
-    /// A surface, and a new device that can present to it.
-    pub fn with_device(window: &Window, builder: &DeviceBuilder) -> Result<(Self, Device)> {
-        let instance = builder.instance(window.is_wayland())?;
-        let surface = window.create_surface(&instance.vulkano)?;
-        let device = builder.build_on(instance, Some(&surface))?;
-        Ok((Self(surface), device))
-    }
-
-    pub fn new(window: &Window, device: &Device) -> Result<Self> {
-        let surface = window.create_surface(device.vulkano().instance())?;
-        let family = device.0.queue.present.queue_family_index();
-        let presents = device.vulkano().enabled_extensions().khr_swapchain
-            && (device.vulkano().physical_device().surface_support(family, &surface))
-                .or_cannot("query the window")?;
-        ensure!(presents, Window, "the GPU \"{}\" cannot present to this window", device.name());
-        Ok(Self(surface))
-    }
-}
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Wishes {
@@ -80,41 +64,32 @@ pub(crate) struct Swapchain {
     /// Whether the window has ever taken one of its images without calling it suboptimal.
     was_optimal: bool,
     formats: Formats,
+    geometry: Geometry,
     /// Each with the semaphore that says it is drawn. The present that waits on that is known to
     /// be over only when the image is acquired again, so there is one for each image.
-    images: Vec<(Arc<ImageView>, Semaphore)>,
+    images: Vec<(Arc<ImageView>, Arc<Semaphore>)>,
     /// Each with the submission that waits on it, oldest first.
-    acquire_semaphores: VecDeque<(Semaphore, Option<Submission>)>,
+    acquire_semaphores: VecDeque<(Arc<Semaphore>, Option<Submission>)>,
     /// Made on first use.
     converter: Option<Converter>,
     vulkano: Arc<swapchain::Swapchain>,
+    surface: Surface,
     device: Device,
 }
 
 impl Swapchain {
     /// `None` while the window has no area. `old` is retired even if this fails.
-    pub fn new(
-        device: &Device,
-        surface: &Surface,
-        wishes: &Wishes,
-        old: Option<Self>,
-    ) -> Result<Option<Self>> {
-        let (gpu, surface, queue) =
-            (device.vulkano().physical_device(), &surface.0, &device.0.queue);
+    pub fn new(surface: &Surface, wishes: &Wishes, old: Option<Self>) -> Result<Option<Self>> {
+        let (device, queue) = (&surface.device, &surface.device.0.queue);
         // Before the query, since the window may be resized again during a long wait.
         old.as_ref().map_or(Ok(()), Self::settle)?;
-        let action = "query the window";
-        let offered = offered_formats(gpu, surface).or_cannot(action)?;
+        let offered = surface.formats()?;
         let formats = choices::formats(&offered).ok_or_else(|| {
             error!(Window, "the window offers no ordinary colour format: {offered:?}")
         })?;
-        let modes = gpu.surface_present_modes(surface, Default::default()).or_cannot(action)?;
-        let present_mode = choices::present_mode(&wishes.present_modes, &modes);
-        let can = gpu.surface_capabilities(surface, Default::default()).or_cannot(action)?;
-        let range = [can.min_image_extent, can.max_image_extent];
-        let Some(image_extent) = choices::extent(wishes.size, can.current_extent, range) else {
-            return Ok(None);
-        };
+        let present_mode = choices::present_mode(&wishes.present_modes, &surface.present_modes()?);
+        let can = surface.capabilities()?;
+        let Some(geometry) = Geometry::of(wishes.size, &can) else { return Ok(None) };
         let families = [&queue.graphics, &queue.present].map(|queue| queue.queue_family_index());
         let mut alphas = can.supported_composite_alpha.into_iter();
         let info = SwapchainCreateInfo {
@@ -124,18 +99,14 @@ impl Swapchain {
                 can.max_image_count,
             ),
             image_format: formats.swapchain.vulkano(),
-            image_extent,
+            image_extent: geometry.image_extent(),
             image_usage: (ImageUsage::COLOR_ATTACHMENT | ImageUsage::TRANSFER_DST)
                 & can.supported_usage_flags,
             image_sharing: match families[0] == families[1] {
                 true => Sharing::Exclusive,
                 false => Sharing::Concurrent(families.into_iter().collect()),
             },
-            pre_transform: match can.supported_transforms.contains_enum(SurfaceTransform::Identity)
-            {
-                true => SurfaceTransform::Identity,
-                false => can.current_transform,
-            },
+            pre_transform: geometry.transform,
             // Opaque comes first where it is offered.
             composite_alpha: alphas.next().unwrap_or(CompositeAlpha::Opaque),
             present_mode: present_mode.vulkano(),
@@ -149,7 +120,7 @@ impl Swapchain {
                 Some(old) => old.vulkano.recreate_unchecked(info),
                 None => swapchain::Swapchain::new_unchecked(
                     device.vulkano().clone(),
-                    surface.clone(),
+                    surface.vulkano.clone(),
                     info,
                 ),
             }
@@ -164,16 +135,19 @@ impl Swapchain {
             was_optimal: false,
             present_mode,
             formats,
+            geometry,
             images,
             acquire_semaphores: VecDeque::new(),
             converter: None,
             vulkano,
+            surface: surface.clone(),
             device: device.clone(),
         }))
     }
 
+    /// The size of frames, which is the window's as its user sees it.
     pub fn extent(&self) -> [u32; 2] {
-        self.vulkano.image_extent()
+        self.geometry.extent
     }
 
     pub fn frame_format(&self) -> Format {
@@ -227,7 +201,7 @@ impl Swapchain {
         };
         self.acquire_semaphores.push_back((acquired, Some(submission.clone())));
         let started = Instant::now();
-        let shown = self.show(index, presentation.rendered)?;
+        let shown = self.show(index)?;
         waited += started.elapsed();
         if let Some(account) = account {
             account.present(index, self.present_mode, shown);
@@ -243,101 +217,105 @@ impl Swapchain {
             Misuse,
             "{frame:?} was not made for this swapchain"
         );
-        if swapchain == format && commands.only_draws_to(frame) {
+        let is_upright = self.geometry.quarter_turns() == 0;
+        if is_upright && swapchain == format && commands.only_draws_to(frame) {
             return Ok((frame.clone(), Route::Direct));
         }
-        if swapchain.without_srgb() == format.without_srgb()
+        if is_upright
+            && swapchain.without_srgb() == format.without_srgb()
             && self.vulkano.image_usage().intersects(ImageUsage::TRANSFER_DST)
         {
             return Ok((frame.clone(), Route::Copy));
         }
         let converter = match self.converter.take() {
             Some(converter) => converter,
-            None => Converter::new(&self.device, swapchain, self.extent())?,
+            None => Converter::new(&self.device, swapchain, self.geometry)?,
         };
         Ok((self.converter.insert(converter).record(commands, frame)?, Route::Convert))
     }
 
-    fn acquire(&mut self) -> Result<Option<(u32, Semaphore)>> {
+    fn acquire(&mut self) -> Result<Option<(u32, Arc<Semaphore>)>> {
         let is_free =
             |(_, user): &mut (_, Option<Submission>)| user.as_ref().is_none_or(Submission::is_done);
         let semaphore = match self.acquire_semaphores.pop_front_if(is_free) {
             Some((semaphore, _)) => semaphore,
             None => semaphore(&self.device)?,
         };
-        let (device, mut index) = (self.device.vulkano(), 0);
-        // SAFETY: `&mut self` gives sole access to the swapchain, which is not retired. The
-        // semaphore is unsignalled with nothing pending, and the timeout is finite.
-        let result = unsafe {
-            (device.fns().khr_swapchain.acquire_next_image_khr)(
-                device.handle(),
-                self.vulkano.handle(),
-                ACQUIRE_PATIENCE.as_nanos() as u64,
-                semaphore.handle(),
-                vk::Fence::null(),
-                &mut index,
-            )
+        let info = AcquireNextImageInfo {
+            timeout: Some(ACQUIRE_PATIENCE),
+            semaphore: Some(semaphore.clone()),
+            ..Default::default()
         };
-        if self.succeeded("acquire a swapchain image", result)? {
-            return Ok(Some((index, semaphore)));
-        }
-        self.acquire_semaphores.push_front((semaphore, None));
-        Ok(None)
+        // SAFETY: The semaphore is unsignalled with nothing pending, and is kept until the work
+        // that waits on it is done. The timeout is finite.
+        let acquired = unsafe { self.vulkano.acquire_next_image(&info) };
+        let index = acquired.as_ref().ok().map(|image| image.image_index);
+        self.diagnose("acquire a swapchain image", acquired.map(|image| image.is_suboptimal))?;
+        let Some(index) = index else {
+            self.acquire_semaphores.push_front((semaphore, None));
+            return Ok(None);
+        };
+        Ok(Some((index, semaphore)))
     }
 
-    fn show(&mut self, index: u32, rendered: vk::Semaphore) -> Result<bool> {
-        let (waits, swapchains, indices) = ([rendered], [self.vulkano.handle()], [index]);
-        let info = vk::PresentInfoKHR::default()
-            .wait_semaphores(&waits)
-            .swapchains(&swapchains)
-            .image_indices(&indices);
-        let (queue, functions) = (&self.device.0.queue.present, self.device.vulkano().fns());
-        // SAFETY: `with` locks the queue, which can present here. The image is acquired, and work
-        // is submitted that leaves it in the present layout and then signals `rendered`.
-        let result = queue.with(|_locked| unsafe {
-            (functions.khr_swapchain.queue_present_khr)(queue.handle(), &info)
-        });
-        self.was_optimal |= result == vk::Result::SUCCESS;
-        self.succeeded("present a frame", result)
+    /// Returns whether the window took the image.
+    fn show(&mut self, index: u32) -> Result<bool> {
+        let rendered = self.images[index as usize].1.clone();
+        let image = SwapchainPresentInfo::swapchain_image_index(self.vulkano.clone(), index);
+        let info = PresentInfo {
+            wait_semaphores: vec![SemaphorePresentInfo::new(rendered)],
+            swapchain_infos: vec![image],
+            ..Default::default()
+        };
+        // SAFETY: The image is acquired, and work is submitted that leaves it in the present
+        // layout and then signals `rendered`. `settle` comes before either is destroyed.
+        let results = self.device.0.queue.present.with(|mut queue| unsafe { queue.present(&info) });
+        let is_suboptimal = results.and_then(|mut one| Ok(one.next().unwrap_or(Ok(false))?));
+        self.was_optimal |= matches!(is_suboptimal, Ok(false));
+        let shown = is_suboptimal.is_ok();
+        self.diagnose("present a frame", is_suboptimal).map(|()| shown)
     }
 
-    /// Sorts the driver's answers into success, a frame to skip, and errors.
-    fn succeeded(&mut self, action: &str, result: vk::Result) -> Result<bool> {
-        match result {
-            vk::Result::SUCCESS | vk::Result::TIMEOUT | vk::Result::NOT_READY => {}
-            // Some windows, such as a rotated phone's, call every swapchain suboptimal. A new one
-            // on each frame would be no better.
-            vk::Result::SUBOPTIMAL_KHR if !self.was_optimal && self.fits_surface() => {}
-            vk::Result::SUBOPTIMAL_KHR
-            | vk::Result::ERROR_OUT_OF_DATE_KHR
-            | vk::Result::ERROR_FULL_SCREEN_EXCLUSIVE_MODE_LOST_EXT => self.health = Health::Stale,
-            vk::Result::ERROR_SURFACE_LOST_KHR => self.health = Health::SurfaceLost,
-            _ => {
+    /// Notes what the driver's answer says of the swapchain. Fails if a new one would not help.
+    fn diagnose(
+        &mut self,
+        action: &str,
+        is_suboptimal: Result<bool, Validated<VulkanError>>,
+    ) -> Result<()> {
+        use VulkanError::*;
+        match is_suboptimal {
+            Ok(false) | Err(Validated::Error(Timeout | NotReady)) => {}
+            // Some windows call every swapchain suboptimal. A new one on each frame would be no
+            // better.
+            Ok(true) if !self.was_optimal && self.fits_surface() => {}
+            Ok(true) | Err(Validated::Error(OutOfDate | FullScreenExclusiveModeLost)) => {
                 self.health = Health::Stale;
-                return self.device.0.queue.watch(action, Err(result));
+            }
+            Err(Validated::Error(SurfaceLost)) => self.health = Health::SurfaceLost,
+            Err(error) => {
+                self.health = Health::Stale;
+                return self.device.0.queue.watch(action, Err(error));
             }
         }
-        Ok(matches!(result, vk::Result::SUCCESS | vk::Result::SUBOPTIMAL_KHR))
+        Ok(())
     }
 
     fn fits_surface(&self) -> bool {
-        let gpu = self.device.vulkano().physical_device();
-        let can = gpu.surface_capabilities(self.vulkano.surface(), Default::default());
-        can.is_ok_and(|can| can.current_extent.is_none_or(|extent| extent == self.extent()))
+        let can = self.surface.capabilities();
+        can.is_ok_and(|can| Geometry::of(self.extent(), &can) == Some(self.geometry))
     }
 
     /// Gives up an acquired image. Its semaphore cannot be destroyed until something has waited.
-    fn abandon(&mut self, acquired: Semaphore) {
+    fn abandon(&mut self, acquired: Arc<Semaphore>) {
         self.health = Health::Stale;
-        let (waits, stages) = ([acquired.handle()], [vk::PipelineStageFlags::ALL_COMMANDS]);
-        let info = vk::SubmitInfo::default().wait_semaphores(&waits).wait_dst_stage_mask(&stages);
-        let (queue, device) = (&self.device.0.queue.graphics, &self.device.0.raw.ash);
-        // SAFETY: `with` locks the queue, and the acquire will signal the semaphore.
-        let waited = queue.with(|_locked| unsafe {
-            (device.queue_submit(queue.handle(), &[info], vk::Fence::null()))
-                .and_then(|()| device.queue_wait_idle(queue.handle()))
+        let wait_semaphores = vec![SemaphoreSubmitInfo::new(acquired.clone())];
+        let info = SubmitInfo { wait_semaphores, ..Default::default() };
+        let waited = self.device.0.queue.graphics.with(|mut queue| {
+            // SAFETY: The acquire will signal the semaphore, which outlives the wait.
+            unsafe { queue.submit(&[info], None) }?;
+            Ok(queue.wait_idle()?)
         });
-        if waited.is_err_and(|error| error != vk::Result::ERROR_DEVICE_LOST) {
+        if !matches!(waited, Ok(()) | Err(Validated::Error(VulkanError::DeviceLost))) {
             mem::forget(acquired);
         }
     }
@@ -359,27 +337,7 @@ impl Drop for Swapchain {
     }
 }
 
-/// vulkano remembers its first answer, but a window's formats can change with its monitor.
-fn offered_formats(
-    gpu: &PhysicalDevice,
-    surface: &swapchain::Surface,
-) -> Result<Vec<(vulkano::format::Format, ColorSpace)>, vk::Result> {
-    let query = gpu.instance().fns().khr_surface.get_physical_device_surface_formats_khr;
-    let mut count = 0;
-    // SAFETY: The GPU can present to the surface, and a null pointer asks only for the count.
-    unsafe { query(gpu.handle(), surface.handle(), &mut count, ptr::null_mut()) }.result()?;
-    let mut offers = vec![vk::SurfaceFormatKHR::default(); count as usize];
-    // SAFETY: As above, and `offers` has room for `count`.
-    match unsafe { query(gpu.handle(), surface.handle(), &mut count, offers.as_mut_ptr()) } {
-        vk::Result::SUCCESS | vk::Result::INCOMPLETE => offers.truncate(count as usize),
-        failure => return Err(failure),
-    }
-    let known = |offer: vk::SurfaceFormatKHR| {
-        Some((offer.format.try_into().ok()?, offer.color_space.try_into().ok()?))
-    };
-    Ok(offers.into_iter().filter_map(known).collect())
-}
-
-fn semaphore(device: &Device) -> Result<Semaphore> {
-    Semaphore::new(device.vulkano().clone(), Default::default()).or_cannot("create a semaphore")
+fn semaphore(device: &Device) -> Result<Arc<Semaphore>> {
+    let semaphore = Semaphore::new(device.vulkano().clone(), Default::default());
+    semaphore.map(Arc::new).or_cannot("create a semaphore")
 }

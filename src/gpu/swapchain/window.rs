@@ -4,7 +4,8 @@ use crate::Result;
 use crate::error::{ensure, error};
 use crate::gpu::failure::OrCannot;
 use raw_window_handle::{
-    DisplayHandle, HandleError, HasDisplayHandle, HasWindowHandle, WindowHandle,
+    DisplayHandle, HandleError, HasDisplayHandle, HasWindowHandle, RawDisplayHandle,
+    RawWindowHandle, WindowHandle,
 };
 use std::mem::{self, ManuallyDrop};
 use std::sync::Arc;
@@ -29,11 +30,19 @@ impl Window {
     }
 
     pub fn is_wayland(&self) -> bool {
-        Surface::required_extensions(&*self.0).is_ok_and(|needed| needed.khr_wayland_surface)
+        (self.0.display_handle())
+            .is_ok_and(|it| matches!(it.as_raw(), RawDisplayHandle::Wayland(_)))
     }
 
     pub fn create_surface(&self, instance: &Arc<Instance>) -> Result<Arc<Surface>> {
         let no_handle = |cause| error!(Window, "the window has no handle to draw to: {cause}");
+        let window = self.0.window_handle().map_err(no_handle)?.as_raw();
+        let display = self.0.display_handle().map_err(no_handle)?.as_raw();
+        ensure!(
+            is_supported(window, display),
+            Window,
+            "Vulkan has no surface for this kind of window: {window:?} on {display:?}"
+        );
         let needed = Surface::required_extensions(&*self.0).map_err(no_handle)?;
         ensure!(
             instance.enabled_extensions().contains(&needed),
@@ -46,6 +55,21 @@ impl Window {
             Err(FromWindowError::RetrieveHandle(cause)) => Err(no_handle(cause)),
             Err(FromWindowError::CreateSurface(cause)) => Err(cause).or_cannot("create a surface"),
         }
+    }
+}
+
+/// vulkano panics over any other pair.
+fn is_supported(window: RawWindowHandle, display: RawDisplayHandle) -> bool {
+    use {RawDisplayHandle as Display, RawWindowHandle::*};
+    match (window, display) {
+        (AndroidNdk(_), Display::Android(_)) | (Wayland(_), Display::Wayland(_)) => true,
+        (AppKit(_), Display::AppKit(_)) | (UiKit(_), Display::UiKit(_)) => {
+            cfg!(target_vendor = "apple")
+        }
+        (Win32(window), Display::Windows(_)) => window.hinstance.is_some(),
+        (Xcb(_), Display::Xcb(display)) => display.connection.is_some(),
+        (Xlib(_), Display::Xlib(display)) => display.display.is_some(),
+        _ => false,
     }
 }
 
