@@ -49,6 +49,20 @@ fn extent(picture: &Picture) -> [u32; 4] {
 }
 
 #[test]
+fn a_layer_that_fails_to_load_is_not_taken_for_a_missing_driver() {
+    let folder = Folder::new();
+    let manifest = serde_json::json!({"file_format_version": "1.0.0", "layer": {
+        "name": "VK_LAYER_KHRONOS_validation", "type": "GLOBAL", "api_version": "1.3.0",
+        "implementation_version": "1", "description": "", "library_path": folder.path("gone"),
+    }});
+    fs::write(folder.path("layer.json"), manifest.to_string()).unwrap();
+    let mut command = folder.command(&format!("render square.gltf -o out.png {FLAT}"));
+    let message = exits(0, command.env("VK_LAYER_PATH", folder.0.path())).stderr;
+    assert!(message.contains("validation is off because its layer fails to load"), "{message}");
+    assert_eq!(middle(&open(&folder.path("out.png"))), PURE_RED);
+}
+
+#[test]
 fn info_names_the_same_gpu_as_text_and_as_json() {
     let name = andesite::gpu::Device::new().unwrap().name().to_owned();
     assert!(exits(0, andesite().arg("info")).stdout.contains(&name));

@@ -1,7 +1,7 @@
 //! The connection to the Vulkan loader.
 
-use super::validation::{ValidationLog, report};
-use crate::error::error;
+use super::validation::ValidationLog;
+use crate::error::{bail, error, report};
 use crate::gpu::failure::OrCannot;
 use crate::gpu::shader::capture::CapturingLoader;
 use crate::{Error, Result};
@@ -11,7 +11,7 @@ use vulkano::instance::debug::{DebugUtilsMessenger, ValidationFeatureEnable};
 use vulkano::instance::{
     Instance as VkInstance, InstanceCreateFlags, InstanceCreateInfo, InstanceExtensions,
 };
-use vulkano::{Version, VulkanLibrary};
+use vulkano::{Validated, Version, VulkanError, VulkanLibrary};
 
 const VALIDATION_LAYER: &str = "VK_LAYER_KHRONOS_validation";
 
@@ -38,6 +38,24 @@ impl Instance {
                  vulkan-validationlayers on Debian and Ubuntu",
             );
         }
+        let cause = match Self::start(&library, validating, for_wayland) {
+            Err(cause) if validating => cause,
+            started => return started,
+        };
+        // The loader lists a layer by its manifest, and finds out only now that its library is
+        // gone or too new for the system.
+        let plain = Self::start(&library, false, for_wayland)?;
+        report(
+            log::Level::Warn,
+            format_args!(
+                "validation is off because its layer fails to load ({cause}). Install the layer \
+                 again, or run with VK_LOADER_DEBUG=error to see why"
+            ),
+        );
+        Ok(plain)
+    }
+
+    fn start(library: &Arc<VulkanLibrary>, validating: bool, for_wayland: bool) -> Result<Self> {
         let layers = Vec::from_iter(validating.then_some(VALIDATION_LAYER));
         let offered = (library.supported_extensions_with_layers(layers.iter().copied()))
             .or_cannot("list the Vulkan extensions")?;
@@ -75,8 +93,15 @@ impl Instance {
             debug_utils_messengers: Vec::from_iter(messenger.clone()),
             ..Default::default()
         };
-        let vulkano =
-            VkInstance::new(library, info).or_cannot("start Vulkan").map_err(no_driver)?;
+        let vulkano = match VkInstance::new(library.clone(), info) {
+            Err(Validated::Error(VulkanError::LayerNotPresent)) if !validating => bail!(
+                Other,
+                "cannot start Vulkan: a layer fails to load. Unset VK_INSTANCE_LAYERS and \
+                 VK_LOADER_LAYERS_ENABLE, or run with VK_LOADER_DEBUG=error to see which"
+            ),
+            created if validating => created.or_cannot("start Vulkan")?,
+            created => created.or_cannot("start Vulkan").map_err(no_driver)?,
+        };
         let messenger = messenger.map(|info| DebugUtilsMessenger::new(vulkano.clone(), info));
         let _messenger = messenger.transpose().or_cannot("create the debug messenger")?;
         Ok(Self { vulkano, log, validating, _messenger })

@@ -1,5 +1,6 @@
 //! The debug messenger: where the validation layer's findings go.
 
+use crate::error::report;
 use parking_lot::Mutex;
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
@@ -56,15 +57,5 @@ impl ValidationLog {
             message_type: Type::GENERAL | Type::VALIDATION | Type::PERFORMANCE,
             ..DebugUtilsMessengerCreateInfo::user_callback(callback)
         }
-    }
-}
-
-/// Logs a message that must be seen: in a program with no logger it goes to standard error.
-pub(crate) fn report(level: log::Level, message: impl std::fmt::Display) {
-    if log::max_level() == log::LevelFilter::Off {
-        let word = if level == log::Level::Error { "error" } else { "warning" };
-        eprintln!("{word}: {message}");
-    } else {
-        log::log!(target: "andesite", level, "{message}");
     }
 }
