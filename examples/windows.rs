@@ -93,7 +93,11 @@ impl ApplicationHandler for Host {
             }
             WindowEvent::Resized(size) => views.second_renderer.resize(size.into()),
             WindowEvent::RedrawRequested if is_first => {
-                self.outcome = views.draw().map_err(Into::into)
+                self.outcome = views.draw().map_err(Into::into);
+                // While a title bar is dragged, Windows never reaches `about_to_wait`.
+                if !views.engine.renderer().is_minimized() {
+                    views.windows[0].request_redraw();
+                }
             }
             _ => {}
         }

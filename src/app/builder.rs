@@ -15,6 +15,8 @@ pub struct AppBuilder {
     screenshot: Option<PathBuf>,
     keys: Vec<Option<Key>>,
     explain_to: Option<PathBuf>,
+    #[cfg(target_os = "android")]
+    activity: Option<super::android::AndroidApp>,
 }
 
 impl AppBuilder {
@@ -27,6 +29,8 @@ impl AppBuilder {
             screenshot: None,
             keys: Vec::new(),
             explain_to: None,
+            #[cfg(target_os = "android")]
+            activity: None,
         }
     }
 
@@ -98,6 +102,12 @@ impl AppBuilder {
         Self { keys: keys.into_iter().map(Some).collect(), ..self }
     }
 
+    /// Hands over the argument of `android_main`, which Android needs for a window.
+    #[cfg(target_os = "android")]
+    pub fn android_app(self, app: super::android::AndroidApp) -> Self {
+        Self { activity: Some(app), ..self }
+    }
+
     /// Connects to the display and the GPU.
     pub fn build(self) -> Result<App> {
         let [width, height] = self.size;
@@ -117,7 +127,12 @@ impl AppBuilder {
                     (renderer.offscreen(width, height)?, target)
                 }
                 None => {
-                    let windowed = Windowed::open(self.title, self.size)?;
+                    let windowed = Windowed::open(
+                        self.title,
+                        self.size,
+                        #[cfg(target_os = "android")]
+                        self.activity,
+                    )?;
                     (windowed.renderer(renderer)?, Target::Window(Box::new(windowed)))
                 }
             };

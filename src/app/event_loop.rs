@@ -25,14 +25,22 @@ pub(super) struct Windowed {
 }
 
 impl Windowed {
-    pub(super) fn open(title: String, [width, height]: [u32; 2]) -> Result<Self> {
+    pub(super) fn open(
+        title: String,
+        [width, height]: [u32; 2],
+        #[cfg(target_os = "android")] activity: Option<super::android::AndroidApp>,
+    ) -> Result<Self> {
         let mut builder = EventLoop::builder();
+        #[cfg(target_os = "android")]
+        super::android::attach(&mut builder, activity)?;
         // winit would panic on another thread, such as a test's, though only macOS minds.
         #[cfg(target_os = "linux")]
         winit::platform::x11::EventLoopBuilderExtX11::with_any_thread(&mut builder, true);
         #[cfg(windows)]
         winit::platform::windows::EventLoopBuilderExtWindows::with_any_thread(&mut builder, true);
         let event_loop = builder.build().map_err(explain_failure)?;
+        #[cfg(target_os = "android")]
+        let event_loop = super::android::wait_for_window(event_loop)?;
         let attributes = Window::default_attributes()
             .with_title(printable(&title))
             .with_inner_size(winit::dpi::LogicalSize::new(width, height))
@@ -220,7 +228,10 @@ impl ApplicationHandler for Running<'_, '_> {
             }
             WindowEvent::Occluded(occluded) => self.occluded = occluded,
             WindowEvent::RedrawRequested if !self.is_hidden() => {
-                self.attempt(event_loop, Self::redraw)
+                self.attempt(event_loop, Self::redraw);
+                // While a title bar is dragged, Windows runs a loop of its own, which delivers
+                // redraws but never reaches `about_to_wait`.
+                self.window.request_redraw();
             }
             _ => {}
         }

@@ -27,6 +27,8 @@
 //! | `ANDESITE_KEYS=space,2` | keys to press, one per frame, before the screenshot |
 //! | `ANDESITE_EXPLAIN=F.txt` or `F.html` | write the account of one frame |
 
+#[cfg(target_os = "android")]
+mod android;
 mod builder;
 mod event_loop;
 mod input;
