@@ -28,11 +28,6 @@ const MODES: [PresentMode; 4] =
 fn main() -> andesite::Result<()> {
     let mut asked = None;
     App::new("2. Window")?.run(|frame, input| {
-        if let Some(key @ 1..=4) = input.digit() {
-            asked = Some(MODES[key - 1]);
-            input.set_present_mode(MODES[key - 1]);
-        }
-
         // Colours are linear light. The swapchain's sRGB format encodes them for the display.
         let wave = |phase: f32| 0.3 + 0.25 * (input.time() * 0.7 + phase).sin();
         let color = [wave(4.0), wave(2.0), wave(0.0), 1.0];
@@ -49,6 +44,12 @@ fn main() -> andesite::Result<()> {
             status += &format!(", though you asked for {asked:?}");
         }
         input.set_status(status + " (keys 1-4)");
+
+        // Another mode takes a new swapchain, so it holds from the next frame on.
+        if let Some(key @ 1..=4) = input.digit() {
+            asked = Some(MODES[key - 1]);
+            input.set_present_mode(MODES[key - 1]);
+        }
         Ok(())
     })
 }

@@ -59,16 +59,18 @@ fn main() -> andesite::Result<()> {
 
     let mut pipelines = Vec::new();
     for (domain, points, _) in DOMAINS {
-        let mut builder = GraphicsPipeline::builder(domain).patches(points);
-        for (stage, source) in STAGES {
-            let source = format!(
-                "#version 450\n#define DOMAIN {domain}\n#define POINTS {points}\n#line 1\n{source}"
-            );
-            builder = builder.shader(&Shader::from_glsl(device, stage, &source)?);
-        }
-        pipelines
-            .push((builder.build(device), builder.polygon_mode(PolygonMode::Line).build(device)));
+        let build = |mode| {
+            let mut builder = GraphicsPipeline::builder(domain).patches(points).polygon_mode(mode);
+            for (stage, source) in STAGES {
+                let defines = format!("#define DOMAIN {domain}\n#define POINTS {points}");
+                let source = format!("#version 450\n{defines}\n#line 1\n{source}");
+                builder = builder.shader(&Shader::from_glsl(device, stage, &source)?);
+            }
+            builder.build(device)
+        };
+        pipelines.push((build(PolygonMode::Fill), build(PolygonMode::Line)));
     }
+    pipelines[0].0.clone()?; // Only isolines and wireframes may be missing.
 
     let (mut chosen, mut level, mut wire) = (1, 32.0_f32, false);
     app.run(|frame, input| {

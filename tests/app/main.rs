@@ -1,5 +1,8 @@
 //! The command, `App` and the examples, run as the programs that users run.
 
+#[allow(dead_code)]
+#[path = "../gpu/branches.rs"]
+mod branches;
 #[cfg(target_os = "linux")]
 mod callbacks;
 mod command;

@@ -3,8 +3,9 @@
 use andesite::{Picture, asset::Texture};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Output};
+use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
-use std::{env, ops::Range, thread};
+use std::{env, fs, ops::Range, thread};
 
 pub type Pixel = [u8; 4];
 
@@ -12,12 +13,43 @@ pub fn andesite() -> Command {
     validated(env!("CARGO_BIN_EXE_andesite").into())
 }
 
-/// `cargo test` builds the examples into a folder beside the test's own.
+/// `cargo test` builds the examples into a folder beside the test's own. With `--tests` or
+/// `--test` it does not, so then they are built here.
 pub fn example(name: &str) -> Command {
+    static BUILDING: Mutex<()> = Mutex::new(());
     let test = env::current_exe().unwrap();
-    let file = format!("examples/{name}{}", env::consts::EXE_SUFFIX);
-    let found = test.ancestors().map(|folder| folder.join(&file)).find(|path| path.is_file());
-    validated(found.unwrap_or_else(|| panic!("{name} is not built: run `cargo build --examples`")))
+    let folder = test.ancestors().find(|folder| folder.join("examples").is_dir()).unwrap();
+    let program = folder.join(format!("examples/{name}{}", env::consts::EXE_SUFFIX));
+    let _alone = BUILDING.lock().unwrap_or_else(PoisonError::into_inner);
+    if is_fresh(&program) != Some(true) {
+        build_example(name);
+    }
+    validated(program)
+}
+
+/// Whether it is newer than each source that cargo lists for it.
+fn is_fresh(program: &Path) -> Option<bool> {
+    let modified = |path: &Path| path.metadata().and_then(|file| file.modified()).ok();
+    let built = modified(program)?;
+    let rule = fs::read_to_string(program.with_extension("d")).ok()?.replace("\\ ", "\0");
+    let mut sources = rule.split_once(": ")?.1.split_whitespace().map(|it| it.replace('\0', " "));
+    Some(sources.all(|source| modified(source.as_ref()).is_some_and(|time| time <= built)))
+}
+
+fn build_example(name: &str) {
+    // With this test's own features, the library need not be built again.
+    macro_rules! enabled {
+        ($($name:literal)*) => { [$(if cfg!(feature = $name) { $name } else { "" }),*].join(" ") };
+    }
+    let features = enabled!(
+        "default" "cli" "egui-winit" "glsl" "wgsl" "draco" "meshopt" "basisu" "webp" "sdl-example"
+    );
+    let mut cargo = Command::new(env!("CARGO"));
+    cargo.current_dir(env!("CARGO_MANIFEST_DIR"));
+    cargo.args(["build", "--example", name, "--no-default-features", "--features", &features]);
+    cargo.arg("--target-dir").arg(Path::new(env!("CARGO_TARGET_TMPDIR")).parent().unwrap());
+    let output = cargo.args((!cfg!(debug_assertions)).then_some("--release")).output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
 }
 
 pub fn validated(program: PathBuf) -> Command {

@@ -137,7 +137,8 @@ fn two_windows_show_one_cone_through_three_cameras() {
 #[cfg(feature = "sdl-example")]
 #[test]
 fn an_sdl_window_shows_the_cone_at_any_size() {
-    let desktop = Desktop::run(&mut example("sdl"));
+    // On a driver with no Xlib surfaces SDL loads this, by default under its development name.
+    let desktop = Desktop::run(example("sdl").env("SDL_X11_XCB_LIBRARY", "libX11-xcb.so.1"));
     let window = desktop.window("^SDL");
     desktop.sees(&window, "cone", |picture| bluish(middle(picture)));
     desktop.xdotool(&format!("windowsize {window} 200 300"));

@@ -13,7 +13,7 @@ pub fn needs(device: &Device, features: &[Feature], test: impl FnOnce() -> Resul
     let names = Vec::from_iter(missing.iter().map(|feature| format!("{feature:?}")));
     judge(test(), &names);
     for feature in features {
-        note(if missing.is_empty() { "ran" } else { "missed" }, &format!("{feature:?}"));
+        met(missing.is_empty(), &format!("{feature:?}"));
     }
 }
 
@@ -21,14 +21,20 @@ pub fn needs(device: &Device, features: &[Feature], test: impl FnOnce() -> Resul
 #[track_caller]
 pub fn needs_support(is_offered: bool, name: &str, test: impl FnOnce() -> Result<()>) {
     judge(test(), &Vec::from_iter((!is_offered).then(|| name.to_owned())));
-    note(if is_offered { "ran" } else { "missed" }, name);
+    met(is_offered, name);
 }
 
 /// Whether the GPU has `feature`, for a test that asserts one thing with it and another without.
 #[track_caller]
 pub fn offers(device: &Device, feature: Feature) -> bool {
-    note(if device.has(feature) { "ran" } else { "missed" }, &format!("{feature:?}"));
-    device.has(feature)
+    met(device.has(feature), &format!("{feature:?}"))
+}
+
+/// Records whether the driver granted a wish that it may refuse, and passes that on.
+#[track_caller]
+pub fn met(is_granted: bool, wish: &str) -> bool {
+    note(if is_granted { "ran" } else { "missed" }, wish);
+    is_granted
 }
 
 #[track_caller]

@@ -64,6 +64,11 @@ fn a_host_s_device_is_borrowed_only_with_robust_buffer_access() -> Result<()> {
     assert!(!borrowed.has(Feature::GeometryShader));
     assert_eq!(Buffer::new(&borrowed, BufferUsage::STORAGE, &[1, 2])?.read()?, [1, 2]);
     let capable = interop::borrow_device(host(interop::recommended_features(physical)))?;
-    assert!(Feature::ALL.iter().all(|&feature| capable.has(feature) == gpu.has(feature)));
+    // The host enables no extension, which the newer features need.
+    let first_new = Feature::ALL.iter().position(|&it| it == Feature::DrawIndirectCount);
+    let (old, new) = Feature::ALL.split_at(first_new.unwrap());
+    assert!(old.iter().all(|&feature| capable.has(feature) == gpu.has(feature)));
+    assert!(new.iter().all(|&feature| !capable.has(feature) || gpu.has(feature)));
+    assert!(!capable.has(Feature::MeshShader) && !capable.has(Feature::AccelerationStructure));
     Ok(())
 }

@@ -1,6 +1,7 @@
 //! The renderer: its frames, their images, and frames that are never finished.
 
 use crate::support::*;
+use interop::vulkano::memory::MemoryPropertyFlags;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 #[test]
@@ -199,6 +200,11 @@ fn memory_stays_level_over_many_frames_of_transient_data() -> Result<()> {
 fn a_transient_vec_acts_as_a_vec_and_never_changes_a_buffer_that_it_gave() -> Result<()> {
     let (gpu, other) = (Gpu::new(), Gpu::new());
     let (mut list, mut model, mut given) = (TransientVec::new(), Vec::new(), Vec::new());
+    // Without such memory the list is never mapped, so no size can fail.
+    let queue = interop::queue(&gpu);
+    let cached = MemoryPropertyFlags::HOST_CACHED | MemoryPropertyFlags::HOST_COHERENT;
+    let types = &queue.device().physical_device().memory_properties().memory_types;
+    let has_cached_memory = types.iter().any(|it| it.property_flags.contains(cached));
     let mut seed = 1u32;
     for step in 0..4000u32 {
         seed = seed.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
@@ -214,7 +220,7 @@ fn a_transient_vec_acts_as_a_vec_and_never_changes_a_buffer_that_it_gave() -> Re
             }
             6..10 if !model.is_empty() => given.push((list.buffer(&gpu)?, model.clone())),
             10 if !model.is_empty() => given.push((list.buffer(&other)?, model.clone())),
-            11 => assert!(list.reserve_mapped(&gpu, usize::MAX).is_err()),
+            11 => assert_eq!(list.reserve_mapped(&gpu, usize::MAX).is_err(), has_cached_memory),
             _ => {
                 list.push(step);
                 model.push(step);

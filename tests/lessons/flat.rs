@@ -2,9 +2,10 @@
 
 use crate::oracle::*;
 use crate::support::{assert_near, count, example, screenshot};
-use crate::{assert_in_order, explained, shot};
+use crate::{assert_in_order, explained, offers, runs, shot};
 use andesite::Picture;
 use andesite::glam::{Vec2, Vec3, vec2, vec3};
+use andesite::gpu::Feature;
 use std::collections::HashSet;
 use std::f32::consts::PI;
 
@@ -78,7 +79,10 @@ fn lesson_05_joins_vertices_inside_the_viewport_and_scissor() {
     let strip = Vec::from_iter((0..10).map(|i| [i, i + 1, i + 2]));
     let fan = Vec::from_iter((1..11).map(|i| [0, i, i + 1]));
 
-    let all = shot(LESSON, "");
+    let (all, ran) = screenshot(&mut example(LESSON), "");
+    let has_fans = offers(Feature::TriangleFans);
+    assert_eq!(ran.stderr.contains("One panel stays empty"), !has_fans, "{}", ran.stderr);
+    let fan = if has_fans { fan } else { Vec::new() };
     let panel = |column: f32, row: f32| [320.0 * column, 320.0 * row, 320.0, 320.0];
     let bottom = [(&list[..], 0.0), (&strip, 1.0), (&fan, 2.0)];
     let triangles = bottom.into_iter().flat_map(|(some, column)| joined(some, panel(column, 1.0)));
@@ -152,6 +156,9 @@ fn lesson_10_has_one_shade_for_each_number_of_covered_samples() {
 #[test]
 fn lesson_12_turns_each_point_into_a_quad() {
     const LESSON: &str = "lesson_12_geometry";
+    if !runs(LESSON, Feature::GeometryShader) {
+        return;
+    }
     let seeds = Vec::from_iter((0..400).map(|index| {
         let angle = PI * (3.0 - 5_f32.sqrt()) * index as f32 + 0.15;
         Vec2::from_angle(angle) * 0.92 * ((index as f32 + 0.5) / 400.0).sqrt()

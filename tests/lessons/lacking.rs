@@ -1,6 +1,8 @@
 //! The lessons on a GPU that lacks what they would like.
 
+use crate::runs;
 use crate::support::{example, exits, screenshot};
+use andesite::gpu::Feature;
 
 #[test]
 fn a_lesson_on_a_missing_stage_ends_by_naming_it() {
@@ -25,6 +27,9 @@ fn the_others_say_what_is_missing_and_go_on() {
         ("lesson_11_tessellation", "w", "FillModeNonSolid"),
         ("lesson_11_tessellation", "3", "TessellationIsolines"),
     ] {
+        if lesson == "lesson_11_tessellation" && !runs(lesson, Feature::TessellationShader) {
+            continue;
+        }
         let (_, ran) = screenshot(example(lesson).env("ANDESITE_WITHOUT", without), keys);
         let output = ran.stdout + &ran.stderr;
         assert!(output.contains(message), "{lesson}: {output}");

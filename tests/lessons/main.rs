@@ -1,6 +1,9 @@
 //! Runs each lesson as a program, presses its keys, and checks what it draws against geometry and
 //! colours that are worked out here, on the CPU. Then the same for the accounts of frames.
 
+#[allow(dead_code)]
+#[path = "../gpu/branches.rs"]
+mod branches;
 mod explain;
 mod flat;
 mod frames;
@@ -19,7 +22,33 @@ mod windowed;
 mod x11;
 
 use andesite::Picture;
-use support::{example, screenshot};
+use andesite::gpu::{Device, Feature};
+use support::{example, exits, screenshot};
+
+/// Whether the GPU that the lessons pick has `feature`.
+#[track_caller]
+fn offers(feature: Feature) -> bool {
+    branches::offers(&Device::builder().validation(false).build().unwrap(), feature)
+}
+
+/// Whether `lesson` can run. If the GPU lacks `feature`, it must end by naming it.
+#[track_caller]
+fn runs(lesson: &str, feature: Feature) -> bool {
+    offers(feature) || {
+        let message = exits(1, example(lesson).env("ANDESITE_SCREENSHOT", "unused.png")).stderr;
+        assert!(message.contains(&format!("{feature:?}")), "{message}");
+        false
+    }
+}
+
+/// What `lesson` shows after `keys`. If the GPU lacks `feature`, it must print `excuse` instead.
+#[track_caller]
+fn shot_with(feature: Feature, lesson: &str, keys: &str, excuse: &str) -> Option<Picture> {
+    let (picture, ran) = screenshot(&mut example(lesson), keys);
+    let (output, is_offered) = (ran.stdout + &ran.stderr, offers(feature));
+    assert_eq!(output.contains(excuse), !is_offered, "{output}");
+    is_offered.then_some(picture)
+}
 
 /// What a lesson shows at one second, after these keys.
 #[track_caller]

@@ -2,8 +2,9 @@
 
 use crate::oracle::*;
 use crate::support::{Pixel, count, example, exits, screenshot};
-use crate::{assert_in_order, explained, shot};
+use crate::{assert_in_order, explained, runs, shot, shot_with};
 use andesite::glam::{Vec2, Vec3, Vec3Swizzles, vec2, vec3};
+use andesite::gpu::Feature::*;
 use andesite::{Picture, asset::Mesh};
 use std::f32::consts::PI;
 
@@ -77,8 +78,10 @@ fn lesson_07_shows_the_faces_that_pass_culling_and_depth() {
     let smooth = shot(LESSON, "s");
     assert_kinds(&smooth, &nearest, hue, 0.005);
     assert!(steps(&smooth) > 3 * steps(&faceted), "{} {}", steps(&smooth), steps(&faceted));
-    let wires = count(&shot(LESSON, "w"), is_drawn);
-    assert!((1000..count(&faceted, is_drawn) * 2 / 3).contains(&wires), "{wires}");
+    if let Some(wires) = shot_with(FillModeNonSolid, LESSON, "w", "draws no wireframes") {
+        let wires = count(&wires, is_drawn);
+        assert!((1000..count(&faceted, is_drawn) * 2 / 3).contains(&wires), "{wires}");
+    }
 }
 
 #[test]
@@ -94,7 +97,7 @@ fn lesson_08_filters_and_addresses_its_texture() {
         let is_pure = |&&pixel: &&Pixel| [dot, light, dark].iter().any(|&c| shows(pixel, c, 12.0));
         pixels.iter().filter(is_pure).count() as f32 / pixels.len() as f32
     };
-    let [nearest, bilinear, mipmaps, slanted] = ["1", "2", "3", "4"].map(|key| shot(LESSON, key));
+    let [nearest, bilinear, mipmaps] = ["1", "2", "3"].map(|key| shot(LESSON, key));
     for (u, v, color) in
         [(0.25, 0.25, dot), (0.75, 0.25, dark), (0.75, 0.75, light), (1.25, 0.25, dot)]
     {
@@ -112,7 +115,10 @@ fn lesson_08_filters_and_addresses_its_texture() {
         let greens = (0..WIDTH).map(|x| picture.pixel(x, 118)[1]);
         greens.clone().max().unwrap() - greens.min().unwrap()
     };
-    assert!(contrast(&mipmaps) < 5 && contrast(&slanted) > 30, "{}", contrast(&slanted));
+    assert!(contrast(&mipmaps) < 5, "{}", contrast(&mipmaps));
+    if let Some(slanted) = shot_with(SamplerAnisotropy, LESSON, "4", "no anisotropic filter") {
+        assert!(contrast(&slanted) > 30, "{}", contrast(&slanted));
+    }
 
     for (keys, color) in [("1,a", dot), ("1,a,a", light), ("1,a,a,a", Vec3::ZERO)] {
         assert_light(&shot(LESSON, keys), floor(-0.25, 0.25), color);
@@ -123,6 +129,9 @@ fn lesson_08_filters_and_addresses_its_texture() {
 #[test]
 fn lesson_11_divides_patches_and_lifts_them_by_the_height_map() {
     const LESSON: &str = "lesson_11_tessellation";
+    if !runs(LESSON, TessellationShader) {
+        return;
+    }
     let height = |at: Vec2| {
         let ridges = (0..4).map(|octave| {
             let p = Vec2::from_angle(1.1 * octave as f32).rotate(at) * 3.0 * 1.9_f32.powi(octave);
@@ -146,16 +155,21 @@ fn lesson_11_divides_patches_and_lifts_them_by_the_height_map() {
     assert_outline(&filled, land(128));
     assert_outline(&shot(LESSON, "1"), land(128));
     assert_outline(&shot(LESSON, "1,down,down,down,down,down"), land(4));
-    let wires = count(&shot(LESSON, "w,down,down,down"), is_drawn);
-    assert!((1000..count(&filled, is_drawn) / 3).contains(&wires), "{wires}");
+    if let Some(wires) = shot_with(FillModeNonSolid, LESSON, "w,down,down,down", "NonSolid") {
+        let wires = count(&wires, is_drawn);
+        assert!((1000..count(&filled, is_drawn) / 3).contains(&wires), "{wires}");
+    }
 
     // At level 2, each row of patches has two lines. Drivers draw a line with one pixel for each
     // step along its longer side, or else as a rectangle of its full length.
     let segments = (0..64).map(|i| (point(i % 8, i / 8, 8) - point(i % 8 + 1, i / 8, 8)).xy());
     let least: f32 = segments.clone().map(|segment| segment.abs().max_element()).sum();
     let most: f32 = segments.map(Vec2::length).sum();
-    let drawn = count(&shot(LESSON, "3,down,down,down,down"), is_drawn) as f32;
-    assert!((0.98 * least..1.01 * most).contains(&drawn), "{least} {drawn} {most}");
+    let keys = "3,down,down,down,down";
+    if let Some(lines) = shot_with(TessellationIsolines, LESSON, keys, "TessellationIsolines") {
+        let drawn = count(&lines, is_drawn) as f32;
+        assert!((0.98 * least..1.01 * most).contains(&drawn), "{least} {drawn} {most}");
+    }
 }
 
 #[test]

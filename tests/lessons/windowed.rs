@@ -1,22 +1,23 @@
 //! What takes a real swapchain.
 
-use crate::{assert_in_order, support::example, x11::Desktop};
+use crate::{assert_in_order, branches::met, support::example, x11::Desktop};
 use std::fs;
 
 #[track_caller]
-fn press(desktop: &Desktop, window: &str, key: &str, titles: &[&str]) {
+fn press(desktop: &Desktop, window: &str, key: &str, titles: &[&str]) -> usize {
     desktop.xdotool(&format!("key {key}"));
     desktop.wait_for(titles[0], || {
         let title = desktop.xdotool(&format!("getwindowname {window}"));
-        titles.iter().any(|part| title.contains(part)).then_some(())
-    });
+        titles.iter().position(|part| title.contains(part))
+    })
 }
 
 #[test]
 fn lesson_02_switches_the_present_mode() {
     let desktop = Desktop::run(&mut example("lesson_02_window"));
     let window = desktop.window("2..Window");
-    press(&desktop, &window, "4", &["| Immediate with"]);
+    let answers = ["| Immediate with", "though you asked for Immediate"];
+    met(press(&desktop, &window, "4", &answers) == 0, "Immediate");
     press(&desktop, &window, "1", &["| Fifo with"]);
     desktop.escape();
 }

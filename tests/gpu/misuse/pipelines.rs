@@ -211,7 +211,7 @@ fn stages_with_more_inputs_or_outputs_than_the_gpu_has() {
     let block =
         "layout(location = 0) out Block { vec4 a; mat4 b[100]; }; void main() { a = vec4(0); }";
     let far = "layout(location = 200) in float x; void main() { gl_Position = vec4(x); }";
-    let wide = "layout(max_vertices = 256) out; layout(location = 0) out vec4 a[20]";
+    let wide = "layout(max_vertices = 256) out; layout(location = 0) out vec4 a[15]";
     for (stage, source, message) in [
         (Vertex, block.into(), "the vertex shader needs 1604 output components"),
         (Vertex, far.into(), "the vertex shader needs 201 input locations"),
@@ -221,7 +221,7 @@ fn stages_with_more_inputs_or_outputs_than_the_gpu_has() {
             geometry("layout(max_vertices = 2) out; layout(invocations = 1000) in", ""),
             "1000 invocations",
         ),
-        (Geometry, geometry(wide, "a[0] = vec4(0)"), "21504 components for all its vertices"),
+        (Geometry, geometry(wide, "a[0] = vec4(0)"), "16384 components for all its vertices"),
     ] {
         let build = |gpu: &Gpu, _: &mut RenderPass| {
             gpu.graphics(PLACE, FILL_WHITE).shader(&gpu.try_shader(stage, &source)?).build(gpu)
