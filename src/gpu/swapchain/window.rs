@@ -5,9 +5,11 @@ use crate::error::{ensure, error};
 use crate::gpu::failure::OrCannot;
 use raw_window_handle::{
     DisplayHandle, HandleError, HasDisplayHandle, HasWindowHandle, RawDisplayHandle,
-    RawWindowHandle, WindowHandle,
+    RawWindowHandle, WindowHandle, XlibDisplayHandle,
 };
+use std::ffi::c_void;
 use std::mem::{self, ManuallyDrop};
+use std::ptr::NonNull;
 use std::sync::Arc;
 use std::thread::{self, ThreadId};
 use vulkano::instance::Instance;
@@ -43,6 +45,20 @@ impl Window {
             Window,
             "Vulkan has no surface for this kind of window: {window:?} on {display:?}"
         );
+        // Some drivers, such as SwiftShader, have XCB surfaces and no Xlib ones.
+        if let (RawWindowHandle::Xlib(window), RawDisplayHandle::Xlib(display)) = (window, display)
+            && instance.enabled_extensions().khr_xcb_surface
+            // SAFETY: `self.0` keeps its display open.
+            && let Some(connection) = unsafe { xcb_connection(display) }
+        {
+            let (id, owner) = (window.window as u32, self.0.clone());
+            // SAFETY: Xlib and XCB share the connection and the window's id, and the surface keeps
+            // their owner.
+            let surface = unsafe {
+                Surface::from_xcb(instance.clone(), connection.as_ptr(), id, Some(owner))
+            };
+            return surface.or_cannot("create a surface");
+        }
         let needed = Surface::required_extensions(&*self.0).map_err(no_handle)?;
         ensure!(
             instance.enabled_extensions().contains(&needed),
@@ -70,6 +86,26 @@ fn is_supported(window: RawWindowHandle, display: RawDisplayHandle) -> bool {
         (Xcb(_), Display::Xcb(display)) => display.connection.is_some(),
         (Xlib(_), Display::Xlib(display)) => display.display.is_some(),
         _ => false,
+    }
+}
+
+/// The connection under an Xlib display, where libX11-xcb is installed.
+///
+/// # Safety
+///
+/// The display is open.
+unsafe fn xcb_connection(display: XlibDisplayHandle) -> Option<NonNull<c_void>> {
+    let display = display.display?;
+    cfg_select! {
+        any(target_os = "linux", target_os = "freebsd", target_os = "netbsd", target_os = "openbsd") => {
+            let library = x11_dl::xlib_xcb::Xlib_xcb::open().ok()?;
+            // SAFETY: The display is open. The connection is its own, so it outlives `library`.
+            NonNull::new(unsafe { (library.XGetXCBConnection)(display.as_ptr().cast()) })
+        }
+        _ => {
+            let _ = display;
+            None
+        }
     }
 }
 
