@@ -1,7 +1,9 @@
 //! The layouts of texels and vertex attributes.
 
 use super::Feature;
-use vulkano::format::{CompressionType, Format as Theirs, NumericFormat, NumericType};
+use vulkano::format::{
+    ClearColorValue, CompressionType, Format as Theirs, NumericFormat, NumericType,
+};
 use vulkano::image::ImageAspects;
 
 macro_rules! formats {
@@ -137,6 +139,15 @@ impl Format {
     /// What a shader reads: floats, or signed or unsigned integers.
     pub(crate) fn numeric_type(self) -> NumericType {
         self.vulkano().numeric_format_color().map_or(NumericType::Float, |n| n.numeric_type())
+    }
+
+    /// An integer format gets the values rounded towards 0.
+    pub(crate) fn clear_value(self, rgba: [f32; 4]) -> ClearColorValue {
+        match self.numeric_type() {
+            NumericType::Float => ClearColorValue::Float(rgba),
+            NumericType::Int => ClearColorValue::Int(rgba.map(|value| value as i32)),
+            NumericType::Uint => ClearColorValue::Uint(rgba.map(|value| value as u32)),
+        }
     }
 
     /// The format with the same bits that is not decoded from sRGB.

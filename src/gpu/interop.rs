@@ -7,7 +7,7 @@
 
 pub use vulkano;
 
-use super::command::Step;
+use super::command::{Action, Region, Step};
 use super::device::{Instance, useful_core_features};
 use super::failure::OrCannot;
 use super::resource::{BufferRange, Residence};
@@ -114,14 +114,11 @@ pub fn copy_to_host<F: GpuFuture>(
     // Through a buffer, which has no layout for the two libraries to disagree on.
     let part = commands.first_level(&source)?;
     part.check_single_sampled("copy")?;
-    let extent = part.extent();
-    let bytes = BufferRange::allocate(
-        device,
-        part.bytes(extent),
-        BufferUsage::empty(),
-        Residence::DeviceLocal,
-    )?;
-    commands.steps.push(Step::read_image(part, bytes.clone(), [0; 3], extent));
+    let whole = Region::whole(part);
+    let bytes =
+        BufferRange::allocate(device, whole.bytes(), BufferUsage::empty(), Residence::DeviceLocal)?;
+    commands.steps.push(Step::read_image(whole, bytes.clone()));
+    commands.steps.push(Step { uses: Vec::new(), action: Action::HandOver });
 
     let action = "copy into the host's image";
     let once = CommandBufferUsage::OneTimeSubmit;

@@ -5,7 +5,7 @@ use crate::Result;
 use crate::error::{bail, ensure};
 use crate::gpu::format::numeric_name;
 use crate::gpu::pipeline::Binding;
-use crate::gpu::resource::{BufferRange, Element, ImageData, Residence, SamplerData, ViewData};
+use crate::gpu::resource::{BufferRange, Element, Residence, SamplerData, ViewData};
 use crate::gpu::shader::Block;
 use crate::gpu::{BufferUsage, CompareOp, Device, Filter, Format, ImageUsage, Sampler};
 use ash::vk;
@@ -132,14 +132,14 @@ pub(super) fn fits(given: u64, block: u64) -> bool {
 
 fn check_image(binding: &Binding, view: &ViewData) -> Result<()> {
     let (declared, needs, part) = (&binding.declared, &binding.needs, &view.part);
-    let ImageData { format, features, .. } = *part.image;
+    let (format, features) = (part.format, view.features);
     let usage = match binding.kind {
         Kind::StorageImage => ImageUsage::STORAGE,
         Kind::InputAttachment => ImageUsage::INPUT_ATTACHMENT,
         _ => ImageUsage::SAMPLED,
     };
     ensure!(
-        part.image.usage.contains(usage),
+        view.usage.contains(usage),
         Misuse,
         "{declared} is {}, but {part} was not created with `{usage}`{}",
         name(binding.kind),
@@ -205,6 +205,7 @@ fn shape(kind: ImageViewType) -> &'static str {
         ImageViewType::Cube => "a cube",
         ImageViewType::Dim2dArray => "a 2D array",
         ImageViewType::CubeArray => "a cube array",
+        ImageViewType::Dim1dArray => "a 1D array",
         _ => "a 1D",
     }
 }
@@ -223,7 +224,7 @@ fn check_comparison(binding: &Binding, sampler: &SamplerData) -> Result<()> {
 
 pub(super) fn check_sampling(view: &ViewData, sampler: &SamplerData) -> Result<()> {
     let (part, settings) = (&view.part, &sampler.settings);
-    let format = part.image.format;
+    let format = part.format;
     ensure!(
         !settings.compares() || format.has_depth(),
         Misuse,
@@ -244,13 +245,13 @@ pub(super) fn check_filter(view: &ViewData, sampler: &SamplerData) -> Result<()>
         !settings.is_linear() || settings.compares() || filters_linearly(view),
         Unsupported,
         "this GPU cannot filter {part} ({:?}) linearly. Use `Filter::Nearest`",
-        part.image.format
+        part.format
     );
     Ok(())
 }
 
 fn filters_linearly(view: &ViewData) -> bool {
-    view.part.image.features.contains(FormatFeatures::SAMPLED_IMAGE_FILTER_LINEAR)
+    view.features.contains(FormatFeatures::SAMPLED_IMAGE_FILTER_LINEAR)
 }
 
 /// Gives an image that came alone the sampler that its descriptor needs.

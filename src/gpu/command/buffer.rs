@@ -1,15 +1,11 @@
 //! A list of work for the GPU.
 
-use super::{Action, ComputePass, Readback, RenderPass, RenderPassInfo, Step, Use};
+use super::{Action, ComputePass, RenderPass, RenderPassInfo, Step, Use};
 use crate::Result;
-use crate::error::ensure;
 use crate::gpu::explain::Account;
-use crate::gpu::resource::{BufferRange, Element, Residence, Subresources};
 use crate::gpu::submit::{Presentation, Work};
-use crate::gpu::{Buffer, BufferUsage, Device, Explanation, Filter, Image, Submission};
-use bytemuck::Pod;
+use crate::gpu::{Device, Explanation, Image, Submission};
 use std::fmt;
-use std::marker::PhantomData;
 
 /// A list of passes and copies, which run in order once it is submitted.
 ///
@@ -18,7 +14,7 @@ use std::marker::PhantomData;
 pub struct CommandBuffer {
     pub(in crate::gpu) steps: Vec<Step>,
     /// Read-backs share it, to learn when the work is done.
-    submission: Submission,
+    pub(super) submission: Submission,
     pub(crate) timed: bool,
 }
 
@@ -41,87 +37,6 @@ impl CommandBuffer {
     /// Starts compute work. `label` names it in timings, explanations and RenderDoc.
     pub fn begin_compute(&mut self, label: impl Into<String>) -> ComputePass<'_> {
         ComputePass::begin(self, label.into())
-    }
-
-    /// Replaces the elements from `first` on, at this point of the list. Compare
-    /// [`Buffer::write`], which comes before the whole list.
-    pub fn write_buffer<T: Pod>(&mut self, to: &Buffer<T>, first: usize, data: &[T]) -> Result<()> {
-        let to = to.slice(first..first.saturating_add(data.len()))?;
-        self.copy_buffer(&Buffer::transient(self.device(), data)?, &to)
-    }
-
-    /// Copies between buffers, or slices of them, of equal length.
-    pub fn copy_buffer<T: Pod>(&mut self, from: &Buffer<T>, to: &Buffer<T>) -> Result<()> {
-        self.device().check_owns(&from.device, &from.range)?;
-        self.device().check_owns(&to.device, &to.range)?;
-        to.check_writable()?;
-        let (given, room) = (from.len(), to.len());
-        ensure!(given == room, Misuse, "cannot copy {given} elements to {room}. Slice the longer");
-        let step = Step::copy_buffer(&from.range, &to.range);
-        step.uses[0].check_beside(&step.uses[1])?;
-        self.steps.extend((given > 0).then_some(step));
-        Ok(())
-    }
-
-    /// Copies the bits of the first level, between images of equal size and texel size.
-    pub fn copy_image(&mut self, from: &Image, to: &Image) -> Result<()> {
-        let step = Step::copy_image(self.first_level(from)?, self.first_level(to)?)?;
-        self.steps.push(step);
-        Ok(())
-    }
-
-    /// Copies the first level, scaling it and converting its format.
-    pub fn blit_image(&mut self, from: &Image, to: &Image, filter: Filter) -> Result<()> {
-        let step = Step::blit(self.first_level(from)?, self.first_level(to)?, filter)?;
-        self.steps.push(step);
-        Ok(())
-    }
-
-    /// Makes each mip level from the one before it.
-    pub fn generate_mipmaps(&mut self, image: &Image) -> Result<()> {
-        self.first_level(image)?;
-        self.steps.extend(Step::mipmaps(&image.view.part)?);
-        Ok(())
-    }
-
-    /// Brings the buffer, as it is at this point of the list, to the CPU.
-    pub fn read_buffer<T: Pod>(&mut self, buffer: &Buffer<T>) -> Result<Readback<T>> {
-        self.device().check_owns(&buffer.device, &buffer.range)?;
-        let readback = self.readback(buffer.range.size)?;
-        let copy = Step::copy_buffer(&buffer.range, &readback.range);
-        self.steps.extend((!buffer.is_empty()).then_some(copy));
-        Ok(readback)
-    }
-
-    /// Brings the first level, as it is at this point of the list, to the CPU, row by row and
-    /// layer by layer. `T` is a texel, or one of its channels.
-    pub fn read_image<T: Pod>(&mut self, image: &Image) -> Result<Readback<T>> {
-        self.read_image_region(image, [0, 0], image.extent())
-    }
-
-    /// As [`read_image`](Self::read_image), for a rectangle.
-    pub fn read_image_region<T: Pod>(
-        &mut self,
-        image: &Image,
-        offset: [u32; 2],
-        extent: [u32; 2],
-    ) -> Result<Readback<T>> {
-        let part = self.first_level(image)?;
-        part.check_single_sampled("read")?;
-        let (offset, extent) =
-            ([offset[0], offset[1], 0], [extent[0], extent[1], part.extent()[2]]);
-        part.check_region(offset, extent)?;
-        let (format, element) = (image.format(), Element::of::<T>());
-        part.check_element(element)?;
-        ensure!(
-            u64::from(format.size()).is_multiple_of(element.size),
-            Misuse,
-            "a texel of {part} ({format:?}) has {} bytes, so it cannot be read as {element}",
-            format.size()
-        );
-        let readback = self.readback(part.bytes(extent))?;
-        self.steps.push(Step::read_image(part, readback.range.clone(), offset, extent));
-        Ok(readback)
     }
 
     /// Sends the list to the GPU, after any waiting uploads. It does not wait for the GPU.
@@ -172,18 +87,6 @@ impl CommandBuffer {
             drawn = true;
         }
         drawn
-    }
-
-    pub(in crate::gpu) fn first_level(&self, image: &Image) -> Result<Subresources> {
-        self.device().check_owns(&image.device, &image.view.part)?;
-        image.view.part.check_lasting("copy or read")?;
-        Ok(image.view.part.level(0))
-    }
-
-    fn readback<T>(&self, size: u64) -> Result<Readback<T>> {
-        let range =
-            BufferRange::allocate(self.device(), size, BufferUsage::empty(), Residence::Readback)?;
-        Ok(Readback { submission: self.submission.clone(), range, element: PhantomData })
     }
 }
 

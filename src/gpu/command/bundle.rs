@@ -32,8 +32,8 @@ pub(crate) struct BundleData {
 }
 
 pub(crate) struct EncodedBundle {
-    pub handle: ash::vk::CommandBuffer,
-    _pools: Pools,
+    /// It keeps its pools, and so its descriptor sets.
+    pub vulkano: vulkano::command_buffer::CommandBuffer,
     pub data: Arc<BundleData>,
     place: (SubpassShape, [u32; 2], Window),
 }
@@ -90,12 +90,11 @@ impl Bundle {
         if let Some(known) = encodings.iter().find(|known| known.place == place) {
             return Ok(known.clone());
         }
-        let mut pools = Pools::new(&device.0.raw)?;
+        let pools = Pools::new(&device.0.queue.graphics)?;
         let BundleData { label, list, .. } = &*self.data;
-        let handle = encode_bundle(&mut pools, label, list, subpass, extent, window)
+        let vulkano = encode_bundle(&pools, label, list, subpass, extent, window)
             .map_err(|error| error.context(name))?;
-        let encoded =
-            Arc::new(EncodedBundle { handle, _pools: pools, data: self.data.clone(), place });
+        let encoded = Arc::new(EncodedBundle { vulkano, data: self.data.clone(), place });
         encodings.truncate(KEPT_ENCODINGS - 1);
         encodings.insert(0, encoded.clone());
         Ok(encoded)

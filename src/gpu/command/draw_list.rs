@@ -48,6 +48,12 @@ impl Window {
             scissor: [0, 0, width, height],
         }
     }
+
+    /// The part of a rectangle that is inside a pass.
+    pub fn cut([x, y, width, height]: [u32; 4], [right, bottom]: [u32; 2]) -> [u32; 4] {
+        let (x, y) = (x.min(right), y.min(bottom));
+        [x, y, width.min(right - x), height.min(bottom - y)]
+    }
 }
 
 pub(crate) enum Command {

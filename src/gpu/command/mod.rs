@@ -6,6 +6,7 @@ mod bindings;
 mod buffer;
 mod bundle;
 mod compute;
+mod copies;
 mod draw;
 mod draw_list;
 mod pass_info;
@@ -13,6 +14,7 @@ mod pass_layout;
 mod readback;
 mod render_pass;
 mod step;
+mod transfer;
 mod uses;
 
 pub use bindable::{Bindable, BindingName};
@@ -27,10 +29,11 @@ pub use readback::Readback;
 pub use render_pass::RenderPass;
 
 pub(super) use bindable::Bound;
-pub(super) use bindings::DescriptorSet;
+pub(super) use bindings::{Descriptor, DescriptorSet};
 pub(super) use bundle::EncodedBundle;
 pub(super) use draw_list::{Command, DrawList, Window};
 pub(super) use pass_info::{Attached, Load, Pass};
 pub(super) use pass_layout::{PassCache, SubpassShape};
 pub(super) use step::{Action, Dispatch, Step};
+pub(super) use transfer::{Region, Transfer};
 pub(super) use uses::{Target, Use};

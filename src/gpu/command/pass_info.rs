@@ -209,7 +209,7 @@ impl RenderPassInfo {
         }
         let shape = Shape {
             attachments: Vec::from_iter(
-                all.iter().map(|one| (one.view.part.image.format, one.view.part.image.samples())),
+                all.iter().map(|one| (one.view.part.format, one.view.part.image.samples())),
             ),
             subpasses,
             views: 0,

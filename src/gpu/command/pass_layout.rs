@@ -201,7 +201,10 @@ impl Shape {
         };
         let input = |&index: &usize| {
             let aspects = self.attachments[index].0.vulkano().aspects() - ImageAspects::STENCIL;
-            let layout = ImageLayout::ShaderReadOnlyOptimal;
+            let layout = match self.attachments[index].0.has_depth() {
+                true => ImageLayout::DepthStencilReadOnlyOptimal,
+                false => ImageLayout::ShaderReadOnlyOptimal,
+            };
             Some(AttachmentReference { layout, aspects, ..drawn(index) })
         };
         let used_in = |others: &[Roles], index| others.iter().any(|r| r.all().any(|i| i == index));

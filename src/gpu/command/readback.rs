@@ -1,18 +1,22 @@
 //! Data on its way from the GPU to the CPU.
 
 use crate::Result;
+use crate::error::error;
 use crate::gpu::Submission;
 use crate::gpu::resource::BufferRange;
 use bytemuck::Pod;
 use std::fmt;
 use std::marker::PhantomData;
+use std::pin::Pin;
+use std::task::{Context, Poll};
+use vulkano::buffer::Subbuffer;
 
 /// Data that a recorded copy brings to the CPU, once its command buffer has been submitted and
-/// the GPU has run it.
+/// the GPU has run it. [`wait`](Self::wait) for it, or `.await` it.
 #[must_use]
 pub struct Readback<T> {
     pub(super) submission: Submission,
-    /// Its size is a multiple of `T`'s, which is not 0.
+    /// It starts its buffer. Its size is a multiple of `T`'s, which is not 0.
     pub(super) range: BufferRange,
     pub(super) element: PhantomData<fn() -> T>,
 }
@@ -27,11 +31,23 @@ impl<T: Pod> Readback<T> {
     /// submitted.
     pub fn wait(self) -> Result<Vec<T>> {
         self.submission.wait()?;
-        let start = self.range.mapped()?;
-        // SAFETY: The buffer is mapped, coherent and ours alone. The one copy that fills it has
-        // finished, and its submission ended with a barrier to the host.
-        let bytes = unsafe { std::slice::from_raw_parts(start, self.range.size as usize) };
-        Ok(bytemuck::pod_collect_to_vec(bytes))
+        self.elements()
+    }
+
+    fn elements(&self) -> Result<Vec<T>> {
+        let whole = Subbuffer::new(self.range.data.vulkano.clone());
+        // This also invalidates the CPU's cache, where the memory is not coherent.
+        let bytes = whole.read().map_err(|cause| error!(Other, "cannot read back: {cause}"))?;
+        Ok(bytemuck::pod_collect_to_vec(&bytes[..self.range.size as usize]))
+    }
+}
+
+/// As [`wait`](Self::wait), in the manner of [`Submission`]'s future.
+impl<T: Pod> Future for Readback<T> {
+    type Output = Result<Vec<T>>;
+
+    fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Self::Output> {
+        Pin::new(&mut self.submission).poll(context).map(|done| done.and_then(|()| self.elements()))
     }
 }
 

@@ -8,11 +8,12 @@ use ash::vk;
 use foldhash::HashMap;
 use std::fmt;
 use std::sync::Arc;
+use vulkano::image::ImageLayout;
 
 #[derive(Clone)]
 pub(crate) enum Target {
     Buffer(BufferRange),
-    Image(Subresources, vk::ImageLayout),
+    Image(Subresources, ImageLayout),
 }
 
 impl Target {
@@ -65,7 +66,7 @@ impl Use {
 
     /// The GPU never writes upload memory, so it needs no tracking.
     pub fn is_constant(&self) -> bool {
-        matches!(&self.target, Target::Buffer(range) if matches!(range.data.residence, Residence::Upload { .. }))
+        matches!(&self.target, Target::Buffer(range) if matches!(range.data.residence, Residence::Upload(_)))
     }
 
     pub fn check_beside(&self, other: &Self) -> Result<()> {

@@ -93,6 +93,8 @@ features! {
     TessellationIsolines = tessellation_isolines,
     /// Triangles drawn as their corners. Only a portability driver can lack it.
     PointPolygons = point_polygons,
+    /// Tessellation into points. Only a portability driver can lack it.
+    TessellationPointMode = tessellation_point_mode,
     /// The `BC` formats, which desktop GPUs have.
     TextureCompressionBc = texture_compression_bc,
     /// The `ETC2` and `EAC` formats, which mobile GPUs have.
@@ -186,7 +188,10 @@ impl Feature {
         let (is_on, version) = (self.is_in(features), gpu.api_version());
         let is_1_2 = version >= Version::V1_2;
         let is_given = match self {
-            Self::TriangleFans | Self::TessellationIsolines | Self::PointPolygons => {
+            Self::TriangleFans
+            | Self::TessellationIsolines
+            | Self::PointPolygons
+            | Self::TessellationPointMode => {
                 is_on || !gpu.supported_extensions().khr_portability_subset
             }
             Self::ExtendedDynamicState => {

@@ -46,18 +46,10 @@ pub(super) struct Shared {
     pub memory: Memory,
     pub passes: PassCache,
     pub samplers: SamplerCache,
-    pub raw: Arc<RawDevice>,
     features: Vec<Feature>,
     limits: Limits,
     // Last, so that its messenger hears of faults in dropping the rest.
     instance: Instance,
-}
-
-/// The device's function table, for the commands that we check and synchronise ourselves.
-pub(super) struct RawDevice {
-    pub ash: ash::Device,
-    pub vulkano: Arc<vulkano::device::Device>,
-    pub queue_family: u32,
 }
 
 impl Device {
@@ -78,17 +70,12 @@ impl Device {
         disabled: &[Feature],
     ) -> Self {
         let vulkano = graphics.device().clone();
-        // SAFETY: The device was made from this instance, and `RawDevice` keeps it alive.
-        let ash = unsafe { ash::Device::load(&vulkano.instance().fns().v1_0, vulkano.handle()) };
-        let queue_family = graphics.queue_family_index();
-        let raw = Arc::new(RawDevice { ash, vulkano: vulkano.clone(), queue_family });
         let is_on = |feature: &Feature| feature.is_enabled(&vulkano, disabled);
         Self(Arc::new(Shared {
-            queue: Queue::new(raw.clone(), graphics, present),
+            queue: Queue::new(graphics, present),
             memory: Memory::new(&vulkano),
             passes: PassCache::default(),
             samplers: SamplerCache::default(),
-            raw,
             features: Feature::ALL.iter().copied().filter(is_on).collect(),
             limits: Limits::of(vulkano.physical_device().properties()),
             instance,
@@ -186,7 +173,7 @@ impl Device {
     }
 
     pub(super) fn vulkano(&self) -> &Arc<vulkano::device::Device> {
-        &self.0.raw.vulkano
+        self.0.queue.graphics.device()
     }
 
     pub(super) fn properties(&self) -> &DeviceProperties {

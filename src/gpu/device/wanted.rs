@@ -16,7 +16,6 @@ const BASIC: DeviceFeatures = DeviceFeatures {
     sampler_mip_lod_bias: true,
     separate_stencil_mask_ref: true,
     shader_sample_rate_interpolation_functions: true,
-    tessellation_point_mode: true,
     ..DeviceFeatures::empty()
 };
 

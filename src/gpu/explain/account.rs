@@ -6,12 +6,12 @@ use super::writes::Writes;
 use super::{Explanation, Kind, Note, Stage, counted};
 use crate::gpu::PresentMode;
 use crate::gpu::command::{
-    Action, Attached, Dispatch, Load, Pass, Step, SubpassShape, Target, Use,
+    Action, Attached, Dispatch, Load, Pass, Step, SubpassShape, Target, Transfer, Use,
 };
 use crate::gpu::resource::Subresources;
 use crate::gpu::submit::{Barrier, Route};
-use ash::vk::ImageLayout;
 use std::time::Duration;
+use vulkano::image::ImageLayout;
 
 const ACQUIRED: &str = "semaphore \"image acquired\"";
 const RENDERED: &str = "semaphore \"rendering finished\"";
@@ -149,10 +149,12 @@ impl Account {
             "Submit",
             "vkQueueSubmit hands all the commands above to the GPU, and returns before they run.",
         );
-        let mut last = describe_barrier("Closing barrier", closing);
-        last.purpose = "The commands end with a barrier that shows their results to the CPU and to \
-                        later submissions, and puts each image back in its resting layout.";
-        note.children.push(last);
+        if closing.is_needed() {
+            let mut last = describe_barrier("Closing barrier", closing);
+            last.purpose = "The commands end with a barrier that shows read-backs and timings to \
+                            the CPU, and puts a swapchain image in the layout for presenting.";
+            note.children.push(last);
+        }
         if presents {
             note.children.push(Note::new(
                 format_args!("Waits on {ACQUIRED}"),
@@ -209,7 +211,7 @@ impl Account {
         .fact("size", format_args!("{width}x{height}"));
         note.children.extend(pass.attachments.iter().map(describe_attachment));
         let target = |index: usize| {
-            Target::Image(pass.attachments[index].view.part.clone(), ImageLayout::UNDEFINED)
+            Target::Image(pass.attachments[index].view.part.clone(), ImageLayout::Undefined)
         };
         let is_overwritten = |used: &&Use| {
             let mut all = pass.attachments.iter().enumerate();
@@ -265,14 +267,13 @@ fn describe_attachment(Attached { view, load, store }: &Attached) -> Note {
         Load::DepthStencil(depth, _) => format!("CLEAR to depth {depth}"),
         Load::DontCare => "DONT_CARE (starts undefined)".into(),
     };
-    let image = &view.part.image;
     Note::new(
         format_args!("Attachment: {}", view.part),
         "The load operation fills an attachment when the pass starts, and the store operation \
          decides whether it is kept afterwards.",
     )
-    .fact("format", format_args!("{:?}", image.format))
-    .fact("samples", image.samples())
+    .fact("format", format_args!("{:?}", view.part.format))
+    .fact("samples", view.part.image.samples())
     .fact("load", load)
     .fact("store", if *store { "STORE" } else { "DONT_CARE (thrown away)" })
 }
@@ -286,7 +287,8 @@ fn describe_barrier(title: &str, barrier: &Barrier) -> Note {
     .fact("earlier stages", format_args!("{:?}", barrier.before.stages))
     .fact("later stages", format_args!("{:?}", barrier.after.stages));
     let note = barrier.transitions.iter().take(MOST_LINES).fold(note, |note, one| {
-        note.fact(&one.part, format_args!("{:?} to {:?}", one.from, one.to))
+        let [from, to] = [one.from, one.to].map(ash::vk::ImageLayout::from);
+        note.fact(&one.part, format_args!("{from:?} to {to:?}"))
     });
     let unlisted = barrier.transitions.len().checked_sub(MOST_LINES).filter(|&count| count > 0);
     note.fact_if("more layout transitions", unlisted)
@@ -306,14 +308,16 @@ fn compute(dispatch: &Dispatch) -> Note {
 }
 
 fn transfer(action: &Action) -> Option<String> {
-    Some(match action {
-        Action::ZeroImage(part) => format!("Clear the new {part}"),
-        Action::ZeroBuffer(range) => format!("Fill {range} with zeros"),
-        Action::CopyBuffer { from, to } => format!("Copy {from} to {to}"),
-        Action::WriteImage { from, to, .. } => format!("Copy {from} to {to}"),
-        Action::ReadImage { from, to, .. } => format!("Copy {from} to {to}"),
-        Action::CopyImage { from, to } => format!("Copy {from} to {to}"),
-        Action::Blit { from, to, .. } => format!("Blit {from} to {to}"),
-        Action::NewImage(_) | Action::Dispatch(_) | Action::Pass(_) => return None,
+    let Action::Transfer(transfer) = action else { return None };
+    Some(match transfer {
+        Transfer::ClearColor(part, color) => format!("Clear {part} to {}", numbers(color)),
+        Transfer::ZeroDepth(part) => format!("Clear {part} to depth 0"),
+        Transfer::Fill(range, 0) => format!("Fill {range} with zeros"),
+        Transfer::Fill(range, word) => format!("Fill {range} with {word:#x}"),
+        Transfer::CopyBuffer { from, to } => format!("Copy {from} to {to}"),
+        Transfer::WriteImage { from, to } => format!("Copy {from} to {to}"),
+        Transfer::ReadImage { from, to } => format!("Copy {from} to {to}"),
+        Transfer::CopyImage { from, to } => format!("Copy {from} to {to}"),
+        Transfer::Blit { from, to, .. } => format!("Blit {from} to {to}"),
     })
 }

@@ -1,6 +1,6 @@
 //! Typed arrays in GPU memory.
 
-use super::{BufferData, Residence};
+use super::{BufferData, Pool, Residence};
 use crate::Result;
 use crate::error::{ensure, error};
 use crate::gpu::command::Step;
@@ -11,7 +11,6 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::ops::{Bound, RangeBounds};
 use std::sync::Arc;
-use vulkano::VulkanObject;
 use vulkano::buffer::{BufferUsage as VkUsage, Subbuffer};
 
 bitflags::bitflags! {
@@ -78,7 +77,10 @@ impl BufferRange {
 
     pub fn staged(device: &Device, bytes: &[u8]) -> Result<Self> {
         check_size(device, bytes.len() as u64)?;
-        device.0.memory.upload(bytes.len() as u64, |mapped| mapped.copy_from_slice(bytes))
+        device
+            .0
+            .memory
+            .upload(Pool::Staging, bytes.len() as u64, |mapped| mapped.copy_from_slice(bytes))
     }
 
     /// Device-local bytes whose address is a multiple of `alignment`.
@@ -99,8 +101,11 @@ impl BufferRange {
         Ok(start.get() + self.offset)
     }
 
-    pub fn handle(&self) -> ash::vk::Buffer {
-        self.data.vulkano.handle()
+    /// vulkano has no empty slices, so one of those stands for the whole buffer.
+    #[inline]
+    pub fn subbuffer(&self) -> Subbuffer<[u8]> {
+        let whole = Subbuffer::new(self.data.vulkano.clone());
+        if self.size == 0 { whole } else { whole.slice(self.offset..self.offset + self.size) }
     }
 
     pub fn part(&self, offset: u64, size: u64) -> Self {
@@ -223,8 +228,8 @@ impl<T: Pod> Buffer<T> {
 
     /// A read-only buffer with every usage, for data that is new on each frame.
     ///
-    /// It is a piece of pooled host-visible memory, so it needs no allocation and no copy on the
-    /// GPU. Do not keep it: it holds back the pool's whole chunk.
+    /// It is a piece of pooled host-visible memory, the GPU's own where there is such, so it needs
+    /// no allocation and no copy. Do not keep it: it holds back the pool's whole chunk.
     pub fn transient(device: &Device, data: &[T]) -> Result<Self> {
         Self::transient_with(device, data.len(), |mapped| mapped.copy_from_slice(data))
     }
@@ -236,7 +241,7 @@ impl<T: Pod> Buffer<T> {
         len: usize,
         fill: impl FnOnce(&mut [T]),
     ) -> Result<Self> {
-        Self::pooled(device, false, len, fill)
+        Self::pooled(device, Pool::Frame, len, fill)
     }
 
     /// A transient buffer in memory that the CPU can also read quickly.
@@ -245,19 +250,19 @@ impl<T: Pod> Buffer<T> {
         len: usize,
         fill: impl FnOnce(&mut [T]),
     ) -> Result<Self> {
-        Self::pooled(device, true, len, fill)
+        Self::pooled(device, Pool::Cached, len, fill)
     }
 
     fn pooled(
         device: &Device,
-        cached: bool,
+        pool: Pool,
         len: usize,
         fill: impl FnOnce(&mut [T]),
     ) -> Result<Self> {
         let size = Element::of::<T>().bytes(len)?;
         check_size(device, size)?;
         let mut aligned = Ok(());
-        let range = device.0.memory.upload_to(cached, size, |bytes| {
+        let range = device.0.memory.upload(pool, size, |bytes| {
             aligned = bytemuck::try_cast_slice_mut(bytes).map(fill);
         })?;
         ensure!(aligned.is_ok(), Misuse, "{} is aligned to over 64 bytes", Element::of::<T>());

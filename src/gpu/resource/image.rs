@@ -1,20 +1,19 @@
 //! Images, and views of their levels and layers.
 
-use super::memory::Lease;
-use super::{BufferRange, Element, ImageBuilder};
+use super::{ImageBuilder, Subresources};
 use crate::Result;
 use crate::error::ensure;
-use crate::gpu::command::Step;
+use crate::gpu::command::{Region, Step};
 use crate::gpu::failure::OrCannot;
 use crate::gpu::{CommandBuffer, Device, Format};
-use ash::vk;
 use bytemuck::Pod;
 use std::fmt;
-use std::ops::Range;
 use std::sync::Arc;
-use vulkano::format::{FormatFeatures, NumericType};
+use vulkano::format::FormatFeatures;
 use vulkano::image::view::{ImageView, ImageViewCreateInfo, ImageViewType};
-use vulkano::image::{ImageAspects, ImageSubresourceRange, ImageUsage as VkUsage};
+use vulkano::image::{
+    ImageAspects, ImageCreateFlags, ImageSubresourceRange, ImageUsage as VkUsage,
+};
 
 bitflags::bitflags! {
     /// What an [`Image`] may be used as. Any but a transient one can be written, read and copied.
@@ -84,196 +83,12 @@ impl ImageUsage {
     }
 }
 
-pub(crate) struct ImageData {
-    pub vulkano: Arc<vulkano::image::Image>,
-    pub format: Format,
-    pub usage: ImageUsage,
-    pub features: FormatFeatures,
-    pub label: Box<str>,
-    pub _lease: Lease,
-}
-
-impl ImageData {
-    /// The layout between submissions. Being fixed, it does not depend on which recordings are
-    /// submitted, or in what order.
-    pub fn resting_layout(&self) -> vk::ImageLayout {
-        if self.usage.intersects(ImageUsage::SAMPLED | ImageUsage::STORAGE) {
-            self.shader_layout()
-        } else {
-            self.attachment_layout()
-        }
-    }
-
-    pub fn shader_layout(&self) -> vk::ImageLayout {
-        if self.usage.contains(ImageUsage::STORAGE) {
-            vk::ImageLayout::GENERAL
-        } else {
-            vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL
-        }
-    }
-
-    pub fn attachment_layout(&self) -> vk::ImageLayout {
-        if self.format.has_depth() {
-            vk::ImageLayout::DEPTH_STENCIL_ATTACHMENT_OPTIMAL
-        } else {
-            vk::ImageLayout::COLOR_ATTACHMENT_OPTIMAL
-        }
-    }
-
-    pub fn samples(&self) -> u32 {
-        self.vulkano.samples().into()
-    }
-}
-
-/// Some levels of some layers of an image.
-#[derive(Clone)]
-pub(crate) struct Subresources {
-    pub image: Arc<ImageData>,
-    pub levels: Range<u32>,
-    pub layers: Range<u32>,
-}
-
-impl Subresources {
-    pub fn whole(image: Arc<ImageData>) -> Self {
-        let (levels, layers) = (0..image.vulkano.mip_levels(), 0..image.vulkano.array_layers());
-        Self { image, levels, layers }
-    }
-
-    /// `level` counts from the first of these.
-    pub fn level(&self, level: u32) -> Self {
-        let level = self.levels.start + level;
-        Self { levels: level..level + 1, ..self.clone() }
-    }
-
-    /// The size of the first level.
-    pub fn extent(&self) -> [u32; 3] {
-        self.image.vulkano.extent().map(|side| (side >> self.levels.start).max(1))
-    }
-
-    pub fn overlaps(&self, other: &Self) -> bool {
-        let meet = |a: &Range<u32>, b: &Range<u32>| a.start < b.end && b.start < a.end;
-        Arc::ptr_eq(&self.image, &other.image)
-            && meet(&self.levels, &other.levels)
-            && meet(&self.layers, &other.layers)
-    }
-
-    /// The bytes of a box of texels in every layer.
-    pub fn bytes(&self, extent: [u32; 3]) -> u64 {
-        self.image.format.bytes(extent) * self.layers.len() as u64
-    }
-
-    pub fn is_transient(&self) -> bool {
-        self.image.usage.contains(ImageUsage::TRANSIENT_ATTACHMENT)
-    }
-
-    pub fn check_lasting(&self, action: &str) -> Result<()> {
-        ensure!(
-            !self.is_transient(),
-            Misuse,
-            "cannot {action} {self}, whose content lasts for one render pass. Create it without \
-             `ImageUsage::TRANSIENT_ATTACHMENT`"
-        );
-        Ok(())
-    }
-
-    pub fn check_single_sampled(&self, action: &str) -> Result<()> {
-        ensure!(
-            self.image.samples() == 1,
-            Misuse,
-            "cannot {action} {self}, which is multisampled. Resolve it in a render pass first"
-        );
-        Ok(())
-    }
-
-    /// Integers and structs can stand for any bits, but a float of another kind is a mistake.
-    pub fn check_element(&self, element: Element) -> Result<()> {
-        let format = self.image.format;
-        let has_floats =
-            format.vulkano().components()[0] == 32 && format.numeric_type() == NumericType::Float;
-        ensure!(
-            !element.is_made_of("f64") && (has_floats || !element.is_made_of("f32")),
-            Misuse,
-            "the texels of {self} ({format:?}) are not made of {element}. Use their own type, or \
-             convert them with `blit_image`"
-        );
-        Ok(())
-    }
-
-    pub fn check_region(&self, offset: [u32; 3], extent: [u32; 3]) -> Result<()> {
-        let whole = self.extent();
-        let inside = |axis: usize| {
-            extent[axis] > 0 && offset[axis].saturating_add(extent[axis]) <= whole[axis]
-        };
-        ensure!(
-            (0..3).all(inside),
-            Misuse,
-            "the region of {}x{} at ({}, {}) is empty or outside {self}, which is {}x{}",
-            extent[0],
-            extent[1],
-            offset[0],
-            offset[1],
-            whole[0],
-            whole[1]
-        );
-        let block = self.image.format.block_extent();
-        let on_blocks = |axis: usize| {
-            let end = offset[axis] + extent[axis];
-            offset[axis].is_multiple_of(block[axis])
-                && (end.is_multiple_of(block[axis]) || end == whole[axis])
-        };
-        ensure!(
-            (0..2).all(on_blocks),
-            Misuse,
-            "a region of {self} must be made of whole blocks of {}x{}",
-            block[0],
-            block[1]
-        );
-        Ok(())
-    }
-
-    /// The step that fills a box of the first level with `data`.
-    pub(super) fn upload<T: Pod>(
-        &self,
-        device: &Device,
-        offset: [u32; 3],
-        extent: [u32; 3],
-        data: &[T],
-    ) -> Result<Step> {
-        self.check_lasting("write")?;
-        self.check_single_sampled("write")?;
-        let format = self.image.format;
-        ensure!(!format.has_depth(), Misuse, "cannot write {self}: draw to a depth image instead");
-        self.check_region(offset, extent)?;
-        self.check_element(Element::of::<T>())?;
-        let (needed, given) = (self.bytes(extent), size_of_val(data) as u64);
-        ensure!(
-            needed == given,
-            Misuse,
-            "{self} takes {needed} bytes here ({format:?}), but {} of {} are {given} bytes",
-            data.len(),
-            Element::of::<T>()
-        );
-        let staged = BufferRange::staged(device, bytemuck::cast_slice(data))?;
-        Ok(Step::write_image(staged, self.level(0), offset, extent))
-    }
-}
-
-impl fmt::Display for Subresources {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "image \"{}\"", self.image.label)?;
-        if self.levels.len() < self.image.vulkano.mip_levels() as usize {
-            write!(f, " level {}", self.levels.start)?;
-        }
-        if self.layers.len() < self.image.vulkano.array_layers() as usize {
-            write!(f, " layer {}", self.layers.start)?;
-        }
-        Ok(())
-    }
-}
-
 pub(crate) struct ViewData {
     pub id: u64,
     pub part: Subresources,
+    /// Those of the image that the view's format allows.
+    pub usage: ImageUsage,
+    pub features: FormatFeatures,
     /// For descriptors, which see only the depth of a depth and stencil image.
     pub shader_view: Arc<ImageView>,
     /// For framebuffers, which take every aspect and no cubes.
@@ -301,12 +116,27 @@ impl Image {
         part: Subresources,
         kind: ImageViewType,
     ) -> Result<Self> {
-        let image = &part.image.vulkano;
+        let (image, format) = (&part.image.vulkano, part.format);
+        let (mut usage, mut features) = (part.image.usage, part.image.features);
+        let mut vk_usage = VkUsage::empty();
+        if format != part.image.format {
+            features = device.format_features(format);
+            let lacking = ImageUsage::all().iter().filter(|&one| !device.supports(format, one));
+            usage -= lacking.collect();
+            ensure!(
+                usage.intersects(ImageUsage::all()),
+                Unsupported,
+                "this GPU cannot use {format:?} for `{}`, so {part} has no view in it",
+                part.image.usage
+            );
+            vk_usage = usage.vulkano(format);
+        }
         let view = |view_type, aspects| {
             let (mip_levels, array_layers) = (part.levels.clone(), part.layers.clone());
             let info = ImageViewCreateInfo {
                 view_type,
-                format: image.format(),
+                format: format.vulkano(),
+                usage: vk_usage,
                 subresource_range: ImageSubresourceRange { aspects, mip_levels, array_layers },
                 ..Default::default()
             };
@@ -322,7 +152,7 @@ impl Image {
             _ => shader_view.clone(),
         };
         let id = device.0.memory.next_image_id();
-        let view = Arc::new(ViewData { id, part, shader_view, attachment_view });
+        let view = Arc::new(ViewData { id, part, usage, features, shader_view, attachment_view });
         Ok(Self { device: device.clone(), view })
     }
 
@@ -333,7 +163,7 @@ impl Image {
         Self::view_of(&self.device, part.level(level), self.view.shader_view.view_type())
     }
 
-    /// A 2D view of one layer. The faces of a cube are in the order +X, -X, +Y, -Y, +Z, -Z.
+    /// A view of one layer. The faces of a cube are in the order +X, -X, +Y, -Y, +Z, -Z.
     pub fn layer(&self, layer: u32) -> Result<Self> {
         let (part, count) = (&self.view.part, self.layers());
         ensure!(layer < count, Misuse, "{part} has no layer {layer}: it has {count}");
@@ -341,7 +171,33 @@ impl Image {
         ensure!(!is_volume, Misuse, "{part} is 3D, so it has no layers. Use an array image");
         let first = part.layers.start + layer;
         let part = Subresources { layers: first..first + 1, ..part.clone() };
-        Self::view_of(&self.device, part, ImageViewType::Dim2d)
+        let is_line = part.image.vulkano.image_type() == vulkano::image::ImageType::Dim1d;
+        let kind = if is_line { ImageViewType::Dim1d } else { ImageViewType::Dim2d };
+        Self::view_of(&self.device, part, kind)
+    }
+
+    /// A view that takes the same bits for texels of `format`, such as sRGB ones for UNORM. It
+    /// has those of the image's usages that the GPU allows for `format`.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` unless the image was made with [`mutable_format`](ImageBuilder::mutable_format)
+    /// and the texels have the same size. `Unsupported` if no usage is left.
+    pub fn with_format(&self, format: Format) -> Result<Self> {
+        let (part, own) = (&self.view.part, self.view.part.image.format);
+        ensure!(
+            part.image.vulkano.flags().intersects(ImageCreateFlags::MUTABLE_FORMAT),
+            Misuse,
+            "{part} has no views in other formats. Create it with `ImageBuilder::mutable_format`"
+        );
+        ensure!(
+            format.vulkano().compatibility() == own.vulkano().compatibility(),
+            Misuse,
+            "{part} is {own:?}, whose texels cannot be taken for {format:?}: their sizes or kinds \
+             differ"
+        );
+        let part = Subresources { format, ..part.clone() };
+        Self::view_of(&self.device, part, self.view.shader_view.view_type())
     }
 
     /// A number that only this view and its clones have, on this device.
@@ -357,12 +213,12 @@ impl Image {
 
     /// The format of the texels.
     pub fn format(&self) -> Format {
-        self.view.part.image.format
+        self.view.part.format
     }
 
     /// What it may be used as.
     pub fn usage(&self) -> ImageUsage {
-        self.view.part.image.usage
+        self.view.usage
     }
 
     /// The number of mip levels.
@@ -403,9 +259,8 @@ impl Image {
         extent: [u32; 2],
         data: &[T],
     ) -> Result<()> {
-        let part = &self.view.part;
-        let extent = [extent[0], extent[1], part.extent()[2]];
-        let step = part.upload(&self.device, [offset[0], offset[1], 0], extent, data)?;
+        let step =
+            Region::new(self.view.part.clone(), offset, extent)?.upload(&self.device, data)?;
         self.device.0.queue.upload([step], size_of_val(data) as u64)
     }
 

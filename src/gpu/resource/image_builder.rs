@@ -1,12 +1,13 @@
 //! Creating images.
 
-use super::{Image, ImageData, ImageUsage, Subresources};
+use super::{Image, ImageData, ImageUsage, Pool, Subresources};
 use crate::Result;
 use crate::error::{bail, ensure};
-use crate::gpu::command::Step;
+use crate::gpu::command::{Region, Step};
 use crate::gpu::device::name_object;
 use crate::gpu::{Device, Feature, Format};
 use bytemuck::Pod;
+use parking_lot::Mutex;
 use std::sync::Arc;
 use vulkano::image::view::ImageViewType;
 use vulkano::image::{ImageCreateFlags, ImageCreateInfo, ImageType, SampleCount};
@@ -23,6 +24,8 @@ pub struct ImageBuilder {
     levels: Option<u32>,
     layers: Option<u32>,
     cube: bool,
+    is_1d: bool,
+    mutable_format: bool,
     samples: u32,
     label: String,
 }
@@ -37,6 +40,8 @@ impl ImageBuilder {
             levels: Some(1),
             layers: None,
             cube: false,
+            is_1d: false,
+            mutable_format: false,
             samples: 1,
             label: "unnamed".into(),
         }
@@ -72,6 +77,17 @@ impl ImageBuilder {
         Self { depth: Some(slices), ..self }
     }
 
+    /// Makes it a 1D image, for GLSL's `sampler1D`. Its height must be 1.
+    pub fn one_dimensional(self) -> Self {
+        Self { is_1d: true, ..self }
+    }
+
+    /// Allows [views in other formats](Image::with_format), which may stop the GPU from
+    /// compressing it.
+    pub fn mutable_format(self) -> Self {
+        Self { mutable_format: true, ..self }
+    }
+
     /// Makes it a multisampled attachment.
     pub fn samples(self, samples: u32) -> Self {
         Self { samples, ..self }
@@ -86,15 +102,16 @@ impl ImageBuilder {
     pub fn build(&self, device: &Device) -> Result<Image> {
         let image = self.allocate(device)?;
         let part = &image.view.part;
-        let mut steps = vec![Step::new_image(part)];
+        let mut steps = Vec::new();
         let bytes = if part.is_transient() { 0 } else { part.bytes(part.extent()) };
         if self.format.is_compressed() {
             // Vulkan cannot clear these.
-            let zeros = device.0.memory.upload(bytes, |bytes| bytes.fill(0))?;
-            steps.extend((0..image.mip_levels()).map(|level| {
-                let level = part.level(level);
-                Step::write_image(zeros.clone(), level.clone(), [0; 3], level.extent())
-            }));
+            let zeros = device.0.memory.upload(Pool::Staging, bytes, |bytes| bytes.fill(0))?;
+            steps.extend(
+                (0..image.mip_levels()).map(|level| {
+                    Step::write_image(zeros.clone(), Region::whole(part.level(level)))
+                }),
+            );
         } else if !part.is_transient() {
             steps.push(Step::zero_image(part));
         }
@@ -112,10 +129,9 @@ impl ImageBuilder {
     pub fn build_with_levels(&self, device: &Device, levels: &[impl AsRef<[u8]>]) -> Result<Image> {
         let count = u32::try_from(levels.len()).unwrap_or(u32::MAX);
         let image = self.clone().mip_levels(count).allocate(device)?;
-        let mut steps = vec![Step::new_image(&image.view.part)];
+        let mut steps = Vec::new();
         for (level, bytes) in (0..).zip(levels) {
-            let level = image.view.part.level(level);
-            steps.push(level.upload(device, [0; 3], level.extent(), bytes.as_ref())?);
+            steps.push(Region::whole(image.view.part.level(level)).upload(device, bytes.as_ref())?);
         }
         let bytes = levels.iter().map(|level| level.as_ref().len() as u64).sum();
         device.0.queue.upload(steps, bytes)?;
@@ -127,8 +143,7 @@ impl ImageBuilder {
     pub fn build_with<T: Pod>(&self, device: &Device, data: &[T]) -> Result<Image> {
         let image = self.allocate(device)?;
         let part = &image.view.part;
-        let mut steps =
-            vec![Step::new_image(part), part.upload(device, [0; 3], part.extent(), data)?];
+        let mut steps = vec![Region::whole(part.clone()).upload(device, data)?];
         steps.extend(Step::mipmaps(part)?);
         device.0.queue.upload(steps, size_of_val(data) as u64)?;
         Ok(image)
@@ -139,7 +154,9 @@ impl ImageBuilder {
         let (vulkano, _lease) =
             allocated.map_err(|error| error.context(format_args!("image \"{}\"", self.label)))?;
         name_object(&*vulkano, &self.label);
+        let subresources = (vulkano.mip_levels() * vulkano.array_layers()) as usize;
         let data = ImageData {
+            histories: Mutex::new(vec![Default::default(); subresources]),
             vulkano,
             format: self.format,
             usage: self.usage,
@@ -148,6 +165,8 @@ impl ImageBuilder {
             _lease,
         };
         let kind = match (self.depth, self.cube, self.layers) {
+            (.., Some(_)) if self.is_1d => ImageViewType::Dim1dArray,
+            _ if self.is_1d => ImageViewType::Dim1d,
             (Some(_), ..) => ImageViewType::Dim3d,
             (None, true, Some(_)) => ImageViewType::CubeArray,
             (None, true, None) => ImageViewType::Cube,
@@ -210,9 +229,16 @@ impl ImageBuilder {
         let Some(samples) = samples.filter(|_| counts.contains(&self.samples)) else {
             bail!(Unsupported, "this GPU has the sample counts {counts:?}, not {}", self.samples);
         };
+        let mut flags = ImageCreateFlags::empty();
+        flags |= if self.cube { ImageCreateFlags::CUBE_COMPATIBLE } else { flags };
+        flags |= if self.mutable_format { ImageCreateFlags::MUTABLE_FORMAT } else { flags };
         Ok(ImageCreateInfo {
-            flags: if self.cube { ImageCreateFlags::CUBE_COMPATIBLE } else { Default::default() },
-            image_type: if self.depth.is_some() { ImageType::Dim3d } else { ImageType::Dim2d },
+            flags,
+            image_type: match self.depth {
+                Some(_) => ImageType::Dim3d,
+                None if self.is_1d => ImageType::Dim1d,
+                None => ImageType::Dim2d,
+            },
             format: self.format.vulkano(),
             extent,
             array_layers,
@@ -258,6 +284,13 @@ impl ImageBuilder {
                     || usage.intersects(ImageUsage::ATTACHMENTS)),
             Misuse,
             "a 3D image cannot be a cube, an array or an attachment"
+        );
+        ensure!(
+            !self.is_1d
+                || (self.extent[1], self.samples, self.depth) == (1, 1, None)
+                    && !(self.cube || usage.intersects(ImageUsage::ATTACHMENTS)),
+            Misuse,
+            "a 1D image has a height of 1, and cannot be a cube, 3D, multisampled or an attachment"
         );
         Ok(())
     }

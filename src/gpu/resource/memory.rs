@@ -3,6 +3,7 @@
 use super::{BufferRange, BufferUsage};
 use crate::Result;
 use crate::gpu::failure::OrCannot;
+use crate::gpu::submit::History;
 use parking_lot::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
@@ -35,12 +36,19 @@ pub struct MemoryStats {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Residence {
     DeviceLocal,
-    /// Written once by the CPU, then only read by the GPU. If `cached`, the CPU can read it
-    /// back at full speed.
-    Upload {
-        cached: bool,
-    },
+    /// Written once by the CPU, then only read by the GPU.
+    Upload(Pool),
     Readback,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Pool {
+    /// For a copy to read once.
+    Staging,
+    /// For draws and dispatches to read, so it is the GPU's own memory if the CPU can reach that.
+    Frame,
+    /// The CPU can read it back at full speed.
+    Cached,
 }
 
 pub(crate) struct BufferData {
@@ -48,6 +56,7 @@ pub(crate) struct BufferData {
     pub usage: BufferUsage,
     pub residence: Residence,
     pub label: OnceLock<Box<str>>,
+    pub history: Mutex<History>,
     _lease: Lease,
 }
 
@@ -104,8 +113,10 @@ pub(crate) struct Memory {
     /// For what ray tracing finds by address, so that other memory needs no address.
     addressed: Arc<StandardMemoryAllocator>,
     totals: Arc<Totals>,
-    /// Uncached and cached.
-    pools: [Mutex<UploadPool>; 2],
+    /// One for each `Pool`.
+    pools: [Mutex<UploadPool>; 3],
+    /// The largest chunk for the GPU's own mapped memory, which is often a window of 256 MiB.
+    largest_local_chunk: u64,
     alignment: u64,
     /// The most that one allocation can hold.
     pub max_allocation: u64,
@@ -126,6 +137,10 @@ impl Memory {
         let ordinary = types.iter().zip(0..).filter(|(t, _)| !t.property_flags.intersects(special));
         let cached = Flags::HOST_VISIBLE | Flags::HOST_COHERENT | Flags::HOST_CACHED;
         let has_cached = ordinary.clone().any(|(t, _)| t.property_flags.contains(cached));
+        let local = Flags::HOST_VISIBLE | Flags::HOST_COHERENT | Flags::DEVICE_LOCAL;
+        let local = ordinary.clone().find(|(t, _)| t.property_flags.contains(local));
+        let heaps = &gpu.memory_properties().memory_heaps;
+        let largest_local_chunk = local.map_or(0, |(t, _)| heaps[t.heap_index as usize].size / 16);
         let ordinary = ordinary.map(|(_, index)| 1u32 << index).sum();
         let is_lazy = |flags: Flags| flags & special == Flags::LAZILY_ALLOCATED;
         let lazy = types.iter().zip(0..).filter(|(t, _)| is_lazy(t.property_flags));
@@ -148,6 +163,7 @@ impl Memory {
             addressed: allocator(ordinary, true),
             totals: Arc::default(),
             pools: Default::default(),
+            largest_local_chunk,
             alignment: u64::from(alignment).max(64),
             max_allocation: limits.max_memory_allocation_size.unwrap_or(1 << 30),
             has_cached,
@@ -209,6 +225,22 @@ impl Memory {
         Ok((image, lease))
     }
 
+    fn memory_for(&self, residence: Residence, size: u64) -> MemoryTypeFilter {
+        let (local, cached) = (Flags::DEVICE_LOCAL, Flags::HOST_CACHED);
+        let mapped = Flags::HOST_VISIBLE | Flags::HOST_COHERENT;
+        let (required_flags, preferred_flags, not_preferred_flags) = match residence {
+            Residence::DeviceLocal => (Flags::empty(), local, Flags::HOST_VISIBLE),
+            Residence::Upload(Pool::Frame) if size <= self.largest_local_chunk => {
+                (mapped, local, Flags::empty())
+            }
+            Residence::Upload(Pool::Staging | Pool::Frame) => (mapped, Flags::empty(), local),
+            Residence::Upload(Pool::Cached) => (mapped, cached, local),
+            // Many mobile GPUs have memory that is cached or coherent, but not both.
+            Residence::Readback => (Flags::HOST_VISIBLE, cached, local),
+        };
+        MemoryTypeFilter { required_flags, preferred_flags, not_preferred_flags }
+    }
+
     /// The caller has checked `size` against the largest allocation. The content is undefined.
     pub fn buffer(
         &self,
@@ -216,18 +248,9 @@ impl Memory {
         usage: BufferUsage,
         residence: Residence,
     ) -> Result<BufferData> {
-        let mapped = Flags::HOST_VISIBLE | Flags::HOST_COHERENT;
-        let (required_flags, preferred_flags, not_preferred_flags) = match residence {
-            Residence::DeviceLocal => (Flags::empty(), Flags::DEVICE_LOCAL, Flags::HOST_VISIBLE),
-            Residence::Upload { cached: false } => (mapped, Flags::empty(), Flags::DEVICE_LOCAL),
-            Residence::Upload { cached: true } | Residence::Readback => {
-                (mapped, Flags::HOST_CACHED, Flags::DEVICE_LOCAL)
-            }
-        };
-        let memory_type_filter =
-            MemoryTypeFilter { required_flags, preferred_flags, not_preferred_flags };
+        let memory_type_filter = self.memory_for(residence, size);
         let mut vk_usage = usage.vulkano() | VkUsage::TRANSFER_SRC | VkUsage::TRANSFER_DST;
-        if matches!(residence, Residence::Upload { .. }) {
+        if matches!(residence, Residence::Upload(_)) {
             vk_usage |= VkUsage::INDIRECT_BUFFER;
         }
         // Vulkan has no empty buffers, and fills whole words.
@@ -246,21 +269,24 @@ impl Memory {
             BufferMemory::Normal(memory) => self.lease(std::slice::from_ref(memory)),
             _ => self.lease(&[]),
         };
-        Ok(BufferData { vulkano, usage, residence, label: OnceLock::new(), _lease })
+        Ok(BufferData {
+            vulkano,
+            usage,
+            residence,
+            label: OnceLock::new(),
+            history: Mutex::default(),
+            _lease,
+        })
     }
 
     /// Takes `size` bytes of host-visible memory, which `fill` writes.
-    pub fn upload(&self, size: u64, fill: impl FnOnce(&mut [u8])) -> Result<BufferRange> {
-        self.upload_to(false, size, fill)
-    }
-
-    pub fn upload_to(
+    pub fn upload(
         &self,
-        cached: bool,
+        pool: Pool,
         size: u64,
         fill: impl FnOnce(&mut [u8]),
     ) -> Result<BufferRange> {
-        let range = self.reserve(cached, size)?;
+        let range = self.reserve(pool, size)?;
         let start = range.mapped()?;
         // SAFETY: `reserve` gave these bytes to this call alone, and gives them out again only
         // when every `BufferRange` of the chunk is gone, including those of work in flight. They
@@ -269,9 +295,9 @@ impl Memory {
         Ok(range)
     }
 
-    fn reserve(&self, cached: bool, size: u64) -> Result<BufferRange> {
+    fn reserve(&self, pool: Pool, size: u64) -> Result<BufferRange> {
         let needed = size.max(1).next_multiple_of(self.alignment);
-        let UploadPool { chunks, submissions } = &mut *self.pools[usize::from(cached)].lock();
+        let UploadPool { chunks, submissions } = &mut *self.pools[pool as usize].lock();
         let has_room = |chunk: &Chunk| chunk.filled + needed <= chunk.buffer.vulkano.size();
         if !chunks.last().is_some_and(has_room) {
             let chunk_size = chunk_size(size, self.max_allocation);
@@ -279,7 +305,7 @@ impl Memory {
             let idle = chunks.iter_mut().position(|c| fits(c.buffer.vulkano.size()) && c.is_idle());
             let buffer = match idle {
                 Some(index) => chunks.remove(index).buffer,
-                None => self.new_chunk(cached, chunk_size)?,
+                None => self.new_chunk(pool, chunk_size)?,
             };
             chunks.push(Chunk { buffer, filled: 0, last_used: 0 });
         }
@@ -292,8 +318,8 @@ impl Memory {
     }
 
     /// It is zeroed, since safe code can see the bytes that it is about to overwrite.
-    fn new_chunk(&self, cached: bool, size: u64) -> Result<Arc<BufferData>> {
-        let data = Arc::new(self.buffer(size, BufferUsage::all(), Residence::Upload { cached })?);
+    fn new_chunk(&self, pool: Pool, size: u64) -> Result<Arc<BufferData>> {
+        let data = Arc::new(self.buffer(size, BufferUsage::all(), Residence::Upload(pool))?);
         let whole = BufferRange { data, offset: 0, size };
         let start = whole.mapped()?;
         // SAFETY: The buffer is new, so nothing else uses its `size` mapped bytes.

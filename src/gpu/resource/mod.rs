@@ -7,6 +7,7 @@ mod image_builder;
 mod index_buffer;
 mod memory;
 mod sampler;
+mod subresources;
 mod transient_vec;
 
 pub use buffer::{Buffer, BufferUsage};
@@ -19,7 +20,8 @@ pub use transient_vec::TransientVec;
 
 pub(super) use binding_table::BindingTable;
 pub(super) use buffer::{BufferRange, Element};
-pub(super) use image::{ImageData, Subresources, ViewData};
+pub(super) use image::ViewData;
 pub(super) use index_buffer::IndexData;
-pub(super) use memory::{BufferData, Memory, Residence};
+pub(super) use memory::{BufferData, Memory, Pool, Residence};
 pub(super) use sampler::{SamplerCache, SamplerData};
+pub(super) use subresources::{ImageData, Subresources};

@@ -1,15 +1,17 @@
-//! Works out the pipeline barriers of one submission from what its steps use.
+//! Works out pipeline barriers from what steps use.
 //!
-//! Each submission ends with a full barrier that leaves every image in its resting layout, so
-//! the next one starts with nothing to remember.
+//! Each buffer and image carries its history from one submission to the next. Steps are encoded
+//! under the queue's lock, in the order in which they run, so that history is always the true one.
 
+use super::Presentation;
 use crate::gpu::command::{Target, Use};
-use crate::gpu::resource::{BufferRange, ImageData, Subresources};
-use ash::vk::{self, AccessFlags, ImageLayout, PipelineStageFlags as Stages};
+use crate::gpu::resource::{BufferData, BufferRange, ImageData, Residence, Subresources};
+use ash::vk::{AccessFlags, PipelineStageFlags as Stages};
 use foldhash::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
-use vulkano::VulkanObject;
+use vulkano::image::ImageLayout;
+use vulkano::image::view::ImageView;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) struct Scope {
@@ -17,7 +19,7 @@ pub(crate) struct Scope {
     pub access: AccessFlags,
 }
 
-const ALL_WRITES: Scope = Scope { stages: Stages::ALL_COMMANDS, access: AccessFlags::MEMORY_WRITE };
+const COPY: Scope = Scope { stages: Stages::TRANSFER, access: AccessFlags::TRANSFER_WRITE };
 
 impl Scope {
     fn add(&mut self, other: Self) {
@@ -44,9 +46,9 @@ pub(crate) struct Barrier {
     pub transitions: Vec<Transition>,
 }
 
-/// What has happened to a buffer, or to one level of one layer, in this submission.
+/// What has happened to a buffer, or to one level of one layer.
 #[derive(Clone, Copy, Default)]
-struct History {
+pub(crate) struct History {
     layout: ImageLayout,
     /// The last write or layout transition.
     write: Scope,
@@ -61,14 +63,9 @@ impl History {
         if used.writes() || moves {
             let stages = self.write.stages | self.reads.stages;
             if moves || !stages.is_empty() {
-                barrier.before.add(match (stages.is_empty(), self.layout) {
-                    (false, _) => Scope { stages, access: self.write.access },
-                    // Its own stages chain it to the wait for a swapchain image.
-                    (true, ImageLayout::UNDEFINED) => Scope { access: AccessFlags::empty(), ..now },
-                    // A chain to the last submission's closing barrier would do, but the
-                    // validation layer can lose that chain between submissions.
-                    (true, _) => ALL_WRITES,
-                });
+                // A new image's own stages chain it to the wait for a swapchain image.
+                let stages = if stages.is_empty() { now.stages } else { stages };
+                barrier.before.add(Scope { stages, access: self.write.access });
                 barrier.after.add(now);
             }
             let reads = if used.writes() { Scope::default() } else { now };
@@ -83,35 +80,34 @@ impl History {
     }
 }
 
-/// A swapchain image that takes the place of one of ours.
-#[derive(Clone)]
-pub(super) struct StandIn {
-    pub original: Arc<ImageData>,
-    pub image: vk::Image,
-    pub view: vk::ImageView,
+/// A swapchain image that takes the place of one of ours, which has one level and one layer.
+struct StandIn {
+    original: Subresources,
+    view: Arc<ImageView>,
+    history: [History; 1],
 }
 
+/// The histories that one submission changes.
 #[derive(Default)]
 pub(super) struct Tracker {
-    pub stand_in: Option<StandIn>,
-    /// Each with the span of the copies into it that need no barrier between them.
-    buffers: HashMap<vk::Buffer, (History, Range<u64>)>,
-    /// Layer by layer within level by level.
-    images: Vec<(Arc<ImageData>, Vec<History>)>,
-    image_places: HashMap<vk::Image, usize>,
+    /// Whether a copy writes something that the CPU will read.
+    pub host_reads: bool,
+    stand_in: Option<StandIn>,
+    /// By address. Each has the span of the copies into it that need no barrier between them.
+    buffers: HashMap<usize, (Arc<BufferData>, History, Range<u64>)>,
+    /// By address. Layer by layer within level by level.
+    images: HashMap<usize, (Arc<ImageData>, Vec<History>)>,
 }
 
 impl Tracker {
-    pub fn stand_in_for(&self, image: &Arc<ImageData>) -> Option<&StandIn> {
-        self.stand_in.as_ref().filter(|stand_in| Arc::ptr_eq(&stand_in.original, image))
+    /// From here on, uses of the presentation's source mean its swapchain image.
+    pub fn stand_in(&mut self, Presentation { source, view, .. }: &Presentation) {
+        let (original, view) = (source.clone(), view.clone());
+        self.stand_in = Some(StandIn { original, view, history: Default::default() });
     }
 
-    pub fn knows(&self, image: &ImageData) -> bool {
-        self.image_places.contains_key(&image.vulkano.handle())
-    }
-
-    pub fn mark_undefined(&mut self, image: &Arc<ImageData>) {
-        self.histories(image).fill(History::default());
+    pub fn stand_in_for(&self, image: &Arc<ImageData>) -> Option<&Arc<ImageView>> {
+        self.stand_in.as_ref().filter(|s| Arc::ptr_eq(&s.original.image, image)).map(|s| &s.view)
     }
 
     /// The barrier that must come before a step with these uses.
@@ -129,41 +125,51 @@ impl Tracker {
         barrier
     }
 
-    /// The barrier that ends the submission.
+    /// What the CPU and the display need at the end of the submission, if anything.
     pub fn closing(&self) -> Barrier {
-        let after = AccessFlags::MEMORY_READ | AccessFlags::MEMORY_WRITE | AccessFlags::HOST_READ;
-        let mut barrier = Barrier {
-            before: ALL_WRITES,
-            after: Scope { stages: Stages::ALL_COMMANDS | Stages::HOST, access: after },
-            transitions: Vec::new(),
-        };
-        for (image, histories) in &self.images {
-            let is_presented = self.stand_in_for(image).is_some();
-            let to =
-                if is_presented { ImageLayout::PRESENT_SRC_KHR } else { image.resting_layout() };
-            let layers = image.vulkano.array_layers();
-            for (history, index) in histories.iter().zip(0..) {
-                barrier.transition(image, index / layers, index % layers, history.layout, to);
-            }
+        let mut barrier = Barrier::default();
+        if self.host_reads {
+            barrier.before.add(COPY);
+            barrier.after.add(Scope { stages: Stages::HOST, access: AccessFlags::HOST_READ });
+        }
+        if let Some(StandIn { original, history: [history], .. }) = &self.stand_in {
+            barrier.before.add(history.write);
+            barrier.after.stages |= Stages::BOTTOM_OF_PIPE;
+            barrier.transition(&original.image, 0, 0, history.layout, ImageLayout::PresentSrc);
         }
         barrier
     }
 
+    /// Call it once the commands have been submitted.
+    pub fn commit(self) {
+        for (buffer, history, _) in self.buffers.into_values() {
+            *buffer.history.lock() = history;
+        }
+        for (image, histories) in self.images.into_values() {
+            *image.histories.lock() = histories;
+        }
+    }
+
+    fn buffer(&mut self, data: &Arc<BufferData>) -> &mut (Arc<BufferData>, History, Range<u64>) {
+        let known = self.buffers.entry(Arc::as_ptr(data).addr());
+        known.or_insert_with(|| (data.clone(), *data.history.lock(), 0..u64::MAX))
+    }
+
     fn use_buffer(&mut self, used: &Use, range: &BufferRange, barrier: &mut Barrier) {
-        let (history, copied) = self.buffers.entry(range.handle()).or_default();
+        self.host_reads |= range.data.residence == Residence::Readback;
+        let (_, history, copied) = self.buffer(&range.data);
         let (start, end) = (range.offset, range.offset + range.size);
-        let copy = Scope { stages: Stages::TRANSFER, access: AccessFlags::TRANSFER_WRITE };
         // Loading many meshes into one buffer would otherwise put a barrier before each.
-        if used.access == copy.access
-            && (history.write, history.reads) == (copy, Scope::default())
+        if used.access == COPY.access
+            && (history.write, history.reads) == (COPY, Scope::default())
             && (end <= copied.start || copied.end <= start)
         {
             *copied = copied.start.min(start)..copied.end.max(end);
             return;
         }
-        history.note(used, ImageLayout::UNDEFINED, barrier);
+        history.note(used, ImageLayout::Undefined, barrier);
         // A copy within one buffer also reads it, somewhere else.
-        *copied = if used.access == copy.access { start..end } else { 0..u64::MAX };
+        *copied = if used.access == COPY.access { start..end } else { 0..u64::MAX };
     }
 
     fn use_image(
@@ -185,15 +191,13 @@ impl Tracker {
     }
 
     fn histories(&mut self, image: &Arc<ImageData>) -> &mut [History] {
-        let place = *self.image_places.entry(image.vulkano.handle()).or_insert(self.images.len());
-        if place == self.images.len() {
-            let is_acquired = self.stand_in_for(image).is_some();
-            let layout = if is_acquired { ImageLayout::UNDEFINED } else { image.resting_layout() };
-            let count = image.vulkano.mip_levels() * image.vulkano.array_layers();
-            let histories = vec![History { layout, ..Default::default() }; count as usize];
-            self.images.push((image.clone(), histories));
+        match &mut self.stand_in {
+            Some(stand_in) if Arc::ptr_eq(&stand_in.original.image, image) => &mut stand_in.history,
+            _ => {
+                let known = self.images.entry(Arc::as_ptr(image).addr());
+                &mut known.or_insert_with(|| (image.clone(), image.histories.lock().clone())).1
+            }
         }
-        &mut self.images[place].1
     }
 }
 
@@ -210,6 +214,15 @@ fn with_neighbours(write: &Use, range: &BufferRange, uses: &[Use]) -> Use {
 }
 
 impl Barrier {
+    /// Nothing is known here of the host's own work on the queue.
+    pub(super) fn before_foreign_copy() -> Self {
+        Self {
+            before: Scope { stages: Stages::ALL_COMMANDS, access: AccessFlags::MEMORY_WRITE },
+            after: Scope { access: AccessFlags::TRANSFER_READ | COPY.access, ..COPY },
+            transitions: Vec::new(),
+        }
+    }
+
     pub fn is_needed(&self) -> bool {
         !self.after.stages.is_empty()
     }
@@ -228,6 +241,7 @@ impl Barrier {
         }
         let part = Subresources {
             image: image.clone(),
+            format: image.format,
             levels: level..level + 1,
             layers: layer..layer + 1,
         };

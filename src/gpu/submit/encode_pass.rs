@@ -2,107 +2,101 @@
 
 use super::Pools;
 use super::barriers::Tracker;
+use super::encode_state::{bind_set, labelled, push_constants};
 use super::queue::Recorder;
 use crate::Result;
 use crate::gpu::DrawIndexedIndirectCommand;
 use crate::gpu::command::{Attached, Command, DrawList, Load, Pass, SubpassShape, Window};
 use crate::gpu::failure::OrCannot;
 use crate::gpu::pipeline::Interface;
-use ash::vk;
-use vulkano::VulkanObject;
-use vulkano::format::NumericType;
+use std::sync::Arc;
+use vulkano::buffer::IndexBuffer;
+use vulkano::command_buffer::{
+    CommandBuffer, CommandBufferUsage, RecordingCommandBuffer, RenderPassBeginInfo,
+    SubpassBeginInfo, SubpassContents,
+};
+use vulkano::format::{ClearColorValue, ClearValue};
+use vulkano::pipeline::PipelineBindPoint;
+use vulkano::pipeline::graphics::viewport::{Scissor, Viewport};
+use vulkano::render_pass::{Framebuffer, FramebufferCreateInfo};
 
 /// # Safety
 ///
-/// `buffer` is a primary one that is being recorded, outside any render pass, and the barrier for
-/// the pass has just been recorded.
+/// `buffer` is a primary one, outside any render pass, and the barrier for the pass has just been
+/// recorded.
 pub(super) unsafe fn encode_pass(
     recorder: &mut Recorder,
-    buffer: vk::CommandBuffer,
+    buffer: &mut RecordingCommandBuffer,
     pass: &Pass,
     tracker: &Tracker,
 ) -> Result<()> {
-    let raw = recorder.pools.raw.clone();
-    let device = &raw.ash;
-    let [width, height] = pass.extent;
-    let views = Vec::from_iter(pass.attachments.iter().map(|Attached { view, .. }| {
-        tracker.stand_in_for(&view.part.image).map_or(view.attachment_view.handle(), |s| s.view)
+    let attachments = Vec::from_iter(pass.attachments.iter().map(|Attached { view, .. }| {
+        tracker.stand_in_for(&view.part.image).unwrap_or(&view.attachment_view).clone()
     }));
-    let info =
-        vk::FramebufferCreateInfo { width, height, layers: pass.layers, ..Default::default() }
-            .render_pass(pass.vulkano.handle())
-            .attachments(&views);
-    // SAFETY: The render pass was made from these views' formats and samples. They have one size
-    // within the limits, one level each, and the usages for their roles.
-    let framebuffer = unsafe { device.create_framebuffer(&info, None) };
-    let framebuffer = framebuffer.or_cannot("create a framebuffer")?;
-    recorder.framebuffers.push(framebuffer);
-
-    let clear_values = Vec::from_iter(pass.attachments.iter().map(clear_value));
-    let begin = vk::RenderPassBeginInfo::default()
-        .render_pass(pass.vulkano.handle())
-        .framebuffer(framebuffer)
-        .render_area(vk::Extent2D { width, height }.into())
-        .clear_values(&clear_values);
-    let mut window = Window::whole(pass.extent);
+    let Pass { extent, layers, .. } = *pass;
+    let info = FramebufferCreateInfo { attachments, extent, layers, ..Default::default() };
+    let framebuffer =
+        Framebuffer::new(pass.vulkano.clone(), info).or_cannot("create a framebuffer")?;
+    recorder.framebuffers.push(framebuffer.clone());
+    let begin = RenderPassBeginInfo {
+        clear_values: pass.attachments.iter().map(clear_value).collect(),
+        ..RenderPassBeginInfo::framebuffer(framebuffer)
+    };
+    let mut window = Window::whole(extent);
     // SAFETY: There is one list for each subpass, checked for that subpass. One with bundles
     // holds nothing but secondary command buffers, as Vulkan demands.
     unsafe {
         for (index, list) in pass.lists.iter().enumerate() {
             let contents = match list.has_bundles {
-                true => vk::SubpassContents::SECONDARY_COMMAND_BUFFERS,
-                false => vk::SubpassContents::INLINE,
+                true => SubpassContents::SecondaryCommandBuffers,
+                false => SubpassContents::Inline,
             };
+            let inside = SubpassBeginInfo { contents, ..Default::default() };
             match index {
-                0 => device.cmd_begin_render_pass(buffer, &begin, contents),
-                _ => device.cmd_next_subpass(buffer, contents),
-            }
+                0 => buffer.begin_render_pass_unchecked(&begin, &inside),
+                _ => buffer.next_subpass_unchecked(&Default::default(), &inside),
+            };
             let subpass = &SubpassShape { pass: pass.shape.clone(), index };
-            let pools = &mut recorder.pools;
-            let mut writer = Writer { pools, list, subpass, extent: pass.extent, window };
+            let mut writer = Writer { pools: &recorder.pools, list, subpass, extent, window };
             if list.has_bundles {
-                device.cmd_execute_commands(buffer, &writer.secondaries()?);
+                writer.execute(buffer, &mut recorder.secondaries)?;
             } else {
                 writer.write(buffer, &list.commands)?;
             }
             window = writer.window;
         }
-        device.cmd_end_render_pass(buffer);
+        buffer.end_render_pass_unchecked(&Default::default());
     }
     Ok(())
 }
 
 /// A secondary command buffer that any number of frames may replay at once.
 pub(crate) fn encode_bundle(
-    pools: &mut Pools,
+    pools: &Arc<Pools>,
     label: &str,
     list: &DrawList,
     subpass: &SubpassShape,
     extent: [u32; 2],
     window: Window,
-) -> Result<vk::CommandBuffer> {
+) -> Result<CommandBuffer> {
     let mut writer = Writer { pools, list, subpass, extent, window };
-    writer.secondary(Some(label), &list.commands, vk::CommandBufferUsageFlags::SIMULTANEOUS_USE)
+    writer.secondary(Some(label), &list.commands, CommandBufferUsage::SimultaneousUse)
 }
 
-fn clear_value(attached: &Attached) -> vk::ClearValue {
-    match attached.load {
-        Load::Color(rgba) => vk::ClearValue {
-            color: match attached.view.part.image.format.numeric_type() {
-                NumericType::Float => vk::ClearColorValue { float32: rgba },
-                NumericType::Int => vk::ClearColorValue { int32: rgba.map(|value| value as i32) },
-                NumericType::Uint => vk::ClearColorValue { uint32: rgba.map(|value| value as u32) },
-            },
+fn clear_value(attached: &Attached) -> Option<ClearValue> {
+    Some(match attached.load {
+        Load::Color(rgba) => match attached.view.part.format.clear_value(rgba) {
+            ClearColorValue::Float(value) => ClearValue::Float(value),
+            ClearColorValue::Int(value) => ClearValue::Int(value),
+            ClearColorValue::Uint(value) => ClearValue::Uint(value),
         },
-        Load::DepthStencil(depth, stencil) => vk::ClearValue {
-            depth_stencil: vk::ClearDepthStencilValue { depth, stencil: stencil.into() },
-        },
-        Load::Keep | Load::DontCare => vk::ClearValue::default(),
-    }
+        Load::DepthStencil(depth, stencil) => ClearValue::DepthStencil((depth, stencil.into())),
+        Load::Keep | Load::DontCare => return None,
+    })
 }
 
 struct Writer<'a> {
-    pools: &'a mut Pools,
+    pools: &'a Arc<Pools>,
     list: &'a DrawList,
     subpass: &'a SubpassShape,
     extent: [u32; 2],
@@ -110,43 +104,52 @@ struct Writer<'a> {
 }
 
 impl Writer<'_> {
-    /// The list's bundles, with each run of commands between them as a buffer of its own.
-    fn secondaries(&mut self) -> Result<Vec<vk::CommandBuffer>> {
+    /// Executes the list's bundles. Each run of commands between them becomes a buffer of its
+    /// own, which goes to `kept`.
+    ///
+    /// # Safety
+    ///
+    /// `buffer` is inside the subpass, which takes secondary command buffers.
+    unsafe fn execute(
+        &mut self,
+        buffer: &mut RecordingCommandBuffer,
+        kept: &mut Vec<CommandBuffer>,
+    ) -> Result<()> {
         let is_inline = |command: &Command| !matches!(command, Command::Execute(_));
-        let runs = self.list.commands.chunk_by(|a, b| is_inline(a) && is_inline(b));
-        Result::from_iter(runs.map(|run| match run {
-            [Command::Execute(bundle)] => Ok(bundle.handle),
-            _ => self.secondary(None, run, vk::CommandBufferUsageFlags::ONE_TIME_SUBMIT),
-        }))
+        for run in self.list.commands.chunk_by(|a, b| is_inline(a) && is_inline(b)) {
+            let secondary = match run {
+                [Command::Execute(bundle)] => &bundle.vulkano,
+                _ => kept.push_mut(self.secondary(None, run, CommandBufferUsage::OneTimeSubmit)?),
+            };
+            // SAFETY: It was encoded for this subpass, and the list or `kept` keeps it.
+            unsafe { buffer.execute_commands_unchecked(&[secondary]) };
+        }
+        Ok(())
     }
 
     fn secondary(
         &mut self,
         label: Option<&str>,
         commands: &[Command],
-        flags: vk::CommandBufferUsageFlags,
-    ) -> Result<vk::CommandBuffer> {
-        let inside = vk::CommandBufferInheritanceInfo::default()
-            .render_pass(self.subpass.pass.compatible.handle())
-            .subpass(self.subpass.index as u32);
-        let buffer = self.pools.begin(Some(&inside), flags)?;
+        usage: CommandBufferUsage,
+    ) -> Result<CommandBuffer> {
+        let mut buffer = self.pools.begin(Some(self.subpass), usage)?;
         // SAFETY: The buffer has just been begun inside the subpass, and the label is closed.
         unsafe {
-            label.inspect(|_| self.pools.label(buffer, label));
-            self.write(buffer, commands)?;
-            label.inspect(|_| self.pools.label(buffer, None));
-            self.pools.end(buffer)?;
+            labelled(&mut buffer, label, |buffer| self.write(buffer, commands))?;
+            buffer.end().or_cannot("end a command buffer")
         }
-        Ok(buffer)
     }
 
     /// # Safety
     ///
-    /// `buffer` is being recorded inside the subpass. `commands` is a run of the list that starts
-    /// at its beginning or after a bundle.
-    unsafe fn write(&mut self, buffer: vk::CommandBuffer, commands: &[Command]) -> Result<()> {
-        let raw = self.pools.raw.clone();
-        let (device, point) = (&raw.ash, vk::PipelineBindPoint::GRAPHICS);
+    /// `buffer` is inside the subpass. `commands` is a run of the list that starts at its
+    /// beginning or after a bundle.
+    unsafe fn write(
+        &mut self,
+        buffer: &mut RecordingCommandBuffer,
+        commands: &[Command],
+    ) -> Result<()> {
         let mut bound: Option<&Interface> = None;
         // SAFETY: `DrawCommands` put each draw after the pipeline and all the state that it needs,
         // checked against each other, and does so afresh after each bundle. `variant` makes the
@@ -156,34 +159,25 @@ impl Writer<'_> {
             for command in commands {
                 match (command, bound) {
                     (Command::Pipeline(pipeline), _) => {
-                        device.cmd_bind_pipeline(
-                            buffer,
-                            point,
-                            pipeline.variant(self.subpass)?.handle(),
-                        );
+                        buffer.bind_pipeline_graphics_unchecked(&*pipeline.variant(self.subpass)?);
                         bound = Some(&pipeline.interface);
                     }
                     (Command::Set(set), Some(interface)) => {
-                        self.pools.bind_set(buffer, point, &interface.layout, set)?;
+                        bind_set(buffer, self.pools, PipelineBindPoint::Graphics, interface, set)?;
                     }
                     (&Command::Push(start), Some(interface)) => {
-                        let bytes =
-                            &self.list.push_constants[start..][..interface.push_size as usize];
-                        let layout = interface.layout.handle();
-                        device.cmd_push_constants(buffer, layout, interface.push_stages, 0, bytes);
+                        let bytes = &self.list.push_constants[start..];
+                        push_constants(buffer, interface, &bytes[..interface.push_size as usize]);
                     }
                     (Command::VertexBuffer(slot, range), _) => {
-                        // An empty slice may start at the buffer's end, which Vulkan forbids.
-                        let offset = if range.size == 0 { 0 } else { range.offset };
-                        device.cmd_bind_vertex_buffers(buffer, *slot, &[range.handle()], &[offset]);
+                        buffer.bind_vertex_buffers_unchecked(*slot, &[range.subbuffer()]);
                     }
                     (Command::IndexBuffer(indices), _) => {
-                        let kind = if indices.wide {
-                            vk::IndexType::UINT32
-                        } else {
-                            vk::IndexType::UINT16
-                        };
-                        device.cmd_bind_index_buffer(buffer, indices.range.handle(), 0, kind);
+                        let bytes = indices.range.subbuffer();
+                        buffer.bind_index_buffer_unchecked(&match indices.wide {
+                            true => IndexBuffer::U32(bytes.reinterpret_unchecked()),
+                            false => IndexBuffer::U16(bytes.reinterpret_unchecked()),
+                        });
                     }
                     (&Command::Viewport(viewport), _) => {
                         self.window.viewport = viewport;
@@ -199,20 +193,21 @@ impl Writer<'_> {
                     }
                     (Command::Draw { vertices, instances }, _) => {
                         let (count, copies) = (vertices.len() as u32, instances.len() as u32);
-                        device.cmd_draw(buffer, count, copies, vertices.start, instances.start);
+                        buffer.draw_unchecked(count, copies, vertices.start, instances.start);
                     }
-                    (Command::DrawIndexed(draw), _) => device.cmd_draw_indexed(
-                        buffer,
-                        draw.index_count,
-                        draw.instance_count,
-                        draw.first_index,
-                        draw.vertex_offset,
-                        draw.first_instance,
-                    ),
+                    (Command::DrawIndexed(draw), _) => {
+                        buffer.draw_indexed_unchecked(
+                            draw.index_count,
+                            draw.instance_count,
+                            draw.first_index,
+                            draw.vertex_offset,
+                            draw.first_instance,
+                        );
+                    }
                     (Command::DrawIndirect { arguments, count }, _) => {
                         let stride = size_of::<DrawIndexedIndirectCommand>() as u32;
-                        let (handle, offset) = (arguments.handle(), arguments.offset);
-                        device.cmd_draw_indexed_indirect(buffer, handle, offset, *count, stride);
+                        let arguments = arguments.subbuffer().reinterpret_unchecked();
+                        buffer.draw_indexed_indirect_unchecked(&arguments, *count, stride);
                     }
                     (Command::Set(_) | Command::Push(_) | Command::Execute(_), _) => {
                         unreachable!("a run starts with its pipeline, and holds no bundle")
@@ -223,22 +218,15 @@ impl Writer<'_> {
         Ok(())
     }
 
-    /// # Safety
-    ///
-    /// `buffer` is being recorded.
-    unsafe fn set_window(&self, buffer: vk::CommandBuffer) {
-        let [x, y, width, height] = self.window.viewport;
-        let [min_depth, max_depth] = self.window.depth_range;
-        let viewport = vk::Viewport { x, y, width, height, min_depth, max_depth };
-        let [x, y, width, height] = self.window.scissor;
-        let (x, y) = (x.min(self.extent[0]), y.min(self.extent[1]));
-        let (width, height) = (width.min(self.extent[0] - x), height.min(self.extent[1] - y));
-        let offset = vk::Offset2D { x: x as i32, y: y as i32 };
-        let scissor = vk::Rect2D { offset, extent: vk::Extent2D { width, height } };
+    fn set_window(&self, buffer: &mut RecordingCommandBuffer) {
+        let Window { viewport: [x, y, width, height], depth_range: [near, far], .. } = self.window;
+        let viewport =
+            Viewport { offset: [x, y], extent: [width, height], depth_range: near..=far };
+        let [x, y, width, height] = Window::cut(self.window.scissor, self.extent);
+        let scissor = Scissor { offset: [x, y], extent: [width, height] };
         // SAFETY: The viewport was checked when it was set, and the scissor is inside the pass.
         unsafe {
-            self.pools.raw.ash.cmd_set_viewport(buffer, 0, &[viewport]);
-            self.pools.raw.ash.cmd_set_scissor(buffer, 0, &[scissor]);
-        }
+            buffer.set_viewport_unchecked(0, &[viewport]).set_scissor_unchecked(0, &[scissor])
+        };
     }
 }

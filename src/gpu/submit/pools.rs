@@ -1,235 +1,172 @@
 //! The command buffers and descriptor sets of one recording, which are all freed together.
+//!
+//! vulkano's standard allocators keep pools for each thread and each layout until the device goes.
+//! These belong to one recording, so a bundle gives its memory back, and a frame resets it at once.
 
 use crate::Result;
-use crate::gpu::command::{Bound, DescriptorSet};
-use crate::gpu::device::RawDevice;
+use crate::gpu::command::SubpassShape;
 use crate::gpu::failure::OrCannot;
-use ash::vk;
-use smallvec::SmallVec;
-use std::ffi::CString;
+use parking_lot::Mutex;
 use std::sync::Arc;
-use vulkano::VulkanObject;
-use vulkano::descriptor_set::layout::DescriptorType as Kind;
-use vulkano::pipeline::PipelineLayout;
+use vulkano::command_buffer::allocator::{self, CommandBufferAlloc, CommandBufferAllocator};
+use vulkano::command_buffer::pool::{
+    CommandBufferAllocateInfo, CommandPool, CommandPoolCreateInfo,
+};
+use vulkano::command_buffer::{
+    CommandBufferBeginInfo, CommandBufferInheritanceInfo, CommandBufferLevel, CommandBufferUsage,
+    RecordingCommandBuffer,
+};
+use vulkano::descriptor_set::allocator::{
+    AllocationHandle, DescriptorSetAlloc, DescriptorSetAllocator,
+};
+use vulkano::descriptor_set::layout::{DescriptorSetLayout, DescriptorType as Kind};
+use vulkano::descriptor_set::pool::{
+    DescriptorPool, DescriptorPoolCreateInfo, DescriptorSetAllocateInfo,
+};
+use vulkano::device::{Device, DeviceOwned, Queue};
+use vulkano::{Validated, VulkanError};
 
 const FIRST_POOL_SIZE: u32 = 64;
 
-struct DescriptorPool {
-    handle: vk::DescriptorPool,
-    /// It has room for this many sets, and this many descriptors of each type.
-    size: u32,
-    taken: u32,
-}
-
-/// Its owner resets or drops it only when the GPU has finished with its commands.
+/// One thread at a time records with it, and each buffer is ended or dropped on that thread.
 pub(crate) struct Pools {
-    pub(in crate::gpu) raw: Arc<RawDevice>,
-    commands: vk::CommandPool,
-    /// Primary and secondary, each with how many of them are in use.
-    buffers: [(Vec<vk::CommandBuffer>, usize); 2],
-    descriptors: Vec<DescriptorPool>,
+    device: Arc<Device>,
+    queue_family: u32,
+    state: Mutex<State>,
 }
 
+struct State {
+    commands: Arc<CommandPool>,
+    /// Given back, but not yet reset.
+    returned: Vec<CommandBufferAlloc>,
+    ready: Vec<CommandBufferAlloc>,
+    /// Each with how much of it is taken. It has room for `max_sets` descriptors of each type.
+    descriptors: Vec<(Arc<DescriptorPool>, u32)>,
+}
+
+// SAFETY: Vulkan lets a pool change threads as long as one uses it at a time. The mutex sees to
+// that for the calls here, and the owner of the `Pools` for recording.
+unsafe impl Send for State {}
+
+#[expect(clippy::arc_with_non_send_sync, reason = "vulkano's allocations hold their pool so")]
 impl Pools {
-    pub(in crate::gpu) fn new(raw: &Arc<RawDevice>) -> Result<Self> {
-        let info = vk::CommandPoolCreateInfo::default().queue_family_index(raw.queue_family);
-        // SAFETY: The device has a queue of that family.
-        let commands = unsafe { raw.ash.create_command_pool(&info, None) };
-        let commands = commands.or_cannot("create a command pool")?;
-        Ok(Self {
-            raw: raw.clone(),
-            commands,
-            buffers: Default::default(),
-            descriptors: Vec::new(),
-        })
+    pub fn new(queue: &Queue) -> Result<Arc<Self>> {
+        let (device, queue_family) = (queue.device().clone(), queue.queue_family_index());
+        let info = CommandPoolCreateInfo { queue_family_index: queue_family, ..Default::default() };
+        let commands = CommandPool::new(device.clone(), info).or_cannot("create a command pool")?;
+        let commands = Arc::new(commands);
+        let state = State { commands, returned: vec![], ready: vec![], descriptors: vec![] };
+        Ok(Arc::new(Self { device, queue_family, state: Mutex::new(state) }))
     }
 
-    pub(super) fn reset(&mut self) -> Result<()> {
-        let device = &self.raw.ash;
-        // SAFETY: `&mut self` gives sole access to the pools, and the GPU is done with them.
+    /// # Safety
+    ///
+    /// The GPU is done with the commands, and they have been dropped.
+    pub(super) unsafe fn reset(&self) -> Result<()> {
+        let State { commands, returned, ready, descriptors } = &mut *self.state.lock();
+        // SAFETY: As the caller promises.
         unsafe {
-            (device.reset_command_pool(self.commands, Default::default()))
-                .or_cannot("reset a command pool")?;
-            for pool in self.descriptors.iter_mut().filter(|pool| pool.taken > 0) {
-                (device.reset_descriptor_pool(pool.handle, Default::default()))
-                    .or_cannot("reset a descriptor pool")?;
-                pool.taken = 0;
+            commands.reset_unchecked(Default::default()).or_cannot("reset a command pool")?;
+            for (pool, taken) in descriptors.iter_mut().filter(|pool| pool.1 > 0) {
+                pool.reset().or_cannot("reset a descriptor pool")?;
+                *taken = 0;
             }
         }
-        self.buffers.iter_mut().for_each(|(_, in_use)| *in_use = 0);
+        ready.append(returned);
         Ok(())
     }
 
     /// Begins a primary command buffer, or with `inside` a secondary one for that subpass.
     pub(super) fn begin(
-        &mut self,
-        inside: Option<&vk::CommandBufferInheritanceInfo<'_>>,
-        mut flags: vk::CommandBufferUsageFlags,
-    ) -> Result<vk::CommandBuffer> {
-        let mut info = vk::CommandBufferBeginInfo::default();
-        let mut level = vk::CommandBufferLevel::PRIMARY;
-        if let Some(inside) = inside {
-            info = info.inheritance_info(inside);
-            flags |= vk::CommandBufferUsageFlags::RENDER_PASS_CONTINUE;
-            level = vk::CommandBufferLevel::SECONDARY;
-        }
-        let (buffers, in_use) = &mut self.buffers[usize::from(inside.is_some())];
-        if *in_use == buffers.len() {
-            let info = vk::CommandBufferAllocateInfo::default().command_pool(self.commands);
-            // SAFETY: `&mut self` gives sole access to the pool.
-            let new = unsafe {
-                self.raw.ash.allocate_command_buffers(&info.level(level).command_buffer_count(1))
-            };
-            buffers.extend(new.or_cannot("allocate a command buffer")?);
-        }
-        let buffer = buffers[*in_use];
-        *in_use += 1;
-        // SAFETY: The buffer is new, or its pool has been reset since it was last begun.
-        unsafe { self.raw.ash.begin_command_buffer(buffer, &info.flags(flags)) }
-            .or_cannot("begin a command buffer")?;
-        Ok(buffer)
+        self: &Arc<Self>,
+        inside: Option<&SubpassShape>,
+        usage: CommandBufferUsage,
+    ) -> Result<RecordingCommandBuffer> {
+        let inheritance_info = inside.map(SubpassShape::vulkano).transpose()?.map(|subpass| {
+            CommandBufferInheritanceInfo { render_pass: Some(subpass.into()), ..Default::default() }
+        });
+        let level = match inside {
+            Some(_) => CommandBufferLevel::Secondary,
+            None => CommandBufferLevel::Primary,
+        };
+        let info = CommandBufferBeginInfo { usage, inheritance_info, ..Default::default() };
+        RecordingCommandBuffer::new(self.clone(), self.queue_family, level, info)
+            .or_cannot("begin a command buffer")
     }
 
-    /// # Safety
-    ///
-    /// `buffer` came from `begin`, has not been ended, and has no open pass or label.
-    pub(super) unsafe fn end(&mut self, buffer: vk::CommandBuffer) -> Result<()> {
-        // SAFETY: As the caller promises.
-        unsafe { self.raw.ash.end_command_buffer(buffer) }.or_cannot("end a command buffer")
-    }
-
-    /// Opens a debug label, or with `None` closes the last.
-    ///
-    /// # Safety
-    ///
-    /// `buffer` is being recorded, and its labels are closed as they were opened.
-    pub(super) unsafe fn label(&self, buffer: vk::CommandBuffer, label: Option<&str>) {
-        let instance = self.raw.vulkano.instance();
-        if !instance.enabled_extensions().ext_debug_utils {
-            return;
-        }
-        let functions = &self.raw.vulkano.fns().ext_debug_utils;
-        let name = label.map(|label| CString::new(label.replace('\0', " ")).unwrap_or_default());
-        // SAFETY: The extension is enabled, and the caller promises the rest.
-        unsafe {
-            match &name {
-                Some(name) => (functions.cmd_begin_debug_utils_label_ext)(
-                    buffer,
-                    &vk::DebugUtilsLabelEXT::default().label_name(name),
-                ),
-                None => (functions.cmd_end_debug_utils_label_ext)(buffer),
-            }
-        }
-    }
-
-    /// Writes `set` into a new `VkDescriptorSet`, and binds that.
-    ///
-    /// # Safety
-    ///
-    /// `buffer` is being recorded, and `set` was checked against `layout`'s pipeline.
-    pub(super) unsafe fn bind_set(
-        &mut self,
-        buffer: vk::CommandBuffer,
-        point: vk::PipelineBindPoint,
-        layout: &PipelineLayout,
-        set: &DescriptorSet,
-    ) -> Result<()> {
-        let pool = self.pool_with_room(set.descriptors.len() as u32)?;
-        let set_layout = [layout.set_layouts()[set.index as usize].handle()];
-        let info =
-            vk::DescriptorSetAllocateInfo::default().descriptor_pool(pool).set_layouts(&set_layout);
-        let device = &self.raw.ash;
-        let mut handle = vk::DescriptorSet::null();
-        // SAFETY: The pool is ours alone and has room, and `handle` takes the one set.
-        unsafe { (device.fp_v1_0().allocate_descriptor_sets)(device.handle(), &info, &mut handle) }
-            .result()
-            .or_cannot("allocate a descriptor set")?;
-
-        let infos: SmallVec<[_; 16]> =
-            set.descriptors.iter().map(|d| infos(d.kind, &d.bound)).collect();
-        let writes =
-            set.descriptors.iter().zip(&infos).map(|(descriptor, (of_buffer, of_image))| {
-                let write = vk::WriteDescriptorSet::default()
-                    .dst_set(handle)
-                    .dst_binding(descriptor.binding)
-                    .dst_array_element(descriptor.element)
-                    .descriptor_type(descriptor.kind.into());
-                match descriptor.bound {
-                    Bound::Buffer(..) => write.buffer_info(std::slice::from_ref(of_buffer)),
-                    _ => write.image_info(std::slice::from_ref(of_image)),
-                }
-            });
-        let writes: SmallVec<[_; 16]> = writes.collect();
-        // SAFETY: The set is new, and each write suits its binding, as the caller promises.
-        unsafe {
-            device.update_descriptor_sets(&writes, &[]);
-            device.cmd_bind_descriptor_sets(
-                buffer,
-                point,
-                layout.handle(),
-                set.index,
-                &[handle],
-                &[],
-            );
-        }
-        Ok(())
-    }
-
-    fn pool_with_room(&mut self, descriptors: u32) -> Result<vk::DescriptorPool> {
-        if let Some(pool) = self.descriptors.iter_mut().find(|p| p.taken + descriptors <= p.size) {
-            pool.taken += descriptors;
-            return Ok(pool.handle);
-        }
-        let size =
-            self.descriptors.last().map_or(FIRST_POOL_SIZE, |last| 2 * last.size).max(descriptors);
-        use vk::DescriptorType as Type;
-        let sizes = [
-            Type::UNIFORM_BUFFER,
-            Type::STORAGE_BUFFER,
-            Type::COMBINED_IMAGE_SAMPLER,
-            Type::SAMPLED_IMAGE,
-            Type::STORAGE_IMAGE,
-            Type::SAMPLER,
-            Type::INPUT_ATTACHMENT,
-        ]
-        .map(|ty| vk::DescriptorPoolSize { ty, descriptor_count: size });
-        let info = vk::DescriptorPoolCreateInfo::default().max_sets(size).pool_sizes(&sizes);
-        // SAFETY: Every count is above 0.
-        let handle = unsafe { self.raw.ash.create_descriptor_pool(&info, None) };
-        let handle = handle.or_cannot("create a descriptor pool")?;
-        self.descriptors.push(DescriptorPool { handle, size, taken: descriptors });
-        Ok(handle)
+    fn descriptor_pool(&self, size: u32) -> Result<Arc<DescriptorPool>, Validated<VulkanError>> {
+        let kinds = [
+            Kind::UniformBuffer,
+            Kind::StorageBuffer,
+            Kind::UniformTexelBuffer,
+            Kind::StorageTexelBuffer,
+            Kind::CombinedImageSampler,
+            Kind::SampledImage,
+            Kind::StorageImage,
+            Kind::Sampler,
+            Kind::InputAttachment,
+        ];
+        let traces = self.device.enabled_extensions().khr_acceleration_structure;
+        let kinds = kinds.into_iter().chain(traces.then_some(Kind::AccelerationStructure));
+        let pool_sizes = kinds.map(|kind| (kind, size)).collect();
+        let info = DescriptorPoolCreateInfo { max_sets: size, pool_sizes, ..Default::default() };
+        DescriptorPool::new(self.device.clone(), info).map(Arc::new)
     }
 }
 
-fn infos(kind: Kind, bound: &Bound) -> (vk::DescriptorBufferInfo, vk::DescriptorImageInfo) {
-    let sampler = bound.sampler().map(|sampler| sampler.vulkano.handle()).unwrap_or_default();
-    let mut image = vk::DescriptorImageInfo { sampler, ..Default::default() };
-    let mut buffer = vk::DescriptorBufferInfo::default();
-    match bound {
-        Bound::Buffer(range, _) => {
-            buffer = buffer.buffer(range.handle()).offset(range.offset).range(range.size);
-        }
-        Bound::Image(view, _) => {
-            image.image_view = view.shader_view.handle();
-            image.image_layout = match kind {
-                Kind::InputAttachment => vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL,
-                _ => view.part.image.shader_layout(),
-            };
-        }
-        Bound::Sampler(_) => {}
+// SAFETY: It is the device that the pools are made on.
+unsafe impl DeviceOwned for Pools {
+    fn device(&self) -> &Arc<Device> {
+        &self.device
     }
-    (buffer, image)
 }
 
-impl Drop for Pools {
-    fn drop(&mut self) {
-        // SAFETY: The pools are ours, and the GPU is done with them.
-        unsafe {
-            self.raw.ash.destroy_command_pool(self.commands, None);
-            for pool in &self.descriptors {
-                self.raw.ash.destroy_descriptor_pool(pool.handle, None);
-            }
+// SAFETY: A buffer that is given out is new, or its pool has been reset since it came back. Only
+// `begin` asks, always for the pool's own queue family.
+unsafe impl CommandBufferAllocator for Pools {
+    fn allocate(
+        &self,
+        _queue_family: u32,
+        level: CommandBufferLevel,
+    ) -> Result<CommandBufferAlloc, Validated<VulkanError>> {
+        let State { commands, ready, .. } = &mut *self.state.lock();
+        if let Some(place) = ready.iter().rposition(|buffer| buffer.inner.level() == level) {
+            return Ok(ready.swap_remove(place));
         }
+        let info = CommandBufferAllocateInfo { level, ..Default::default() };
+        let inner = commands.allocate_command_buffers(info)?.next().ok_or(VulkanError::Unknown)?;
+        let handle = allocator::AllocationHandle::null();
+        Ok(CommandBufferAlloc { inner, pool: commands.clone(), handle })
     }
+
+    unsafe fn deallocate(&self, allocation: CommandBufferAlloc) {
+        self.state.lock().returned.push(allocation);
+    }
+}
+
+// SAFETY: Each set is new, and stays valid until the pools are reset or dropped.
+unsafe impl DescriptorSetAllocator for Pools {
+    fn allocate(
+        &self,
+        layout: &Arc<DescriptorSetLayout>,
+        _variable_count: u32,
+    ) -> Result<DescriptorSetAlloc, Validated<VulkanError>> {
+        let needed = layout.descriptor_counts().values().sum::<u32>().max(1);
+        let pools = &mut self.state.lock().descriptors;
+        let place = pools.iter().position(|(pool, taken)| taken + needed <= pool.max_sets());
+        let place = place.unwrap_or(pools.len());
+        if place == pools.len() {
+            let size = pools.last().map_or(FIRST_POOL_SIZE, |last| 2 * last.0.max_sets());
+            pools.push((self.descriptor_pool(size.max(needed))?, 0));
+        }
+        let (pool, taken) = &mut pools[place];
+        *taken += needed;
+        let info = DescriptorSetAllocateInfo::new(layout.clone());
+        // SAFETY: The pool has room, and the layout asks nothing special of it.
+        let inner = unsafe { pool.allocate_descriptor_sets_unchecked([info]) }?.next();
+        let inner = inner.ok_or(VulkanError::Unknown)?;
+        Ok(DescriptorSetAlloc { inner, pool: pool.clone(), handle: AllocationHandle::null() })
+    }
+
+    unsafe fn deallocate(&self, _freed_by_reset: DescriptorSetAlloc) {}
 }

@@ -4,10 +4,11 @@ use super::Pools;
 use super::encode::encode;
 use super::submission::Ticket;
 use super::timer::Timer;
+use super::waker::FenceWatcher;
 use crate::ErrorKind;
 use crate::Result;
 use crate::gpu::command::Step;
-use crate::gpu::device::{RawDevice, name_object};
+use crate::gpu::device::name_object;
 use crate::gpu::explain::Account;
 use crate::gpu::failure::{Failure, OrCannot, device_lost};
 use crate::gpu::resource::{BufferData, Subresources};
@@ -18,6 +19,10 @@ use std::mem;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use vulkano::VulkanObject;
+use vulkano::command_buffer::CommandBuffer;
+use vulkano::device::DeviceOwned;
+use vulkano::image::view::ImageView;
+use vulkano::render_pass::Framebuffer;
 use vulkano::sync::fence::Fence;
 
 /// Uploads are sent early past these, so that a long load needs little staging memory.
@@ -40,8 +45,7 @@ pub(crate) enum Route {
 pub(crate) struct Presentation {
     pub(in crate::gpu) source: Subresources,
     pub(in crate::gpu) route: Route,
-    pub(in crate::gpu) image: vk::Image,
-    pub(in crate::gpu) view: vk::ImageView,
+    pub(in crate::gpu) view: Arc<ImageView>,
     pub(in crate::gpu) acquired: vk::Semaphore,
     pub(in crate::gpu) rendered: vk::Semaphore,
 }
@@ -56,32 +60,19 @@ pub(crate) struct Work<'a> {
 
 /// What one submission records into. It is reused once the GPU is done.
 pub(super) struct Recorder {
-    pub framebuffers: Vec<vk::Framebuffer>,
+    pub framebuffers: Vec<Arc<Framebuffer>>,
+    pub secondaries: Vec<CommandBuffer>,
     pub timer: Option<Timer>,
-    pub pools: Pools,
-}
-
-impl Recorder {
-    fn destroy_framebuffers(&mut self) {
-        for framebuffer in self.framebuffers.drain(..) {
-            // SAFETY: A recorder is reused or dropped only when its work is done or was not sent.
-            unsafe { self.pools.raw.ash.destroy_framebuffer(framebuffer, None) };
-        }
-    }
-}
-
-impl Drop for Recorder {
-    fn drop(&mut self) {
-        self.destroy_framebuffers();
-    }
+    pub pools: Arc<Pools>,
 }
 
 struct InFlight {
     ticket: Arc<Ticket>,
+    commands: CommandBuffer,
     recorder: Recorder,
     /// These own everything that the commands refer to.
     _steps: [Vec<Step>; 2],
-    _presented: Option<Subresources>,
+    _presented: Option<(Subresources, Arc<ImageView>)>,
 }
 
 #[derive(Default)]
@@ -96,7 +87,7 @@ struct State {
 pub(crate) struct Queue {
     state: Mutex<State>,
     lost: AtomicBool,
-    raw: Arc<RawDevice>,
+    watcher: FenceWatcher,
     pub graphics: Arc<vulkano::device::Queue>,
     /// The same as `graphics` wherever one family does both.
     pub present: Arc<vulkano::device::Queue>,
@@ -104,11 +95,11 @@ pub(crate) struct Queue {
 
 impl Queue {
     pub(in crate::gpu) fn new(
-        raw: Arc<RawDevice>,
         graphics: Arc<vulkano::device::Queue>,
         present: Arc<vulkano::device::Queue>,
     ) -> Self {
-        Self { state: Mutex::default(), lost: AtomicBool::new(false), raw, graphics, present }
+        let (state, lost, watcher) = Default::default();
+        Self { state, lost, watcher, graphics, present }
     }
 
     pub fn is_lost(&self) -> bool {
@@ -180,17 +171,19 @@ impl Queue {
         let mut recorder = match state.spare.pop() {
             Some(recorder) => recorder,
             None => {
-                Recorder { framebuffers: Vec::new(), timer: None, pools: Pools::new(&self.raw)? }
+                let pools = Pools::new(&self.graphics)?;
+                Recorder { framebuffers: Vec::new(), secondaries: Vec::new(), timer: None, pools }
             }
         };
         if work.timed && recorder.timer.is_none() {
-            recorder.timer = Timer::new(&self.raw);
+            recorder.timer = Timer::new(&self.graphics);
         }
-        let commands = [encode(&mut recorder, &state.uploads, &mut work)?];
-        let fence = Fence::new(self.raw.vulkano.clone(), Default::default());
+        let (commands, tracker) = encode(&mut recorder, &state.uploads, &mut work)?;
+        let (device, handles) = (self.graphics.device(), [commands.handle()]);
+        let fence = Fence::new(device.clone(), Default::default());
         let fence = fence.or_cannot("create a fence")?;
 
-        let mut info = vk::SubmitInfo::default().command_buffers(&commands);
+        let mut info = vk::SubmitInfo::default().command_buffers(&handles);
         let first_use = [match work.presentation.map(|presentation| presentation.route) {
             Some(Route::Copy) => vk::PipelineStageFlags::TRANSFER,
             _ => vk::PipelineStageFlags::COLOR_ATTACHMENT_OUTPUT,
@@ -200,10 +193,12 @@ impl Queue {
                 .wait_dst_stage_mask(&first_use)
                 .signal_semaphores(std::slice::from_ref(rendered));
         }
+        // A raw call, since vulkano submits only its automatic command buffers.
+        let submit = device.fns().v1_0.queue_submit;
         // SAFETY: `with` locks the queue. The commands are valid, and `in_flight` keeps what they
         // use until the new fence signals. The swapchain answers for its image and semaphores.
         let sent = self.graphics.with(|_locked| unsafe {
-            self.raw.ash.queue_submit(self.graphics.handle(), &[info], fence.handle())
+            submit(self.graphics.handle(), 1, &info, fence.handle()).result()
         });
         if sent == Err(vk::Result::ERROR_DEVICE_LOST) {
             // Vulkan counts the commands as pending until a wait, however that ends.
@@ -211,13 +206,15 @@ impl Queue {
         }
         self.watch("submit commands", sent)?;
 
+        tracker.commit();
         ticket.fence.get_or_init(|| fence);
         state.upload_bytes = 0;
         state.in_flight.push_back(InFlight {
             ticket: ticket.clone(),
+            commands,
             recorder,
             _steps: [mem::take(&mut state.uploads), work.steps],
-            _presented: work.presentation.map(|presentation| presentation.source.clone()),
+            _presented: work.presentation.map(|shown| (shown.source.clone(), shown.view.clone())),
         });
         Ok(())
     }
@@ -227,6 +224,16 @@ impl Queue {
         self.retire(&mut self.state.lock())
     }
 
+    /// Says whether `ticket` is still in flight, in which case its tasks will be woken.
+    pub(super) fn wake_when_done(&self, ticket: &Arc<Ticket>) -> Result<bool> {
+        let in_flight = &self.state.lock().in_flight;
+        let tickets = in_flight.iter().map(|work| &work.ticket);
+        let Some(place) = tickets.clone().position(|one| Arc::ptr_eq(one, ticket)) else {
+            return Ok(false);
+        };
+        self.watcher.watch(tickets.take(place + 1)).map(|()| true)
+    }
+
     /// Waits for our own work, but not for a host's work on the same queue. It also waits on a
     /// lost device, so that afterwards things can be destroyed.
     pub fn wait_for_all(&self) -> Result<()> {
@@ -234,6 +241,15 @@ impl Queue {
         let fences = tickets.iter().filter_map(|ticket| ticket.fence.get());
         let waits =
             Vec::from_iter(fences.map(|fence| self.watch("wait for the GPU", fence.wait(None))));
+        if waits
+            .iter()
+            .flat_map(|wait| wait.as_ref().err())
+            .any(|e| e.kind() == ErrorKind::DeviceLost)
+        {
+            // Nothing will retire these, and a new device needs their swapchain out of the way.
+            let waited = |work: &InFlight| tickets.iter().any(|one| Arc::ptr_eq(one, &work.ticket));
+            self.state.lock().in_flight.retain(|work| !waited(work));
+        }
         Result::<()>::from_iter(waits)?;
         self.retire(&mut self.state.lock())
     }
@@ -241,13 +257,17 @@ impl Queue {
     fn retire(&self, state: &mut State) -> Result<()> {
         while let Some(fence) = state.in_flight.front().and_then(|work| work.ticket.fence.get())
             && self.watch("ask the GPU", fence.is_signaled())?
-            && let Some(InFlight { ticket, mut recorder, _steps, .. }) = state.in_flight.pop_front()
+            && let Some(InFlight { ticket, commands, mut recorder, _steps, _presented }) =
+                state.in_flight.pop_front()
         {
             ticket
                 .times
                 .get_or_init(|| recorder.timer.as_mut().map(Timer::collect).unwrap_or_default());
-            recorder.pools.reset()?;
-            recorder.destroy_framebuffers();
+            drop(commands);
+            recorder.secondaries.clear();
+            recorder.framebuffers.clear();
+            // SAFETY: The fence has signalled, and the command buffers have just been dropped.
+            unsafe { recorder.pools.reset() }?;
             state.spare.push(recorder);
         }
         Ok(())

@@ -4,8 +4,11 @@ use super::PassTime;
 use crate::Result;
 use crate::error::error;
 use crate::gpu::Device;
+use parking_lot::Mutex;
 use std::fmt;
+use std::pin::Pin;
 use std::sync::{Arc, OnceLock};
+use std::task::{Context, Poll, Waker};
 use vulkano::sync::fence::Fence;
 
 #[derive(Default)]
@@ -14,11 +17,12 @@ pub(crate) struct Ticket {
     pub(super) fence: OnceLock<Fence>,
     /// Set when it is done.
     pub(super) times: OnceLock<Vec<PassTime>>,
+    pub(super) wakers: Mutex<Vec<Waker>>,
 }
 
 /// Work that has been submitted, with the `VkFence` that signals its end.
 ///
-/// Dropping it neither waits nor cancels.
+/// [`wait`](Self::wait) for it, or `.await` it. Dropping it neither waits nor cancels.
 #[derive(Clone)]
 pub struct Submission {
     ticket: Arc<Ticket>,
@@ -57,6 +61,26 @@ impl Submission {
     /// Empty until it has been waited for.
     pub(crate) fn pass_times(&self) -> &[PassTime] {
         self.ticket.times.get().map_or(&[], Vec::as_slice)
+    }
+}
+
+/// As [`wait`](Self::wait), without blocking. It needs no runtime and is not polled in a loop: a
+/// thread sleeps on the fence and wakes the task.
+impl Future for Submission {
+    type Output = Result<()>;
+
+    fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Result<()>> {
+        if self.ticket.fence.get().is_some() && !self.is_done() {
+            let mut wakers = self.ticket.wakers.lock();
+            if !wakers.iter().any(|known| known.will_wake(context.waker())) {
+                wakers.push(context.waker().clone());
+            }
+            drop(wakers);
+            if self.device.0.queue.wake_when_done(&self.ticket)? {
+                return Poll::Pending;
+            }
+        }
+        Poll::Ready(self.wait())
     }
 }
 

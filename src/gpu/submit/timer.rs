@@ -1,16 +1,15 @@
 //! GPU time for each pass, from timestamp queries.
 
-use crate::gpu::device::RawDevice;
-use ash::vk;
 use std::sync::Arc;
 use std::time::Duration;
-use vulkano::VulkanObject;
 use vulkano::buffer::{Buffer, BufferCreateInfo, BufferUsage, Subbuffer};
-use vulkano::device::DeviceOwned;
+use vulkano::command_buffer::RecordingCommandBuffer;
+use vulkano::device::{DeviceOwned, Queue};
 use vulkano::memory::allocator::{
     AllocationCreateInfo, MemoryAllocatePreference, MemoryTypeFilter, StandardMemoryAllocator,
 };
-use vulkano::query::{QueryPool, QueryPoolCreateInfo, QueryType};
+use vulkano::query::{QueryPool, QueryPoolCreateInfo, QueryResultFlags, QueryType};
+use vulkano::sync::PipelineStage;
 
 /// Passes after this many in one frame are not timed.
 const MOST_PASSES: u32 = 64;
@@ -28,22 +27,22 @@ pub struct PassTime {
 pub(super) struct Timer {
     pool: Arc<QueryPool>,
     /// The results are copied here, since asking for them makes lavapipe wait for all frames.
-    ticks: Subbuffer<[[u64; 2]]>,
+    ticks: Subbuffer<[u64]>,
     valid_bits: u32,
     labels: Vec<String>,
 }
 
 impl Timer {
     /// `None` where the queue has no timestamps.
-    pub fn new(raw: &RawDevice) -> Option<Self> {
-        let families = raw.vulkano.physical_device().queue_family_properties();
-        let valid_bits = families[raw.queue_family as usize].timestamp_valid_bits?;
+    pub fn new(queue: &Queue) -> Option<Self> {
+        let families = queue.device().physical_device().queue_family_properties();
+        let valid_bits = families[queue.queue_family_index() as usize].timestamp_valid_bits?;
         let info = QueryPoolCreateInfo {
             query_count: 2 * MOST_PASSES,
             ..QueryPoolCreateInfo::query_type(QueryType::Timestamp)
         };
         let ticks = Buffer::new_slice(
-            Arc::new(StandardMemoryAllocator::new_default(raw.vulkano.clone())),
+            Arc::new(StandardMemoryAllocator::new_default(queue.device().clone())),
             BufferCreateInfo { usage: BufferUsage::TRANSFER_DST, ..Default::default() },
             AllocationCreateInfo {
                 memory_type_filter: MemoryTypeFilter::PREFER_HOST
@@ -51,11 +50,11 @@ impl Timer {
                 allocate_preference: MemoryAllocatePreference::AlwaysAllocate,
                 ..Default::default()
             },
-            MOST_PASSES.into(),
+            (2 * MOST_PASSES).into(),
         );
         Some(Self {
             ticks: ticks.ok()?,
-            pool: QueryPool::new(raw.vulkano.clone(), info).ok()?,
+            pool: QueryPool::new(queue.device().clone(), info).ok()?,
             valid_bits,
             labels: vec![],
         })
@@ -65,11 +64,10 @@ impl Timer {
     ///
     /// # Safety
     ///
-    /// `buffer` is being recorded, outside any render pass.
+    /// `buffer` is outside any render pass.
     pub unsafe fn start(
         &mut self,
-        raw: &RawDevice,
-        buffer: vk::CommandBuffer,
+        buffer: &mut RecordingCommandBuffer,
         label: &str,
     ) -> Option<u32> {
         let query = 2 * self.labels.len() as u32;
@@ -77,45 +75,36 @@ impl Timer {
             return None;
         }
         self.labels.push(label.to_owned());
-        let pool = self.pool.handle();
         // SAFETY: The two queries are in range, and are reset before they are written.
         unsafe {
-            raw.ash.cmd_reset_query_pool(buffer, pool, query, 2);
-            raw.ash.cmd_write_timestamp(buffer, vk::PipelineStageFlags::TOP_OF_PIPE, pool, query);
+            buffer.reset_query_pool_unchecked(&self.pool, query..query + 2);
+            buffer.write_timestamp_unchecked(&self.pool, query, PipelineStage::TopOfPipe);
         }
         Some(query + 1)
     }
 
     /// # Safety
     ///
-    /// `buffer` is being recorded, and `query` came from `start` on it.
-    pub unsafe fn stop(&self, raw: &RawDevice, buffer: vk::CommandBuffer, query: u32) {
-        let stage = vk::PipelineStageFlags::BOTTOM_OF_PIPE;
+    /// `query` came from `start` on `buffer`.
+    pub unsafe fn stop(&self, buffer: &mut RecordingCommandBuffer, query: u32) {
         // SAFETY: `start` reset the query.
-        unsafe { raw.ash.cmd_write_timestamp(buffer, stage, self.pool.handle(), query) };
+        unsafe { buffer.write_timestamp_unchecked(&self.pool, query, PipelineStage::BottomOfPipe) };
     }
 
+    /// Says whether there were any.
+    ///
     /// # Safety
     ///
-    /// `buffer` is being recorded, outside any render pass, and each `start` on it was stopped.
-    pub unsafe fn copy_results(&self, raw: &RawDevice, buffer: vk::CommandBuffer) {
-        let (count, ticks) = (2 * self.labels.len() as u32, self.ticks.buffer().handle());
-        let flags = vk::QueryResultFlags::TYPE_64 | vk::QueryResultFlags::WAIT;
+    /// `buffer` is outside any render pass, and each `start` on it was stopped.
+    pub unsafe fn copy_results(&self, buffer: &mut RecordingCommandBuffer) -> bool {
+        let (count, flags) = (2 * self.labels.len() as u32, QueryResultFlags::WAIT);
         if count > 0 {
             // SAFETY: These queries have all been written, and `ticks` has room for every query.
             unsafe {
-                raw.ash.cmd_copy_query_pool_results(
-                    buffer,
-                    self.pool.handle(),
-                    0,
-                    count,
-                    ticks,
-                    0,
-                    8,
-                    flags,
-                )
+                buffer.copy_query_pool_results_unchecked(&self.pool, 0..count, &self.ticks, flags)
             };
         }
+        count > 0
     }
 
     /// Call it once the submission is done. It leaves the timer ready for another.
@@ -124,7 +113,7 @@ impl Timer {
         let Ok(ticks) = self.ticks.read() else { return Vec::new() };
         let period = f64::from(self.pool.device().physical_device().properties().timestamp_period);
         let mut times: Vec<PassTime> = Vec::new();
-        for (label, [start, end]) in labels.into_iter().zip(ticks.iter()) {
+        for (label, [start, end]) in labels.into_iter().zip(ticks.as_chunks::<2>().0) {
             let ticks = end.wrapping_sub(*start) & (u64::MAX >> (64 - self.valid_bits));
             let duration = Duration::from_nanos((ticks as f64 * period) as u64);
             match times.last_mut() {

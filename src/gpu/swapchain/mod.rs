@@ -184,8 +184,7 @@ impl Swapchain {
         let presentation = Presentation {
             source: source.view.part.clone(),
             route,
-            image: view.image().handle(),
-            view: view.handle(),
+            view: view.clone(),
             acquired: acquired.handle(),
             rendered: rendered.handle(),
         };

@@ -35,7 +35,7 @@ fn each_family_is_decoded_level_by_level() -> Result<()> {
         let builder = Image::builder(format, [2 * width, height]);
         let levels = [[block(RED), block(GREEN)].concat(), block(BLUE), block(WHITE)];
         let image = builder.build_with_levels(&gpu, &levels);
-        if !gpu.has(feature) {
+        if !offers(&gpu, feature) {
             unsupported(image, &format!("{feature:?}"));
             continue;
         }

@@ -1,7 +1,11 @@
 //! The features that came after Vulkan 1.0, and the rarer parts of 1.0.
 
+mod barriers;
 mod compressed;
+mod futures;
+mod regions;
 mod transient;
+mod views;
 
 use crate::support::*;
 

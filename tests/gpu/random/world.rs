@@ -30,7 +30,7 @@ const COMPUTES: [&str; 3] = [
 
 pub struct Shaders {
     vertex: [Shader; 2],
-    geometry: Shader,
+    geometry: Result<Shader>,
     fragment: [Shader; FRAGMENTS.len()],
     pub compute: [ComputePipeline; COMPUTES.len()],
 }
@@ -47,7 +47,7 @@ impl Shaders {
         });
         Self {
             vertex: [COVER, PLACE].map(|source| gpu.shader(Vertex, source)),
-            geometry: gpu.shader(Geometry, geometry),
+            geometry: gpu.try_shader(Geometry, geometry),
             fragment,
             compute: COMPUTES.map(|source| gpu.compute(source).unwrap()),
         }
@@ -66,7 +66,7 @@ impl Shaders {
         let odd = [0.5, 3.0, -1.0, f32::NAN, f32::INFINITY];
         let factor = || dice.pick(BlendFactor::ALL);
         match dice.below(24) {
-            0 => builder.shader(&self.geometry),
+            0 => builder.shader(&self.geometry.clone()?),
             1 => builder.stencil(Stencil::write(1)),
             2 => builder.primitive_restart(true),
             3 => builder.rasterizer_discard(true),
