@@ -16,6 +16,7 @@ mod enums;
 mod explain;
 mod failure;
 mod format;
+mod internal;
 pub mod interop;
 mod pipeline;
 mod resource;
@@ -24,8 +25,9 @@ mod submit;
 pub(crate) mod swapchain;
 
 pub use command::{
-    Attachment, Bindable, BindingName, Bundle, CommandBuffer, ComputePass, DrawCommands,
-    DrawIndexedIndirectCommand, PassLayout, Readback, RenderPass, RenderPassInfo, Subpass,
+    AccelerationStructureBuilder, Attachment, Bindable, BindingName, Bundle, CommandBuffer,
+    ComputePass, DrawCommands, DrawIndexedIndirectCommand, DrawIndirectCommand, IndirectCommand,
+    PassLayout, Readback, RenderPass, RenderPassInfo, Subpass,
 };
 pub use device::{
     Device, DeviceBuilder, DeviceType, Feature, InstanceInfo, LayerInfo, Limits, MemoryHeapInfo,
@@ -40,8 +42,9 @@ pub use explain::Explanation;
 pub use format::Format;
 pub use pipeline::*;
 pub use resource::{
-    Buffer, BufferUsage, Image, ImageBuilder, ImageUsage, Index, IndexBuffer, MemoryStats, Sampler,
-    SamplerBuilder, TransientVec,
+    AccelerationGeometry, AccelerationInstance, AccelerationStructure, Buffer, BufferUsage,
+    BufferView, Image, ImageBuilder, ImageUsage, Index, IndexBuffer, MemoryStats,
+    PipelineStatistics, QueryPool, QueryType, Sampler, SamplerBuilder, TransientVec,
 };
 pub use shader::*;
 pub use submit::{PassTime, Submission};

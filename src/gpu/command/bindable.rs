@@ -1,7 +1,7 @@
 //! What can be bound to a descriptor, and the ways to name a binding.
 
-use crate::gpu::resource::{BufferRange, Element, SamplerData, ViewData};
-use crate::gpu::{Buffer, Device, Image, Sampler};
+use crate::gpu::resource::{BufferRange, Element, SamplerData, StructureData, TexelData, ViewData};
+use crate::gpu::{AccelerationStructure, Buffer, BufferView, Device, Image, Sampler};
 use bytemuck::Pod;
 use std::fmt;
 use std::sync::Arc;
@@ -47,8 +47,8 @@ impl From<(u32, u32, u32)> for BindingName<'_> {
     }
 }
 
-/// Something for a descriptor to point at. It is made from `&Buffer`, `&Image`, `&Sampler` or
-/// `(&Image, &Sampler)`.
+/// Something for a descriptor to point at. It is made from `&Buffer`, `&Image`, `&Sampler`,
+/// `(&Image, &Sampler)`, `&BufferView` or `&AccelerationStructure`.
 pub struct Bindable<'a> {
     pub(super) owners: [&'a Device; 2],
     pub(super) bound: Bound,
@@ -59,12 +59,14 @@ pub(crate) enum Bound {
     Buffer(BufferRange, Element),
     Image(Arc<ViewData>, Option<Arc<SamplerData>>),
     Sampler(Arc<SamplerData>),
+    Texels(Arc<TexelData>),
+    Structure(Arc<StructureData>),
 }
 
 impl Bound {
     pub fn sampler(&self) -> Option<&Arc<SamplerData>> {
         match self {
-            Self::Buffer(..) => None,
+            Self::Buffer(..) | Self::Texels(_) | Self::Structure(_) => None,
             Self::Image(_, sampler) => sampler.as_ref(),
             Self::Sampler(sampler) => Some(sampler),
         }
@@ -79,6 +81,8 @@ impl PartialEq for Bound {
             }
             (Self::Image(a, _), Self::Image(b, _)) => Arc::ptr_eq(a, b),
             (Self::Sampler(_), Self::Sampler(_)) => true,
+            (Self::Texels(a), Self::Texels(b)) => Arc::ptr_eq(a, b),
+            (Self::Structure(a), Self::Structure(b)) => Arc::ptr_eq(a, b),
             _ => false,
         };
         same_resource && self.sampler().map(Arc::as_ptr) == other.sampler().map(Arc::as_ptr)
@@ -89,6 +93,8 @@ impl fmt::Display for Bound {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Buffer(range, _) => range.fmt(f),
+            Self::Texels(texels) => texels.fmt(f),
+            Self::Structure(structure) => structure.fmt(f),
             Self::Image(view, None) => view.part.fmt(f),
             Self::Image(view, Some(sampler)) => {
                 write!(f, "{} with a sampler ({})", view.part, sampler.settings.summary())
@@ -121,6 +127,18 @@ impl<'a> From<(&'a Image, &'a Sampler)> for Bindable<'a> {
     fn from((image, sampler): (&'a Image, &'a Sampler)) -> Self {
         let bound = Bound::Image(image.view.clone(), Some(sampler.data.clone()));
         Self { owners: [&image.device, &sampler.device], bound }
+    }
+}
+
+impl<'a> From<&'a BufferView> for Bindable<'a> {
+    fn from(view: &'a BufferView) -> Self {
+        Self { owners: [&view.device; 2], bound: Bound::Texels(view.data.clone()) }
+    }
+}
+
+impl<'a> From<&'a AccelerationStructure> for Bindable<'a> {
+    fn from(structure: &'a AccelerationStructure) -> Self {
+        Self { owners: [&structure.device; 2], bound: Bound::Structure(structure.data.clone()) }
     }
 }
 

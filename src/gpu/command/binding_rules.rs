@@ -5,10 +5,14 @@ use crate::Result;
 use crate::error::{bail, ensure};
 use crate::gpu::format::numeric_name;
 use crate::gpu::pipeline::Binding;
-use crate::gpu::resource::{BufferRange, Element, Residence, SamplerData, ViewData};
+use crate::gpu::resource::{
+    BindingTable, BufferRange, Element, Primitive, Residence, SamplerData, StructureData,
+    TexelData, ViewData,
+};
 use crate::gpu::shader::Block;
 use crate::gpu::{BufferUsage, CompareOp, Device, Filter, Format, ImageUsage, Sampler};
 use ash::vk;
+use std::fmt;
 use vulkano::descriptor_set::layout::DescriptorType as Kind;
 use vulkano::format::{FormatFeatures, NumericType};
 use vulkano::image::view::ImageViewType;
@@ -35,6 +39,12 @@ pub(super) fn check(device: &Device, binding: &Binding, bound: &Bound) -> Result
             check_comparison(binding, sampler)
         }
         (Kind::Sampler, Bound::Sampler(_)) => Ok(()),
+        (Kind::UniformTexelBuffer | Kind::StorageTexelBuffer, Bound::Texels(texels)) => {
+            check_texels(binding, texels)
+        }
+        (Kind::AccelerationStructure, Bound::Structure(structure)) => {
+            check_structure(binding, structure)
+        }
         _ => bail!(
             Misuse,
             "{} is {}, but it was given {bound}",
@@ -52,6 +62,9 @@ pub(crate) fn name(kind: Kind) -> &'static str {
         Kind::SampledImage => "a sampled image with no sampler",
         Kind::StorageImage => "a storage image",
         Kind::Sampler => "a sampler",
+        Kind::UniformTexelBuffer => "a uniform texel buffer",
+        Kind::StorageTexelBuffer => "a storage texel buffer",
+        Kind::AccelerationStructure => "an acceleration structure",
         _ => "an input attachment",
     }
 }
@@ -180,21 +193,69 @@ fn check_image(binding: &Binding, view: &ViewData) -> Result<()> {
         Misuse,
         "{declared} compares depths, but {part} is {format:?}"
     );
-    if binding.kind == Kind::StorageImage {
-        let wanted = needs.image_format.and_then(Format::from_vulkano);
-        ensure!(
-            wanted == Some(format),
-            Misuse,
-            "{declared} is declared with the format {:?}, but {part} is {format:?}",
-            needs.image_format.unwrap_or_default()
-        );
-        ensure!(
-            features.contains(FormatFeatures::STORAGE_IMAGE_ATOMIC)
-                || !needs.descriptors.values().any(|used| used.storage_image_atomic),
-            Unsupported,
-            "{declared} is used atomically, which this GPU cannot do with {format:?}"
-        );
+    match binding.kind {
+        Kind::StorageImage => check_storage_format(binding, part, format, features),
+        _ => Ok(()),
     }
+}
+
+fn check_texels(binding: &Binding, texels: &TexelData) -> Result<()> {
+    let (declared, TexelData { range, format, features, .. }) = (&binding.declared, texels);
+    let stores = binding.kind == Kind::StorageTexelBuffer;
+    let usage = if stores { BufferUsage::STORAGE_TEXEL } else { BufferUsage::UNIFORM_TEXEL };
+    ensure!(
+        range.data.usage.contains(usage),
+        Misuse,
+        "{declared} is {}, but {range} was not created with `{usage}`",
+        name(binding.kind)
+    );
+    if let Some(wanted) =
+        binding.needs.image_scalar_type.filter(|&one| one != format.numeric_type())
+    {
+        bail!(Misuse, "{declared} holds {}, but it was given {texels}", numeric_name(wanted));
+    }
+    if stores { check_storage_format(binding, range, *format, *features) } else { Ok(()) }
+}
+
+fn check_storage_format(
+    binding: &Binding,
+    given: impl fmt::Display,
+    format: Format,
+    features: FormatFeatures,
+) -> Result<()> {
+    let Binding { declared, needs, .. } = binding;
+    let wanted = needs.image_format.and_then(Format::from_vulkano);
+    ensure!(
+        wanted == Some(format),
+        Misuse,
+        "{declared} is declared with the format {:?}, but {given} is {format:?}",
+        needs.image_format.unwrap_or_default()
+    );
+    let atomic = FormatFeatures::STORAGE_IMAGE_ATOMIC | FormatFeatures::STORAGE_TEXEL_BUFFER_ATOMIC;
+    ensure!(
+        features.intersects(atomic)
+            || !needs.descriptors.values().any(|used| used.storage_image_atomic),
+        Unsupported,
+        "{declared} is used atomically, which this GPU cannot do with {format:?}"
+    );
+    Ok(())
+}
+
+fn check_structure(binding: &Binding, structure: &StructureData) -> Result<()> {
+    ensure!(
+        structure.outline.kind == Primitive::Instance,
+        Misuse,
+        "{} takes a top level, but {structure} is a bottom level. Make an instance of it",
+        binding.declared
+    );
+    let (reach, most) = (structure.hit_records, BindingTable::HALF);
+    ensure!(
+        reach <= most.into()
+            || !binding.stages.contains(vk::PipelineStageFlags::RAY_TRACING_SHADER_KHR),
+        Unsupported,
+        "a ray could reach {reach} hit records in {structure}, but a binding table has {most}: an \
+         instance takes 15 for each geometry. Split its largest bottom level"
+    );
     Ok(())
 }
 
@@ -255,9 +316,9 @@ fn filters_linearly(view: &ViewData) -> bool {
 }
 
 /// Gives an image that came alone the sampler that its descriptor needs.
-pub(super) fn completed(device: &Device, binding: &Binding, bound: &Bound) -> Result<Bound> {
-    let (Kind::CombinedImageSampler, Bound::Image(view, None)) = (binding.kind, bound) else {
-        return Ok(bound.clone());
+pub(super) fn completed(device: &Device, binding: &Binding, bound: Bound) -> Result<Bound> {
+    let (Kind::CombinedImageSampler, Bound::Image(view, None)) = (binding.kind, &bound) else {
+        return Ok(bound);
     };
     let filter = if filters_linearly(view) { Filter::Linear } else { Filter::Nearest };
     let mut sampler = Sampler::builder().filter(filter);
@@ -271,6 +332,9 @@ pub(super) fn completed(device: &Device, binding: &Binding, bound: &Bound) -> Re
 pub(super) fn use_of(binding: &Binding, bound: &Bound) -> Option<Use> {
     let target = match bound {
         Bound::Buffer(range, _) => Target::Buffer(range.clone()),
+        Bound::Texels(texels) => Target::Buffer(texels.range.clone()),
+        // Its bottom levels were built before it, and never change.
+        Bound::Structure(structure) => Target::Buffer(structure.range.clone()),
         Bound::Image(view, _) if binding.kind != Kind::InputAttachment => {
             Target::Image(view.part.clone(), view.part.image.shader_layout())
         }
@@ -278,6 +342,7 @@ pub(super) fn use_of(binding: &Binding, bound: &Bound) -> Option<Use> {
     };
     let access = match binding.kind {
         Kind::UniformBuffer => vk::AccessFlags::UNIFORM_READ,
+        Kind::AccelerationStructure => vk::AccessFlags::ACCELERATION_STRUCTURE_READ_KHR,
         _ if binding.written => vk::AccessFlags::SHADER_READ | vk::AccessFlags::SHADER_WRITE,
         _ => vk::AccessFlags::SHADER_READ,
     };

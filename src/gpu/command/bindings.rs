@@ -7,7 +7,9 @@ use crate::error::{bail, ensure, error};
 use crate::gpu::Device;
 use crate::gpu::pipeline::{Binding, Interface};
 use crate::gpu::resource::{Element, ViewData};
+use crate::gpu::shader::Resource;
 use bytemuck::Pod;
+use foldhash::HashMap;
 use smallvec::SmallVec;
 use std::sync::Arc;
 use vulkano::descriptor_set::layout::DescriptorType as Kind;
@@ -15,6 +17,8 @@ use vulkano::descriptor_set::layout::DescriptorType as Kind;
 pub(crate) struct Descriptor {
     pub binding: u32,
     pub element: u32,
+    /// If not 0, `bound` is a dummy that fills this many elements.
+    pub unbound: u32,
     pub kind: Kind,
     pub bound: Bound,
 }
@@ -33,11 +37,16 @@ pub(crate) struct DescriptorSet {
 
 /// Set, binding and element.
 type Slot = (u32, u32, u32);
+/// A string that needs no allocation.
+type Name = SmallVec<[u8; 24]>;
 
 /// As in Vulkan, a slot keeps its resource when the pipeline changes.
 #[derive(Default)]
 pub(super) struct Bindings {
-    slots: Vec<(Slot, Bound)>,
+    /// Element 0 of each binding, with the name that it was last bound by, if any.
+    slots: Vec<(Slot, Bound, Name)>,
+    /// The other elements, of which there may be thousands.
+    elements: HashMap<Slot, Bound>,
     /// One bit for each set that must be written again before the next draw.
     pub changed_sets: u32,
     pub push_constants: SmallVec<[u8; 128]>,
@@ -65,10 +74,23 @@ impl Bindings {
             rules::check(device, binding, &bound)?;
         }
         let slot = (set, number, name.element);
+        let text = match name.place {
+            Place::Name(text) => text.as_bytes(),
+            Place::Slot(..) => &[],
+        };
         match self.slots.iter_mut().find(|known| known.0 == slot) {
-            Some(known) if known.1 == bound => return Ok(()),
-            Some(known) => known.1 = bound,
-            None => self.slots.push((slot, bound)),
+            Some(known) => {
+                if *known.2 != *text {
+                    known.2 = text.into();
+                }
+                if known.1 == bound {
+                    return Ok(());
+                }
+                known.1 = bound;
+            }
+            None if name.element == 0 => self.slots.push((slot, bound, text.into())),
+            None if self.elements.get(&slot) == Some(&bound) => return Ok(()),
+            None => _ = self.elements.insert(slot, bound),
         }
         self.changed_sets |= 1u32.checked_shl(set).unwrap_or(0);
         Ok(())
@@ -125,19 +147,8 @@ impl Bindings {
             }
             let mut descriptors = Vec::with_capacity(members.len());
             for binding in members {
-                for element in 0..binding.count {
-                    let bound = self.resolve(binding, element, input_attachments)?;
-                    rules::check(device, binding, &bound)?;
-                    uses.extend(rules::use_of(binding, &bound));
-                    let bound = rules::completed(device, binding, &bound)?;
-                    let Binding { kind, ref declared, .. } = *binding;
-                    descriptors.push(Descriptor {
-                        binding: declared.binding,
-                        element,
-                        kind,
-                        bound,
-                    });
-                }
+                self.warn_if_renamed(device, interface, binding);
+                self.describe(device, binding, input_attachments, &mut descriptors, uses)?;
             }
             sets.push(DescriptorSet { index, descriptors });
         }
@@ -145,8 +156,62 @@ impl Bindings {
         Ok(sets)
     }
 
+    fn describe(
+        &self,
+        device: &Device,
+        binding: &Binding,
+        input_attachments: &[Arc<ViewData>],
+        descriptors: &mut Vec<Descriptor>,
+        uses: &mut Vec<Use>,
+    ) -> Result<()> {
+        let Binding { kind, declared: Resource { set, binding: number, .. }, .. } = *binding;
+        let is_unbound =
+            |element: &u32| binding.runtime && self.get((set, number, *element)).is_none();
+        let (mut element, mut has_dummy) = (0, false);
+        while element < binding.count {
+            let unbound = (element..binding.count).take_while(is_unbound).count() as u32;
+            let bound = if unbound == 0 {
+                let bound = self.resolve(binding, element, input_attachments)?;
+                rules::check(device, binding, &bound)?;
+                bound
+            } else {
+                device.0.dummies.get(device, binding)?
+            };
+            uses.extend(rules::use_of(binding, &bound).filter(|_| unbound == 0 || !has_dummy));
+            has_dummy |= unbound > 0;
+            let bound = rules::completed(device, binding, bound)?;
+            descriptors.push(Descriptor { binding: number, element, unbound, kind, bound });
+            element += unbound.max(1);
+        }
+        Ok(())
+    }
+
+    /// A slot keeps its resource, so a forgotten `bind` can go unnoticed after a new pipeline.
+    fn warn_if_renamed(&self, device: &Device, interface: &Interface, binding: &Binding) {
+        let declared = &binding.declared;
+        let slot = (declared.set, declared.binding, 0);
+        let Some((_, _, name)) = self.slots.iter().find(|known| known.0 == slot) else { return };
+        let has_name = |one: &Resource| {
+            (one.set, one.binding, 0) == slot && one.names.iter().any(|n| n.as_bytes() == &name[..])
+        };
+        if !(name.is_empty()
+            || declared.names.is_empty()
+            || has_name(declared)
+            || interface.declared.iter().any(has_name))
+        {
+            let (label, name) = (&interface.label, String::from_utf8_lossy(name));
+            device.warn_once(format!(
+                "pipeline \"{label}\": {declared} gets what was bound as `{name}` for an earlier \
+                 pipeline. If that is meant, bind it again, or by its set and binding"
+            ));
+        }
+    }
+
     fn get(&self, slot: Slot) -> Option<&Bound> {
-        self.slots.iter().find(|known| known.0 == slot).map(|known| &known.1)
+        match slot.2 {
+            0 => self.slots.iter().find(|known| known.0 == slot).map(|known| &known.1),
+            _ => self.elements.get(&slot),
+        }
     }
 
     fn resolve(&self, binding: &Binding, element: u32, inputs: &[Arc<ViewData>]) -> Result<Bound> {

@@ -4,6 +4,7 @@ use super::render_pass::swapped;
 use super::{DrawCommands, DrawList, PassLayout, SubpassShape, Use, Window};
 use crate::Result;
 use crate::gpu::Device;
+use crate::gpu::internal::Prelude;
 use crate::gpu::submit::{Pools, encode_bundle};
 use parking_lot::Mutex;
 use std::sync::Arc;
@@ -29,6 +30,7 @@ pub(crate) struct BundleData {
     pub label: String,
     pub list: DrawList,
     pub uses: Vec<Use>,
+    pub(super) preludes: Vec<Prelude>,
 }
 
 pub(crate) struct EncodedBundle {
@@ -72,7 +74,8 @@ impl Bundle {
             return Err(swapped());
         }
         let uses = mem::take(&mut draws.uses).into_list();
-        let data = Arc::new(BundleData { label, list: draws.take_list(), uses });
+        let (list, preludes) = (draws.take_list(), draws.preludes);
+        let data = Arc::new(BundleData { label, list, uses, preludes });
         Ok(Self { device: device.clone(), data, encodings: Arc::default() })
     }
 

@@ -3,31 +3,36 @@
 use super::bindings::Bindings;
 use super::draw::no_pipeline;
 use super::uses::Uses;
-use super::{Action, Bindable, BindingName, CommandBuffer, Dispatch, Step};
+use super::{
+    Action, Bindable, BindingName, CommandBuffer, Dispatch, Indirect, IndirectKind, Kernel, Launch,
+    Step, Use,
+};
 use crate::Result;
 use crate::error::ensure;
-use crate::gpu::pipeline::ComputeData;
-use crate::gpu::{Buffer, ComputePipeline};
+use crate::gpu::internal::Prelude;
+use crate::gpu::resource::Queries;
+use crate::gpu::{Buffer, ComputePipeline, QueryPool, QueryType};
 use bytemuck::Pod;
 use std::fmt;
 use std::sync::Arc;
 
 /// A run of dispatches. Each sees what those before it wrote, and so do later passes.
 pub struct ComputePass<'a> {
-    commands: &'a mut CommandBuffer,
-    label: String,
-    pipeline: Option<Arc<ComputeData>>,
+    pub(super) commands: &'a mut CommandBuffer,
+    pub(super) label: String,
+    pub(super) kernel: Option<Kernel>,
     bindings: Bindings,
+    query: Option<Queries>,
 }
 
 impl<'a> ComputePass<'a> {
     pub(super) fn begin(commands: &'a mut CommandBuffer, label: String) -> Self {
-        Self { commands, label, pipeline: None, bindings: Bindings::default() }
+        Self { commands, label, kernel: None, bindings: Bindings::default(), query: None }
     }
 
     /// Chooses the pipeline for the dispatches that follow.
     pub fn bind_pipeline(&mut self, pipeline: &ComputePipeline) -> Result<()> {
-        self.pipeline = Some(pipeline.data_for(self.commands.device())?);
+        self.kernel = Some(Kernel::Compute(pipeline.data_for(self.commands.device())?));
         Ok(())
     }
 
@@ -37,7 +42,7 @@ impl<'a> ComputePass<'a> {
         name: impl Into<BindingName<'b>>,
         resource: impl Into<Bindable<'b>>,
     ) -> Result<()> {
-        let interface = &self.pipeline.as_ref().ok_or_else(no_pipeline)?.interface;
+        let interface = self.kernel.as_ref().ok_or_else(no_pipeline)?.interface();
         (self.bindings.bind(self.commands.device(), interface, name.into(), resource.into()))
             .map_err(|error| interface.blame(error))
     }
@@ -54,41 +59,91 @@ impl<'a> ComputePass<'a> {
 
     /// As [`DrawCommands::push_constants`](super::DrawCommands::push_constants).
     pub fn push_constants<T: Pod>(&mut self, value: &T) -> Result<()> {
-        let interface = &self.pipeline.as_ref().ok_or_else(no_pipeline)?.interface;
+        let interface = self.kernel.as_ref().ok_or_else(no_pipeline)?.interface();
         self.bindings.push(interface, value).map_err(|error| interface.blame(error))
+    }
+
+    /// Measures the next dispatch of this pass with a statistics query.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if the query does not exist, or is of another type.
+    pub fn query_next_dispatch(&mut self, pool: &QueryPool, index: u32) -> Result<()> {
+        let query = pool.query(self.commands.device(), index, false)?;
+        ensure!(query.pool.kind != QueryType::Occlusion, Misuse, "{query} needs a render pass");
+        self.query = Some(query);
+        Ok(())
     }
 
     /// Runs this many workgroups along x, y and z, each of the shader's `local_size`.
     pub fn dispatch(&mut self, groups: [u32; 3]) -> Result<()> {
-        let pipeline = self.pipeline.clone().ok_or_else(no_pipeline)?;
-        let step = self.step(&pipeline, groups).map_err(|error| pipeline.interface.blame(error))?;
-        self.commands.steps.push(step);
-        Ok(())
+        let most = self.commands.device().limits().max_compute_work_group_count;
+        self.launch(|| {
+            ensure!(
+                groups.iter().zip(&most).all(|(count, most)| count <= most),
+                Misuse,
+                "{groups:?} workgroups are past this GPU's limit of {most:?}. Use larger \
+                 workgroups, or more dimensions"
+            );
+            Ok((Launch::Direct(groups), None))
+        })
+    }
+
+    /// As [`dispatch`](Self::dispatch), with counts that a shader may have written. A small
+    /// dispatch checks them first, and nothing runs if they are past the GPU's limits.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if the buffer lacks `BufferUsage::INDIRECT` or has not exactly one element, or if
+    /// something is not bound.
+    pub fn dispatch_indirect(&mut self, groups: &Buffer<[u32; 3]>) -> Result<()> {
+        let device = &self.commands.device().clone();
+        self.launch(|| {
+            let (source, len) = (Indirect::source_of(device, groups)?, groups.len());
+            ensure!(len == 1, Misuse, "a dispatch reads one command, but it was given {len}");
+            let [x, y, z] = device.limits().max_compute_work_group_count;
+            let (kind, limits) = (IndirectKind::Workgroups, [x, y, z, u32::MAX]);
+            let (indirect, prelude) = Indirect::bounded(device, kind, &source, None, limits)?;
+            Ok((Launch::Indirect(indirect), Some(prelude)))
+        })
     }
 
     /// Ends the pass, as dropping it does.
     pub fn end(self) {}
 
-    fn step(&mut self, pipeline: &Arc<ComputeData>, groups: [u32; 3]) -> Result<Step> {
-        let device = self.commands.device();
-        let most = device.limits().max_compute_work_group_count;
-        ensure!(
-            groups.iter().zip(&most).all(|(count, most)| count <= most),
-            Misuse,
-            "{groups:?} workgroups are past this GPU's limit of {most:?}. Use larger workgroups, \
-             or more dimensions"
-        );
+    pub(super) fn launch(
+        &mut self,
+        check: impl FnOnce() -> Result<(Launch, Option<Prelude>)>,
+    ) -> Result<()> {
+        let kernel = self.kernel.clone().ok_or_else(no_pipeline)?;
+        let blame = |error| kernel.interface().blame(error);
+        let (launch, prelude) = check().map_err(blame)?;
+        let step = self.step(&kernel, launch).map_err(blame)?;
+        let results = self.query.take().map(|query| Step::copy_queries(&query));
+        self.commands
+            .steps
+            .extend(prelude.map(Step::from).into_iter().chain([step]).chain(results));
+        Ok(())
+    }
+
+    fn step(&mut self, kernel: &Kernel, launch: Launch) -> Result<Step> {
+        let (device, interface) = (self.commands.device(), kernel.interface());
         let (mut list, mut uses) = (Vec::new(), Uses::default());
+        if let Launch::Indirect(indirect) = &launch {
+            list.push(Use::indirect(&indirect.arguments));
+        }
         self.bindings.changed_sets = u32::MAX;
         let dispatch = Dispatch {
             label: self.label.clone(),
-            pipeline: pipeline.clone(),
-            sets: self.bindings.changed(device, &pipeline.interface, &[], &mut list)?,
-            push_constants: self.bindings.pushed(&pipeline.interface)?.to_vec(),
-            groups,
+            kernel: kernel.clone(),
+            sets: self.bindings.changed(device, interface, &[], &mut list)?,
+            push_constants: self.bindings.pushed(interface)?.to_vec(),
+            launch,
+            query: self.query.clone(),
+            check: None,
         };
         uses.add(&list)?;
-        Ok(Step { uses: uses.into_list(), action: Action::Dispatch(Box::new(dispatch)) })
+        Ok(Step { uses: uses.into_list(), action: Action::Dispatch(Arc::new(dispatch)) })
     }
 }
 

@@ -3,13 +3,14 @@
 use super::bindings::Bindings;
 use super::uses::Uses;
 use super::{
-    Bindable, BindingName, Command, DrawIndexedIndirectCommand, DrawList, Pass, SubpassShape,
-    Target, Use, Window,
+    Bindable, BindingName, Command, DrawIndexedIndirectCommand, DrawList, Pass, Setting,
+    SubpassShape, Target, Use, Window,
 };
 use crate::error::{bail, ensure, error};
+use crate::gpu::internal::Prelude;
 use crate::gpu::pipeline::GraphicsData;
 use crate::gpu::resource::{BufferRange, Element, IndexData, ViewData};
-use crate::gpu::{Buffer, BufferUsage, Device, Feature, GraphicsPipeline, Index, IndexBuffer};
+use crate::gpu::{Buffer, BufferUsage, Device, DynamicState, GraphicsPipeline, Index, IndexBuffer};
 use crate::{Error, Result};
 use ash::vk;
 use bytemuck::Pod;
@@ -20,11 +21,12 @@ use std::{fmt, mem};
 bitflags::bitflags! {
     /// State that Vulkan has not been told of. It is checked and sent with the next draw.
     #[derive(Clone, Copy)]
-    struct Changed: u8 {
+    pub(super) struct Changed: u8 {
         const PIPELINE = 1;
         const VERTEX_BUFFERS = 2;
         const INDEX_BUFFER = 4;
         const PUSH_CONSTANTS = 8;
+        const SETTINGS = 16;
     }
 }
 
@@ -46,7 +48,10 @@ pub struct DrawCommands {
     bindings: Bindings,
     vertex_buffers: Vec<Option<(BufferRange, Element)>>,
     index_buffer: Option<Arc<IndexData>>,
-    changed: Changed,
+    pub(super) settings: Vec<(DynamicState, Setting)>,
+    /// The dispatches that must check its indirect draws before the pass.
+    pub(super) preludes: Vec<Prelude>,
+    pub(super) changed: Changed,
     /// How many vertices and instances the bound buffers hold.
     supply: [u64; 2],
 }
@@ -65,6 +70,8 @@ impl DrawCommands {
             bindings: Bindings::default(),
             vertex_buffers: Vec::new(),
             index_buffer: None,
+            settings: Vec::new(),
+            preludes: Vec::new(),
             changed: Changed::all(),
             supply: [0; 2],
         }
@@ -213,51 +220,30 @@ impl DrawCommands {
         vertex_offset: i32,
         instances: Range<u32>,
     ) -> Result<()> {
+        let draw =
+            DrawIndexedIndirectCommand::new(indices.clone(), vertex_offset, instances.clone());
+        if self.has_unknown_indices() {
+            check_range("indices", &indices, u64::MAX)?;
+            check_range("instances", &instances, u64::MAX)?;
+            return self.draw_unknown_indices(&[draw]);
+        }
         self.drawing(true, |this, pipeline, [vertex_supply, instance_supply]| {
             check_range("instances", &instances, instance_supply)?;
             let restart = pipeline.state.primitive_restart;
-            this.indices()?.check(indices.clone(), vertex_offset, vertex_supply, restart)
+            this.indices()?.check(indices, vertex_offset, vertex_supply, restart)
         })?;
-        let draw = DrawIndexedIndirectCommand::new(indices, vertex_offset, instances);
         self.list.commands.push(Command::DrawIndexed(draw));
         Ok(())
     }
 
-    /// Makes many indexed draws with one command, or with one each on a GPU that lacks
-    /// [`Feature::MultiDrawIndirect`]. They come from the CPU so that they can be checked.
-    pub fn draw_indexed_indirect(&mut self, draws: &[DrawIndexedIndirectCommand]) -> Result<()> {
-        let at_once = draws.len() > 1
-            && self.device.has(Feature::MultiDrawIndirect)
-            && self.device.has(Feature::DrawIndirectFirstInstance);
-        let most = self.device.properties().max_draw_indirect_count as usize;
-        let batches = draws.chunks(most.max(1)).filter(|_| at_once).map(|batch| {
-            let arguments = Buffer::transient(&self.device, batch)?.range;
-            Ok(Command::DrawIndirect { arguments, count: batch.len() as u32 })
-        });
-        let batches: Vec<_> = batches.collect::<Result<_>>()?;
-        self.drawing(true, |this, pipeline, [vertex_supply, instance_supply]| {
-            let (indices, restart) = (this.indices()?, pipeline.state.primitive_restart);
-            let run = |first: u32, count: u32| first..first.wrapping_add(count);
-            draws.iter().try_for_each(|draw| {
-                check_range(
-                    "instances",
-                    &run(draw.first_instance, draw.instance_count),
-                    instance_supply,
-                )?;
-                let range = run(draw.first_index, draw.index_count);
-                indices.check(range, draw.vertex_offset, vertex_supply, restart)
-            })
-        })?;
-        match at_once {
-            true => self.list.commands.extend(batches),
-            false => self.list.commands.extend(draws.iter().copied().map(Command::DrawIndexed)),
-        }
-        Ok(())
-    }
-
-    fn indices(&self) -> Result<&IndexData> {
+    pub(super) fn indices(&self) -> Result<&IndexData> {
         let missing = || error!(Misuse, "no index buffer is bound. Call `bind_index_buffer` first");
         self.index_buffer.as_deref().ok_or_else(missing)
+    }
+
+    #[inline]
+    pub(super) fn has_unknown_indices(&self) -> bool {
+        self.index_buffer.as_deref().is_some_and(IndexData::is_unknown)
     }
 
     /// Vulkan forgets its state after a bundle, and may do so when the pipeline changes.
@@ -268,7 +254,7 @@ impl DrawCommands {
 
     /// Checks the state and, with `check`, a draw's own arguments. Then it sends what has changed.
     #[inline]
-    fn drawing(
+    pub(super) fn drawing(
         &mut self,
         indexed: bool,
         check: impl FnOnce(&Self, &GraphicsData, [u64; 2]) -> Result<()>,
@@ -283,14 +269,38 @@ impl DrawCommands {
         check(self, pipeline, supply).map_err(blame)?;
         self.bindings.pushed(interface).map_err(blame)?;
 
-        let mut resources = Changed::PIPELINE | Changed::VERTEX_BUFFERS;
+        let mut resources = Changed::PIPELINE | Changed::VERTEX_BUFFERS | Changed::SETTINGS;
         resources.set(Changed::INDEX_BUFFER, indexed);
         if self.changed.intersects(resources) || self.bindings.changed_sets != 0 {
             let pipeline = pipeline.clone();
-            (self.send_resources(&pipeline, self.changed & resources))
+            (self.send_resources(&pipeline, self.changed & resources, Vec::new()))
                 .map_err(|error| pipeline.interface.blame(error))?;
             self.supply = supply;
         }
+        self.send_push_constants()
+    }
+
+    /// As `drawing`, for the rarer draws, which may also have `uses` of their own.
+    pub(super) fn send_state(
+        &mut self,
+        pipeline: &Arc<GraphicsData>,
+        indexed: bool,
+        uses: Vec<Use>,
+    ) -> Result<()> {
+        self.bindings.pushed(&pipeline.interface)?;
+        let mut resources = Changed::PIPELINE | Changed::SETTINGS;
+        resources.set(Changed::INDEX_BUFFER, indexed);
+        // With a mesh pipeline that flag stays up, so that a draw of vertices is found out.
+        if pipeline.mesh_limits.is_none() {
+            resources |= Changed::VERTEX_BUFFERS;
+            self.supply = self.measure_vertex_buffers(pipeline)?;
+        }
+        self.send_resources(pipeline, self.changed & resources, uses)?;
+        self.send_push_constants()
+    }
+
+    #[inline]
+    fn send_push_constants(&mut self) -> Result<()> {
         if let Some(pipeline) = &self.pipeline
             && self.changed.contains(Changed::PUSH_CONSTANTS)
         {
@@ -304,8 +314,19 @@ impl DrawCommands {
         Ok(())
     }
 
-    fn measure_vertex_buffers(&self, pipeline: &GraphicsData) -> Result<[u64; 2]> {
+    pub(super) fn measure_vertex_buffers(&self, pipeline: &GraphicsData) -> Result<[u64; 2]> {
+        ensure!(
+            pipeline.mesh_limits.is_none(),
+            Misuse,
+            "it has a mesh shader, so it draws no vertices. Use `draw_mesh_tasks`"
+        );
         let mut supply = [u64::MAX; 2];
+        // A bundle that does not know its pass may end up in a multiview one.
+        if self.subpass.as_ref().is_none_or(|subpass| subpass.views() > 0)
+            && let Some(highest) = self.device.properties().max_multiview_instance_index
+        {
+            supply[1] = u64::from(highest) + 1;
+        }
         for (slot, layout) in pipeline.vertex_layouts.iter().enumerate() {
             let Some(Some((range, element))) = self.vertex_buffers.get(slot) else {
                 bail!(Misuse, "no vertex buffer is bound to slot {slot}, which holds {layout}");
@@ -326,8 +347,16 @@ impl DrawCommands {
         Ok(supply)
     }
 
-    fn send_resources(&mut self, pipeline: &Arc<GraphicsData>, changed: Changed) -> Result<()> {
-        let mut uses = Vec::new();
+    fn send_resources(
+        &mut self,
+        pipeline: &Arc<GraphicsData>,
+        changed: Changed,
+        mut uses: Vec<Use>,
+    ) -> Result<()> {
+        let settings = match changed.contains(Changed::SETTINGS) {
+            true => self.settings_for(pipeline)?,
+            false => Vec::new(),
+        };
         let interface = &pipeline.interface;
         let sets =
             self.bindings.changed(&self.device, interface, &self.input_attachments, &mut uses)?;
@@ -353,14 +382,14 @@ impl DrawCommands {
         commands.extend(
             changed.contains(Changed::PIPELINE).then(|| Command::Pipeline(pipeline.clone())),
         );
+        commands.extend(settings.into_iter().map(Command::Setting));
         commands.extend(sets.into_iter().map(Command::Set));
         commands.extend(
             (0..).zip(vertex_buffers).map(|(slot, r)| Command::VertexBuffer(slot, r.clone())),
         );
         commands.extend(indices.cloned().map(Command::IndexBuffer));
         self.changed -= changed;
-        // Each draw that writes storage is a new use of it, which must be checked again.
-        self.bindings.changed_sets = if interface.writes_storage { u32::MAX } else { 0 };
+        self.bindings.changed_sets = 0;
         Ok(())
     }
 
@@ -370,7 +399,7 @@ impl DrawCommands {
 }
 
 #[inline]
-fn check_range(things: &str, range: &Range<u32>, supply: u64) -> Result<()> {
+pub(super) fn check_range(things: &str, range: &Range<u32>, supply: u64) -> Result<()> {
     ensure!(range.start <= range.end, Misuse, "the range of {things} {range:?} runs backwards");
     ensure!(
         u64::from(range.end) <= supply,

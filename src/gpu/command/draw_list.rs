@@ -1,13 +1,15 @@
 //! The checked commands of one subpass or bundle.
 
-use super::{DescriptorSet, EncodedBundle};
+use super::{DescriptorSet, EncodedBundle, Indirect, Setting};
 use crate::gpu::pipeline::GraphicsData;
-use crate::gpu::resource::{BufferRange, IndexData};
+use crate::gpu::resource::{BufferRange, IndexData, Queries};
 use bytemuck::{Pod, Zeroable};
 use std::ops::Range;
 use std::sync::Arc;
+use vulkano::command_buffer::{ClearAttachment, ClearRect};
 
-/// The arguments of one indexed draw, as the GPU reads them from a buffer.
+/// The arguments of one indexed draw, as the GPU reads them from a buffer. In GLSL:
+/// `uint indexCount, instanceCount, firstIndex; int vertexOffset; uint firstInstance`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
 #[repr(C)]
 pub struct DrawIndexedIndirectCommand {
@@ -71,10 +73,12 @@ pub(crate) enum Command {
         instances: Range<u32>,
     },
     DrawIndexed(DrawIndexedIndirectCommand),
-    DrawIndirect {
-        arguments: BufferRange,
-        count: u32,
-    },
+    Indirect(Box<Indirect>),
+    DrawMeshTasks([u32; 3]),
+    Setting(Setting),
+    Clear(Box<(ClearAttachment, ClearRect)>),
+    BeginQuery(Queries),
+    EndQuery(Queries),
     Execute(Arc<EncodedBundle>),
 }
 

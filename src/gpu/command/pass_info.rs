@@ -1,14 +1,11 @@
 //! Describing a render pass: its attachments, their load and store operations, and subpasses.
 
-use super::pass_layout::{Roles, Shape, ShapeData};
-use super::{DrawList, PassLayout, SubpassShape, Target, Use};
+use super::pass::{check_attachment, check_frame, check_load, check_subpasses};
+use super::pass_layout::{Roles, Shape};
+use super::{Attached, Pass, PassLayout, PassQueries, SubpassShape};
 use crate::Result;
 use crate::error::{bail, ensure};
-use crate::gpu::resource::ViewData;
 use crate::gpu::{Device, Image, ImageUsage};
-use ash::vk;
-use std::sync::Arc;
-use vulkano::render_pass::{AttachmentLoadOp, AttachmentStoreOp};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Load {
@@ -23,15 +20,16 @@ pub(crate) enum Load {
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Attachment {
-    image: Image,
-    load: Load,
+    pub(super) image: Image,
+    pub(super) load: Load,
     store: bool,
+    pub(super) read_only: bool,
     resolve: Option<Image>,
 }
 
 impl Attachment {
     fn new(image: &Image, load: Load) -> Self {
-        Self { image: image.clone(), load, store: true, resolve: None }
+        Self { image: image.clone(), load, store: true, read_only: false, resolve: None }
     }
 
     /// Starts as one linear colour. An integer format gets the values rounded towards 0.
@@ -52,6 +50,12 @@ impl Attachment {
     /// Starts with what the image holds.
     pub fn load(image: &Image) -> Self {
         Self::new(image, Load::Keep)
+    }
+
+    /// A depth attachment that is tested against but never written, so that the same pass can
+    /// also sample it or take it as an input. Pipelines' depth writes are off.
+    pub fn read_only(image: &Image) -> Self {
+        Self { read_only: true, ..Self::load(image) }
     }
 
     /// Starts undefined, which is the cheapest when every pixel will be drawn.
@@ -113,30 +117,36 @@ pub struct RenderPassInfo {
     /// Each with the usage that its role needs.
     attachments: Vec<(Attachment, ImageUsage)>,
     subpasses: Vec<Subpass>,
-}
-
-pub(crate) struct Attached {
-    pub view: Arc<ViewData>,
-    pub load: Load,
-    pub store: bool,
-}
-
-/// A checked render pass.
-pub(crate) struct Pass {
-    pub label: String,
-    pub shape: Arc<ShapeData>,
-    pub vulkano: Arc<vulkano::render_pass::RenderPass>,
-    pub attachments: Vec<Attached>,
-    pub extent: [u32; 2],
-    pub layers: u32,
-    /// One for each finished subpass.
-    pub lists: Vec<DrawList>,
+    /// Only for a pass with no attachments.
+    area: Option<(Device, [u32; 2])>,
+    multiview: bool,
 }
 
 impl RenderPassInfo {
     /// Starts a pass. `label` names it in errors, timings, explanations and RenderDoc.
     pub fn new(label: impl Into<String>) -> Self {
-        Self { label: label.into(), attachments: Vec::new(), subpasses: Vec::new() }
+        Self {
+            label: label.into(),
+            attachments: Vec::new(),
+            subpasses: Vec::new(),
+            area: None,
+            multiview: false,
+        }
+    }
+
+    /// Starts a pass of this size that draws to nothing, for shaders that write storage.
+    pub fn without_attachments(
+        label: impl Into<String>,
+        device: &Device,
+        extent: [u32; 2],
+    ) -> Self {
+        Self { area: Some((device.clone(), extent)), ..Self::new(label) }
+    }
+
+    /// Repeats each draw for every layer of the attachments, which shaders tell apart by
+    /// `gl_ViewIndex`. It needs [`Feature::Multiview`](crate::gpu::Feature).
+    pub fn multiview(self) -> Self {
+        Self { multiview: true, ..self }
     }
 
     /// Adds a colour attachment.
@@ -159,10 +169,9 @@ impl RenderPassInfo {
 
     /// The layout of one of its subpasses, to prepare pipelines and bundles before the pass begins.
     pub fn layout(&self, subpass: usize) -> Result<PassLayout> {
-        let Some((first, _)) = self.attachments.first() else { bail!(Misuse, "{NO_ATTACHMENT}") };
-        let device = first.image.device.clone();
+        let device = self.frame()?.0.clone();
         let pass = self.check(&device)?;
-        let count = pass.shape.shape.subpasses.len();
+        let count = pass.shape.shape.own_subpasses();
         ensure!(subpass < count, Misuse, "there is no subpass {subpass}: the pass has {count}");
         let subpass = SubpassShape { pass: pass.shape, index: subpass };
         Ok(PassLayout { device, subpass, extent: pass.extent })
@@ -173,11 +182,26 @@ impl RenderPassInfo {
         pass.map_err(|error| error.context(format_args!("render pass \"{}\"", self.label)))
     }
 
+    /// The device, size and layers of the framebuffer.
+    fn frame(&self) -> Result<(&Device, [u32; 2], u32)> {
+        match (self.attachments.first(), &self.area) {
+            (Some((Attachment { image, .. }, _)), None) => {
+                Ok((&image.device, image.extent(), image.layers()))
+            }
+            (None, Some((device, extent))) => Ok((device, *extent, 1)),
+            (Some(_), Some(_)) => bail!(Misuse, "it has attachments, so start it with `new`"),
+            (None, None) => bail!(
+                Misuse,
+                "a render pass needs at least one attachment, or `RenderPassInfo::without_attachments`"
+            ),
+        }
+    }
+
     fn build(&self, device: &Device) -> Result<Pass> {
-        let Some((first, _)) = self.attachments.first() else { bail!(Misuse, "{NO_ATTACHMENT}") };
+        let (owner, extent, layers) = self.frame()?;
         let mut all = Vec::new();
         for (attachment, usage) in &self.attachments {
-            check_attachment(device, &attachment.image, *usage, &first.image)?;
+            check_attachment(device, &attachment.image, *usage, &self.attachments[0].0.image)?;
             check_load(attachment)?;
             let Attachment { ref image, load, store, .. } = *attachment;
             if load == Load::Keep {
@@ -186,10 +210,12 @@ impl RenderPassInfo {
             let store = store && !image.view.part.is_transient();
             all.push(Attached { view: image.view.clone(), load, store });
         }
+        device.check_owns(owner, "it")?;
+        check_frame(device, extent, layers, self.multiview)?;
         let mut subpasses = self.roles()?;
         for (index, (attachment, _)) in self.attachments.iter().enumerate() {
             let (source, Some(target)) = (&attachment.image, &attachment.resolve) else { continue };
-            check_attachment(device, target, ImageUsage::COLOR_ATTACHMENT, &first.image)?;
+            check_attachment(device, target, ImageUsage::COLOR_ATTACHMENT, source)?;
             target.view.part.check_lasting("resolve into")?;
             let last = subpasses.iter_mut().rev().find_map(|roles| {
                 let place = roles.colors.iter().position(|&color| color == index)?;
@@ -207,20 +233,37 @@ impl RenderPassInfo {
             *last = Some(all.len());
             all.push(Attached { view: target.view.clone(), load: Load::DontCare, store: true });
         }
-        let shape = Shape {
+        let read_only = self.attachments.iter().enumerate().filter(|(_, one)| one.0.read_only);
+        let mut shape = Shape {
             attachments: Vec::from_iter(
                 all.iter().map(|one| (one.view.part.format, one.view.part.image.samples())),
             ),
             subpasses,
-            views: 0,
-            depth_read_only: false,
+            views: if self.multiview { layers } else { 0 },
+            read_only: read_only.map(|(index, _)| index).collect(),
+            trailing: 0,
         };
         check_subpasses(&shape, &all)?;
+        for &index in &shape.read_only {
+            if all[index].view.usage.contains(ImageUsage::SAMPLED) {
+                shape.subpasses.push(Roles { depth: Some(index), ..Roles::default() });
+                shape.trailing += 1;
+            }
+        }
         let operations = all.iter().map(Attached::operations).collect();
         let (shape, vulkano) = device.0.passes.get(device, shape, operations)?;
-        let (extent, layers) = (first.image.extent(), first.image.layers());
+        let layers = if self.multiview { 1 } else { layers };
         let label = self.label.clone();
-        Ok(Pass { label, shape, vulkano, attachments: all, extent, layers, lists: Vec::new() })
+        Ok(Pass {
+            label,
+            shape,
+            vulkano,
+            attachments: all,
+            extent,
+            layers,
+            queries: PassQueries::default(),
+            lists: Vec::new(),
+        })
     }
 
     fn roles(&self) -> Result<Vec<Roles>> {
@@ -255,116 +298,6 @@ impl RenderPassInfo {
                 depth: depth.transpose()?,
                 inputs: find_all(inputs, ImageUsage::INPUT_ATTACHMENT)?,
             })
-        }))
-    }
-}
-
-const NO_ATTACHMENT: &str = "a render pass needs at least one attachment";
-
-fn check_attachment(
-    device: &Device,
-    image: &Image,
-    usage: ImageUsage,
-    first: &Image,
-) -> Result<()> {
-    let part = &image.view.part;
-    device.check_owns(&image.device, part)?;
-    ensure!(image.usage().contains(usage), Misuse, "{part} was not created with `{usage}`");
-    ensure!(image.mip_levels() == 1, Misuse, "{part} has several mip levels. Attach `.level(0)`");
-    ensure!(
-        (image.extent(), image.layers()) == (first.extent(), first.layers()),
-        Misuse,
-        "its attachments must have one size and number of layers, but {first:?} and {image:?} differ"
-    );
-    let limits = device.properties();
-    let [width, height] = image.extent();
-    ensure!(
-        width <= limits.max_framebuffer_width
-            && height <= limits.max_framebuffer_height
-            && image.layers() <= limits.max_framebuffer_layers,
-        Unsupported,
-        "{image:?} is larger than this GPU can draw to"
-    );
-    Ok(())
-}
-
-fn check_load(Attachment { image, load, .. }: &Attachment) -> Result<()> {
-    match (*load, image.format().has_depth()) {
-        (Load::Color(_), true) => bail!(Misuse, "{image:?} holds depth. Use `clear_depth`"),
-        (Load::DepthStencil(..), false) => bail!(Misuse, "{image:?} holds colour. Use `clear`"),
-        (Load::DepthStencil(depth, _), true) if !(0.0..=1.0).contains(&depth) => {
-            bail!(Misuse, "the clear depth must be 0 to 1, not {depth}")
-        }
-        _ => Ok(()),
-    }
-}
-
-fn check_subpasses(shape: &Shape, all: &[Attached]) -> Result<()> {
-    for (index, Attached { view, load, .. }) in all.iter().enumerate() {
-        let part = &view.part;
-        let repeated = all[..index].iter().any(|other| other.view.part.overlaps(part));
-        ensure!(!repeated, Misuse, "{part} is attached twice");
-        let uses = |roles: &Roles| roles.all().filter(|&used| used == index).count();
-        let Some(first) = shape.subpasses.iter().find(|roles| uses(roles) > 0) else {
-            bail!(Misuse, "no subpass uses {part}, and each has at most one depth attachment");
-        };
-        ensure!(
-            shape.subpasses.iter().all(|roles| uses(roles) <= 1),
-            Misuse,
-            "a subpass uses {part} twice, so it could be read while it is being written"
-        );
-        ensure!(
-            !first.inputs.contains(&index) || *load == Load::Keep,
-            Misuse,
-            "{part} is read before any subpass draws to it, so it needs `Attachment::load`"
-        );
-    }
-    for (index, roles) in shape.subpasses.iter().enumerate() {
-        let counts = Vec::from_iter(roles.drawn().map(|drawn| shape.attachments[drawn].1));
-        ensure!(
-            counts.iter().all(|&count| count == counts[0]),
-            Misuse,
-            "the attachments of subpass {index} must have one sample count, not {counts:?}"
-        );
-    }
-    Ok(())
-}
-
-impl Attached {
-    fn operations(&self) -> (AttachmentLoadOp, AttachmentStoreOp) {
-        let load = match self.load {
-            Load::Keep => AttachmentLoadOp::Load,
-            Load::Color(_) | Load::DepthStencil(..) => AttachmentLoadOp::Clear,
-            Load::DontCare => AttachmentLoadOp::DontCare,
-        };
-        (load, if self.store { AttachmentStoreOp::Store } else { AttachmentStoreOp::DontCare })
-    }
-}
-
-impl Pass {
-    pub fn attachment_uses(&self) -> Vec<Use> {
-        use vk::{AccessFlags as Access, PipelineStageFlags as Stage};
-        Vec::from_iter(self.attachments.iter().enumerate().map(|(index, Attached { view, .. })| {
-            let image = &view.part.image;
-            let (mut stages, mut access) = match image.format.has_depth() {
-                true => (
-                    Stage::EARLY_FRAGMENT_TESTS | Stage::LATE_FRAGMENT_TESTS,
-                    Access::DEPTH_STENCIL_ATTACHMENT_READ | Access::DEPTH_STENCIL_ATTACHMENT_WRITE,
-                ),
-                false => (
-                    Stage::COLOR_ATTACHMENT_OUTPUT,
-                    Access::COLOR_ATTACHMENT_READ | Access::COLOR_ATTACHMENT_WRITE,
-                ),
-            };
-            if self.shape.shape.subpasses.iter().any(|roles| roles.inputs.contains(&index)) {
-                stages |= Stage::FRAGMENT_SHADER;
-                access |= Access::INPUT_ATTACHMENT_READ;
-            }
-            Use {
-                target: Target::Image(view.part.clone(), image.attachment_layout()),
-                stages,
-                access,
-            }
         }))
     }
 }

@@ -67,7 +67,11 @@ pub(crate) struct Shape {
     pub subpasses: Vec<Roles>,
     /// 0 without multiview.
     pub views: u32,
-    pub depth_read_only: bool,
+    /// Depth attachments that are only read.
+    pub read_only: Vec<usize>,
+    /// How many empty subpasses follow the user's. Vulkan counts storing an attachment as a write
+    /// even if it is read-only, so one that is also sampled is stored by a subpass of its own.
+    pub trailing: usize,
 }
 
 pub(crate) type Operations = Vec<(AttachmentLoadOp, AttachmentStoreOp)>;
@@ -144,7 +148,7 @@ impl SubpassShape {
     }
 
     pub fn is_depth_read_only(&self) -> bool {
-        self.pass.shape.depth_read_only
+        self.roles().depth.is_some_and(|index| self.pass.shape.read_only.contains(&index))
     }
 
     pub fn samples(&self) -> u32 {
@@ -158,8 +162,17 @@ impl SubpassShape {
 }
 
 impl Shape {
-    fn drawn_layout(&self, index: usize) -> ImageLayout {
+    pub fn own_subpasses(&self) -> usize {
+        self.subpasses.len() - self.trailing
+    }
+
+    fn view_mask(&self) -> u32 {
+        ((1u64 << self.views) - 1) as u32
+    }
+
+    pub fn drawn_layout(&self, index: usize) -> ImageLayout {
         match self.attachments[index].0.has_depth() {
+            true if self.read_only.contains(&index) => ImageLayout::DepthStencilReadOnlyOptimal,
             true => ImageLayout::DepthStencilAttachmentOptimal,
             false => ImageLayout::ColorAttachmentOptimal,
         }
@@ -187,6 +200,7 @@ impl Shape {
             attachments: attachments.collect(),
             subpasses: (0..self.subpasses.len()).map(|index| self.describe(index)).collect(),
             dependencies: self.dependencies(),
+            correlated_view_masks: Vec::from_iter((self.views > 0).then(|| self.view_mask())),
             ..Default::default()
         };
         RenderPass::new(device.clone(), info).or_cannot("create it")
@@ -210,11 +224,12 @@ impl Shape {
         let used_in = |others: &[Roles], index| others.iter().any(|r| r.all().any(|i| i == index));
         let passes_through = |&index: &usize| {
             used_in(&self.subpasses[..subpass], index)
-                && used_in(&self.subpasses[subpass + 1..], index)
+                && (self.trailing > 0 || used_in(&self.subpasses[subpass + 1..], index))
                 && !used_in(std::slice::from_ref(roles), index)
         };
         let resolves = roles.resolves.iter().any(Option::is_some);
         SubpassDescription {
+            view_mask: self.view_mask(),
             color_attachments: roles.colors.iter().map(|&index| Some(drawn(index))).collect(),
             color_resolve_attachments: Vec::from_iter(
                 roles.resolves.iter().filter(|_| resolves).map(|index| index.map(drawn)),
@@ -256,8 +271,11 @@ impl Shape {
             src_access: writes,
             dst_access: reads | writes,
             dependency_flags: match src_subpass.and(dst_subpass) {
-                Some(_) => DependencyFlags::BY_REGION,
-                None => DependencyFlags::empty(),
+                // A sampler may read any pixel.
+                Some(later) if (later as usize) < self.own_subpasses() => {
+                    DependencyFlags::BY_REGION
+                }
+                _ => DependencyFlags::empty(),
             },
             ..Default::default()
         }))

@@ -1,8 +1,9 @@
 //! A step is the unit between barriers: one copy, one dispatch or one render pass.
 
-use super::{DescriptorSet, Pass, Target, Transfer, Use};
-use crate::gpu::pipeline::ComputeData;
-use crate::gpu::resource::Subresources;
+use super::{Build, DescriptorSet, Indirect, Pass, Target, Transfer, Use};
+use crate::gpu::internal::Check;
+use crate::gpu::pipeline::{ComputeData, Interface};
+use crate::gpu::resource::{Queries, Subresources};
 use std::sync::Arc;
 
 pub(crate) struct Step {
@@ -13,18 +14,43 @@ pub(crate) struct Step {
 
 pub(crate) enum Action {
     Transfer(Transfer),
-    Dispatch(Box<Dispatch>),
+    Dispatch(Arc<Dispatch>),
     Pass(Box<Pass>),
+    Build(Box<Build>),
+    Timestamp(Queries),
+    CopyQueries(Queries),
     /// Orders a copy that the host records after all earlier work on the queue.
     HandOver,
 }
 
 pub(crate) struct Dispatch {
     pub label: String,
-    pub pipeline: Arc<ComputeData>,
+    pub kernel: Kernel,
     pub sets: Vec<DescriptorSet>,
     pub push_constants: Vec<u8>,
-    pub groups: [u32; 3],
+    pub launch: Launch,
+    pub query: Option<Queries>,
+    /// Set if it is one of andesite's own.
+    pub check: Option<Check>,
+}
+
+/// A pipeline that runs outside any render pass.
+#[derive(Clone)]
+pub(crate) enum Kernel {
+    Compute(Arc<ComputeData>),
+}
+
+impl Kernel {
+    pub fn interface(&self) -> &Interface {
+        match self {
+            Self::Compute(pipeline) => &pipeline.interface,
+        }
+    }
+}
+
+pub(crate) enum Launch {
+    Direct([u32; 3]),
+    Indirect(Indirect),
 }
 
 impl Step {
@@ -39,6 +65,7 @@ impl Step {
         match &self.action {
             Action::Dispatch(dispatch) => Some(&dispatch.label),
             Action::Pass(pass) => Some(&pass.label),
+            Action::Build(_) => Some("build acceleration structure"),
             _ => None,
         }
     }

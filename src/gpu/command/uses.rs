@@ -57,7 +57,8 @@ impl Use {
     pub fn write_access(&self) -> vk::AccessFlags {
         use vk::AccessFlags as Access;
         let attachments = Access::COLOR_ATTACHMENT_WRITE | Access::DEPTH_STENCIL_ATTACHMENT_WRITE;
-        self.access & (attachments | Access::SHADER_WRITE | Access::TRANSFER_WRITE)
+        let others = Access::TRANSFER_WRITE | Access::ACCELERATION_STRUCTURE_WRITE_KHR;
+        self.access & (attachments | Access::SHADER_WRITE | others)
     }
 
     pub fn writes(&self) -> bool {
@@ -67,6 +68,12 @@ impl Use {
     /// The GPU never writes upload memory, so it needs no tracking.
     pub fn is_constant(&self) -> bool {
         matches!(&self.target, Target::Buffer(range) if matches!(range.data.residence, Residence::Upload(_)))
+    }
+
+    /// Draws may write the same storage from the same stages, as one draw's invocations may.
+    fn shares_writes_with(&self, other: &Self) -> bool {
+        (self.access & other.access).contains(vk::AccessFlags::SHADER_WRITE)
+            && self.stages == other.stages
     }
 
     pub fn check_beside(&self, other: &Self) -> Result<()> {
@@ -96,18 +103,29 @@ pub(super) struct Uses {
 }
 
 impl Uses {
-    /// Adds all of `new`, or on a clash none.
+    /// Adds all the uses of one draw or dispatch, or on a clash none.
     pub fn add(&mut self, new: &[Use]) -> Result<()> {
-        for (index, one) in new.iter().enumerate() {
-            self.writes.iter().try_for_each(|write| one.check_beside(write))?;
+        for (index, one) in new.iter().enumerate().filter(|(_, one)| one.writes()) {
+            let mut others = new[..index].iter().chain(&new[index + 1..]);
+            others.try_for_each(|other| one.check_beside(other))?;
+        }
+        self.merge(new)
+    }
+
+    /// As `add`, for uses that are known to go together.
+    pub fn merge(&mut self, new: &[Use]) -> Result<()> {
+        for one in new {
+            let mut writes = self.writes.iter().filter(|write| !one.shares_writes_with(write));
+            writes.try_for_each(|write| one.check_beside(write))?;
             if one.writes() {
-                let mut others = self.reads.iter().chain(&new[..index]).chain(&new[index + 1..]);
-                others.try_for_each(|other| one.check_beside(other))?;
+                self.reads.iter().try_for_each(|read| one.check_beside(read))?;
             }
         }
         for one in new.iter().filter(|one| !one.is_constant()) {
             if one.writes() {
-                self.writes.push(one.clone());
+                if !self.writes.iter().any(|known| known.target.key() == one.target.key()) {
+                    self.writes.push(one.clone());
+                }
                 continue;
             }
             let place = *self.read_places.entry(one.target.key()).or_insert(self.reads.len());

@@ -20,12 +20,15 @@ pub use validation::ValidationLog;
 pub(crate) use instance::Instance;
 pub(crate) use wanted::useful_core_features;
 
-use super::command::PassCache;
+use super::command::{Dummies, PassCache};
+use super::internal;
 use super::resource::{Memory, SamplerCache};
 use super::submit::Queue;
 use super::{Format, ImageUsage, MemoryStats};
 use crate::Result;
 use crate::error::ensure;
+use foldhash::HashSet;
+use parking_lot::Mutex;
 use std::fmt;
 use std::sync::Arc;
 use vulkano::VulkanObject;
@@ -46,6 +49,10 @@ pub(super) struct Shared {
     pub memory: Memory,
     pub passes: PassCache,
     pub samplers: SamplerCache,
+    pub dummies: Dummies,
+    pub checks: internal::Pipelines,
+    /// Warnings that have been given, and are not repeated.
+    pub warned: Mutex<HashSet<String>>,
     features: Vec<Feature>,
     limits: Limits,
     // Last, so that its messenger hears of faults in dropping the rest.
@@ -76,6 +83,9 @@ impl Device {
             memory: Memory::new(&vulkano),
             passes: PassCache::default(),
             samplers: SamplerCache::default(),
+            dummies: Dummies::default(),
+            checks: internal::Pipelines::default(),
+            warned: Mutex::default(),
             features: Feature::ALL.iter().copied().filter(is_on).collect(),
             limits: Limits::of(vulkano.physical_device().properties()),
             instance,
@@ -204,6 +214,12 @@ impl Device {
             "{thing} belongs to another device. Create it again on this one"
         );
         Ok(())
+    }
+
+    pub(super) fn warn_once(&self, message: String) {
+        if self.0.warned.lock().insert(message.clone()) {
+            crate::error::report(log::Level::Warn, message);
+        }
     }
 
     /// The most that one allocation can hold.

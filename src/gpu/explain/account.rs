@@ -1,13 +1,12 @@
 //! Gathers the stages of an explanation while a frame is encoded.
 
-use super::draws::{MOST_LINES, describe_list, describe_set, summarise};
+use super::draws::{MOST_LINES, describe_list, summarise};
 use super::pipeline::numbers;
+use super::steps::{describe_build, describe_dispatch, transfer};
 use super::writes::Writes;
 use super::{Explanation, Kind, Note, Stage, counted};
 use crate::gpu::PresentMode;
-use crate::gpu::command::{
-    Action, Attached, Dispatch, Load, Pass, Step, SubpassShape, Target, Transfer, Use,
-};
+use crate::gpu::command::{Action, Attached, Load, Pass, Step, SubpassShape, Target, Use};
 use crate::gpu::resource::Subresources;
 use crate::gpu::submit::{Barrier, Route};
 use std::time::Duration;
@@ -116,10 +115,19 @@ impl Account {
         let first = self.stages.len();
         match &step.action {
             Action::Pass(pass) => self.pass(pass, &step.uses),
+            Action::HandOver => return,
             Action::Dispatch(dispatch) => {
-                let [x, y, z] = dispatch.groups;
-                let summary = format!("vkCmdDispatch, {x} x {y} x {z} workgroups");
-                self.simple(Kind::Compute, compute(dispatch), &summary, &step.uses);
+                let (note, summary) = describe_dispatch(dispatch);
+                self.simple(Kind::Compute, note, &summary, &step.uses);
+            }
+            Action::Build(build) => {
+                let summary = "vkCmdBuildAccelerationStructuresKHR";
+                self.simple(Kind::Compute, describe_build(build), summary, &step.uses);
+            }
+            Action::Timestamp(query) => {
+                let purpose = "A timestamp notes the GPU's clock once earlier work has finished.";
+                let note = Note::new(format_args!("Write {query}"), purpose);
+                self.simple(Kind::Transfer, note, "vkCmdWriteTimestamp", &step.uses);
             }
             other => {
                 let purpose = "A transfer command moves data with no shader and no render pass.";
@@ -209,6 +217,10 @@ impl Account {
              starts and ends.",
         )
         .fact("size", format_args!("{width}x{height}"));
+        let shape = &pass.shape.shape;
+        if shape.views > 0 {
+            note = note.fact("multiview", counted(shape.views as usize, "view", "views"));
+        }
         note.children.extend(pass.attachments.iter().map(describe_attachment));
         let target = |index: usize| {
             Target::Image(pass.attachments[index].view.part.clone(), ImageLayout::Undefined)
@@ -233,6 +245,10 @@ impl Account {
             let mut note = Note::new(
                 format_args!("Subpass {index} of \"{}\"", pass.label),
                 match roles.inputs.is_empty() {
+                    _ if index >= shape.own_subpasses() => {
+                        "Vulkan counts storing a read-only attachment as a write, so andesite \
+                         leaves that to an empty subpass, after all sampling."
+                    }
                     true => "A subpass is one phase of a render pass, with its own attachments.",
                     false => {
                         "Each fragment reads its own pixel of an input attachment, so a tiled \
@@ -240,10 +256,12 @@ impl Account {
                     }
                 },
             );
+            let depth =
+                if subpass.is_depth_read_only() { "read-only depth in" } else { "depth in" };
             let drawn = roles.colors.iter().map(|&color| ("draws to", color));
             let resolved = roles.resolves.iter().flatten().map(|&into| ("resolves into", into));
             let outputs =
-                Vec::from_iter(drawn.chain(roles.depth.map(|d| ("depth in", d))).chain(resolved));
+                Vec::from_iter(drawn.chain(roles.depth.map(|d| (depth, d))).chain(resolved));
             for &(role, attachment) in &outputs {
                 note = note.fact(role, target(attachment));
             }
@@ -292,32 +310,4 @@ fn describe_barrier(title: &str, barrier: &Barrier) -> Note {
     });
     let unlisted = barrier.transitions.len().checked_sub(MOST_LINES).filter(|&count| count > 0);
     note.fact_if("more layout transitions", unlisted)
-}
-
-fn compute(dispatch: &Dispatch) -> Note {
-    let (interface, [x, y, z]) = (&dispatch.pipeline.interface, dispatch.groups);
-    let mut note = Note::new(
-        format_args!("Compute pass \"{}\"", dispatch.label),
-        "A dispatch runs a compute shader over a grid of workgroups, outside any render pass.",
-    )
-    .fact("pipeline", format_args!("\"{}\"", interface.label))
-    .fact("workgroups", format_args!("{x} x {y} x {z}"))
-    .fact("push constants", format_args!("{} bytes", dispatch.push_constants.len()));
-    note.children.extend(dispatch.sets.iter().map(|set| describe_set(set, interface)));
-    note
-}
-
-fn transfer(action: &Action) -> Option<String> {
-    let Action::Transfer(transfer) = action else { return None };
-    Some(match transfer {
-        Transfer::ClearColor(part, color) => format!("Clear {part} to {}", numbers(color)),
-        Transfer::ZeroDepth(part) => format!("Clear {part} to depth 0"),
-        Transfer::Fill(range, 0) => format!("Fill {range} with zeros"),
-        Transfer::Fill(range, word) => format!("Fill {range} with {word:#x}"),
-        Transfer::CopyBuffer { from, to } => format!("Copy {from} to {to}"),
-        Transfer::WriteImage { from, to } => format!("Copy {from} to {to}"),
-        Transfer::ReadImage { from, to } => format!("Copy {from} to {to}"),
-        Transfer::CopyImage { from, to } => format!("Copy {from} to {to}"),
-        Transfer::Blit { from, to, .. } => format!("Blit {from} to {to}"),
-    })
 }

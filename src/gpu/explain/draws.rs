@@ -2,9 +2,10 @@
 
 use super::pipeline::{describe_pipeline, numbers};
 use super::{Note, counted};
-use crate::gpu::command::{Command, DescriptorSet, DrawList};
+use crate::gpu::command::{Command, DescriptorSet, DrawList, Indirect, IndirectKind};
 use crate::gpu::pipeline::Interface;
 use std::ops::Range;
+use vulkano::command_buffer::ClearAttachment;
 
 /// Longer lists end with a count, so that the account of a large scene stays readable.
 pub(super) const MOST_LINES: usize = 60;
@@ -55,8 +56,8 @@ fn remainder<'a>(rest: impl Iterator<Item = &'a Command> + Clone) -> Option<Note
 
 fn draws_in(command: &Command) -> usize {
     match command {
-        Command::Draw { .. } | Command::DrawIndexed(_) => 1,
-        Command::DrawIndirect { count, .. } => *count as usize,
+        Command::Draw { .. } | Command::DrawIndexed(_) | Command::DrawMeshTasks(_) => 1,
+        Command::Indirect(indirect) => indirect.count() as usize,
         Command::Execute(bundle) => bundle.data.list.commands.iter().map(draws_in).sum(),
         _ => 0,
     }
@@ -138,10 +139,32 @@ fn describe(command: &Command, interface: Option<&Interface>) -> Option<Note> {
             )
             .fact_if("vertex offset", (draw.vertex_offset != 0).then_some(draw.vertex_offset))
         }
-        Command::DrawIndirect { count, .. } => Note::new(
-            format_args!("Make {count} indexed draws from a buffer"),
-            "vkCmdDrawIndexedIndirect reads the arguments of many draws from memory.",
+        Command::Indirect(indirect) => describe_indirect(indirect),
+        Command::DrawMeshTasks([x, y, z]) => Note::new(
+            format_args!("Draw {x} x {y} x {z} mesh workgroups"),
+            "vkCmdDrawMeshTasksEXT runs workgroups that make their own vertices and primitives.",
         ),
+        Command::Setting(setting) => Note::new(
+            format_args!("Set {setting:?}"),
+            "Dynamic state is set by a command, so one pipeline serves for all its values.",
+        ),
+        Command::Clear(clear) => {
+            let ([x, y], [width, height]) = (clear.1.offset, clear.1.extent);
+            let what = match clear.0 {
+                ClearAttachment::Color { color_attachment: at, .. } => format!("colour {at}"),
+                ClearAttachment::Stencil(_) => "the stencil".into(),
+                _ => "the depth".into(),
+            };
+            Note::new(
+                format_args!("Clear {width}x{height} at ({x}, {y}) of {what}"),
+                "vkCmdClearAttachments fills a rectangle with no pipeline.",
+            )
+        }
+        Command::BeginQuery(query) => Note::new(
+            format_args!("Begin {query}"),
+            "A query counts what the GPU does until it ends.",
+        ),
+        Command::EndQuery(query) => Note::new(format_args!("End {query}"), ""),
         Command::Pipeline(_) | Command::Execute(_) => return None,
     })
 }
@@ -151,12 +174,44 @@ pub(super) fn describe_set(set: &DescriptorSet, interface: &Interface) -> Note {
         format_args!("Bind descriptor set {}", set.index),
         "A descriptor set tells the shaders which buffers and images their bindings stand for.",
     );
-    set.descriptors.iter().fold(note, |note, descriptor| {
-        let binding = interface.binding(set.index, descriptor.binding);
+    let arrays = set.descriptors.chunk_by(|a, b| a.binding == b.binding);
+    arrays.fold(note, |note, elements| {
+        let binding = interface.binding(set.index, elements[0].binding);
         let name = binding.map(|binding| binding.declared.to_string()).unwrap_or_default();
-        note.fact(
-            name.replace('`', ""),
-            format_args!("{}: {}", descriptor.kind_name(), descriptor.bound),
-        )
+        let name = name.replace('`', "");
+        let bound = elements.iter().filter(|element| element.unbound == 0);
+        let unbound: u32 = elements.iter().map(|element| element.unbound).sum();
+        let unlisted = bound.clone().count().saturating_sub(MOST_LINES);
+        let note = bound.take(MOST_LINES).fold(note, |note, one| {
+            let place =
+                if elements.len() > 1 { format!(" element {}", one.element) } else { "".into() };
+            note.fact(
+                format_args!("{name}{place}"),
+                format_args!("{}: {}", one.kind_name(), one.bound),
+            )
+        });
+        note.fact_if(format_args!("{name}, more elements"), (unlisted > 0).then_some(unlisted))
+            .fact_if(
+                format_args!("{name}, unbound elements with a dummy"),
+                (unbound > 0).then_some(unbound),
+            )
     })
+}
+
+fn describe_indirect(indirect: &Indirect) -> Note {
+    let (kind, purpose) = match indirect.kind {
+        IndirectKind::Draw => {
+            ("", "vkCmdDrawIndirect reads the arguments of many draws from memory.")
+        }
+        IndirectKind::Indexed => {
+            ("indexed ", "vkCmdDrawIndexedIndirect reads the arguments of many draws from memory.")
+        }
+        IndirectKind::Workgroups => (
+            "mesh ",
+            "vkCmdDrawMeshTasksIndirectEXT reads the workgroups of many draws from memory.",
+        ),
+    };
+    let most = if indirect.counter.is_some() { "up to " } else { "" };
+    Note::new(format_args!("Make {most}{} {kind}draws from a buffer", indirect.count()), purpose)
+        .fact_if("bounded on the GPU, from", indirect.source.as_ref())
 }

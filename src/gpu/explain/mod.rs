@@ -7,6 +7,7 @@ mod html;
 #[cfg(all(test, feature = "glsl"))]
 mod label_test;
 mod pipeline;
+mod steps;
 mod writes;
 
 pub(crate) use account::Account;

@@ -23,6 +23,14 @@ bitflags::bitflags! {
         const UNIFORM = 2;
         /// A `buffer` block: large, and shaders may write it.
         const STORAGE = 4;
+        /// The commands or the count of an indirect draw or dispatch.
+        const INDIRECT = 8;
+        /// Indices that shaders may write, for [`IndexBuffer::from_buffer`](super::IndexBuffer).
+        const INDEX = 16;
+        /// A [`BufferView`](super::BufferView) that shaders read.
+        const UNIFORM_TEXEL = 32;
+        /// A [`BufferView`](super::BufferView) that shaders may write.
+        const STORAGE_TEXEL = 64;
     }
 }
 
@@ -35,8 +43,6 @@ impl fmt::Display for BufferUsage {
 }
 
 impl BufferUsage {
-    /// Only [`IndexBuffer`](super::IndexBuffer) has it, which keeps indices from shaders' reach.
-    pub(super) const INDEX: Self = Self::from_bits_retain(1 << 31);
     /// Acceleration structures, the input and scratch of their builds, and binding tables.
     pub(in crate::gpu) const ADDRESSED: Self = Self::from_bits_retain(1 << 30);
     pub(in crate::gpu) const STRUCTURE: Self = Self::from_bits_retain(1 << 29);
@@ -47,7 +53,11 @@ impl BufferUsage {
             (Self::VERTEX, VkUsage::VERTEX_BUFFER),
             (Self::UNIFORM, VkUsage::UNIFORM_BUFFER),
             (Self::STORAGE, VkUsage::STORAGE_BUFFER),
-            (Self::INDEX, VkUsage::INDEX_BUFFER),
+            // The shaders that check these two read them as storage.
+            (Self::INDIRECT, VkUsage::INDIRECT_BUFFER | VkUsage::STORAGE_BUFFER),
+            (Self::INDEX, VkUsage::INDEX_BUFFER | VkUsage::STORAGE_BUFFER),
+            (Self::UNIFORM_TEXEL, VkUsage::UNIFORM_TEXEL_BUFFER),
+            (Self::STORAGE_TEXEL, VkUsage::STORAGE_TEXEL_BUFFER),
             (Self::ADDRESSED, VkUsage::SHADER_DEVICE_ADDRESS),
             (
                 Self::STRUCTURE,

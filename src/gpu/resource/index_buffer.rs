@@ -9,6 +9,7 @@ use parking_lot::RwLock;
 use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 const BLOCK: usize = 256;
 /// How both index types' restart value is kept in the copy.
@@ -97,11 +98,43 @@ pub(crate) struct IndexData {
     pub range: BufferRange,
     pub len: u32,
     pub wide: bool,
-    mirror: RwLock<Mirror>,
+    /// `None` if shaders or copies can write the indices.
+    mirror: Option<RwLock<Mirror>>,
+    /// The mirror's `ever`, where a draw can read it with no lock: `max`, and above it `restarts`.
+    ever: AtomicU64,
 }
 
 impl IndexData {
-    /// Checks that each of `indices`, plus `offset`, names one of `vertices`.
+    /// Whether only the GPU can check the indices.
+    #[inline]
+    pub fn is_unknown(&self) -> bool {
+        self.mirror.is_none()
+    }
+
+    /// Where a slice starts in its buffer. Draws add it to their first index, since old versions
+    /// of lavapipe ignore a binding's offset in indirect draws.
+    pub fn start(&self) -> u32 {
+        (self.range.offset / if self.wide { 4 } else { 2 }) as u32
+    }
+
+    /// No index is above this, leaving out those that `restart` a primitive.
+    pub fn highest(&self, restart: bool) -> u32 {
+        let ever = self.ever();
+        if self.is_unknown() || ever.restarts && !restart { self.restart_value() } else { ever.max }
+    }
+
+    fn restart_value(&self) -> u32 {
+        if self.wide { u32::MAX } else { u16::MAX.into() }
+    }
+
+    #[inline]
+    fn ever(&self) -> Span {
+        let bits = self.ever.load(Relaxed);
+        Span { min: 0, max: bits as u32, restarts: bits >> 32 != 0 }
+    }
+
+    /// Checks that `indices` exist, and if they are known, that each plus `offset` names one of
+    /// `vertices`.
     #[inline]
     pub fn check(
         &self,
@@ -117,19 +150,17 @@ impl IndexData {
             "indices {start}..{end} are out of range: the index buffer has {len}"
         );
         let stray = |span: Span| {
-            let restart_value = if self.wide { u32::MAX } else { u16::MAX.into() };
-            let as_index = (span.restarts && !restart).then_some(restart_value);
+            let as_index = (span.restarts && !restart).then(|| self.restart_value());
             let bounds = (span.min <= span.max).then_some([span.max, span.min]);
             let mut extremes = as_index.into_iter().chain(bounds.into_iter().flatten());
             extremes.find(|&index| {
                 !u64::try_from(i64::from(index) + i64::from(offset)).is_ok_and(|v| v < vertices)
             })
         };
-        let mirror = self.mirror.read();
-        if stray(mirror.ever).is_none() {
+        let Some(mirror) = self.mirror.as_ref().filter(|_| stray(self.ever()).is_some()) else {
             return Ok(());
-        }
-        let stray = stray(mirror.span(start as usize..end as usize));
+        };
+        let stray = stray(mirror.read().span(start as usize..end as usize));
         ensure!(
             stray.is_none(),
             Misuse,
@@ -143,7 +174,8 @@ impl IndexData {
 
 /// A list of vertex numbers, so that primitives can share vertices.
 ///
-/// Shaders cannot write it, which lets every draw be checked against its vertex buffers.
+/// The CPU keeps a copy, and checks every draw against its vertex buffers. For indices that
+/// shaders write, see [`from_buffer`](Self::from_buffer).
 #[derive(Clone)]
 pub struct IndexBuffer<I> {
     pub(in crate::gpu) buffer: Buffer<I>,
@@ -153,24 +185,41 @@ pub struct IndexBuffer<I> {
 impl<I: Index> IndexBuffer<I> {
     /// A buffer that holds `indices`.
     pub fn new(device: &Device, indices: &[I]) -> Result<Self> {
-        let buffer = Self::around(Buffer::allocate(device, BufferUsage::INDEX, indices.len())?)?;
+        let buffer =
+            Self::around(Buffer::allocate(device, BufferUsage::INDEX, indices.len())?, true)?;
         buffer.write(0, indices)?;
         Ok(buffer)
     }
 
     /// A buffer of `len` zeros.
     pub fn zeroed(device: &Device, len: usize) -> Result<Self> {
-        Self::around(Buffer::allocate(device, BufferUsage::INDEX, len)?.zero()?)
+        Self::around(Buffer::allocate(device, BufferUsage::INDEX, len)?.zero()?, true)
     }
 
-    fn around(buffer: Buffer<I>) -> Result<Self> {
+    /// The indices in `buffer`, which shaders and copies may change at any time.
+    ///
+    /// So each draw is checked on the GPU, as an [indirect](crate::gpu::DrawCommands::draw_indirect)
+    /// one is: it is skipped if one of its indices names a vertex that is not there.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if it lacks `BufferUsage::INDEX`.
+    pub fn from_buffer(buffer: &Buffer<I>) -> Result<Self> {
+        let (range, usage) = (&buffer.range, BufferUsage::INDEX);
+        ensure!(range.data.usage.contains(usage), Misuse, "{range} was not created with `{usage}`");
+        Self::around(buffer.clone(), false)
+    }
+
+    fn around(buffer: Buffer<I>, is_mirrored: bool) -> Result<Self> {
         let len = buffer.len();
-        ensure!(u32::try_from(len).is_ok(), Misuse, "{len} indices are more than a draw can use");
+        let end = len + buffer.range.offset as usize / size_of::<I>();
+        ensure!(u32::try_from(end).is_ok(), Misuse, "{end} indices are more than a draw can use");
         let data = IndexData {
             range: buffer.range.clone(),
             len: len as u32,
             wide: size_of::<I>() == 4,
-            mirror: RwLock::new(Mirror::zeroed(len)),
+            mirror: is_mirrored.then(|| RwLock::new(Mirror::zeroed(len))),
+            ever: AtomicU64::new(0),
         };
         Ok(Self { buffer, data: Arc::new(data) })
     }
@@ -194,6 +243,7 @@ impl<I: Index> IndexBuffer<I> {
 
     /// Replaces the indices from `first` on, with the timing of [`Buffer::write`].
     pub fn write(&self, first: usize, indices: &[I]) -> Result<()> {
+        let Some(mirror) = &self.data.mirror else { return self.buffer.write(first, indices) };
         let widen = |&index: &I| if index == I::RESTART { RESTART } else { index.into() };
         let widened: Vec<u32>;
         let wide = if self.data.wide {
@@ -205,9 +255,11 @@ impl<I: Index> IndexBuffer<I> {
         let most = self.buffer.device.properties().max_draw_indexed_index_value;
         let max = Span::of(wide).max;
         ensure!(max <= most, Unsupported, "the index {max} is past this GPU's limit of {most}");
-        let mut mirror = self.data.mirror.write();
+        let mut mirror = mirror.write();
         self.buffer.write(first, indices)?;
         mirror.write(first, wide);
+        let Span { max, restarts, .. } = mirror.ever;
+        self.data.ever.store(u64::from(restarts) << 32 | u64::from(max), Relaxed);
         Ok(())
     }
 

@@ -249,10 +249,7 @@ impl Memory {
         residence: Residence,
     ) -> Result<BufferData> {
         let memory_type_filter = self.memory_for(residence, size);
-        let mut vk_usage = usage.vulkano() | VkUsage::TRANSFER_SRC | VkUsage::TRANSFER_DST;
-        if matches!(residence, Residence::Upload(_)) {
-            vk_usage |= VkUsage::INDIRECT_BUFFER;
-        }
+        let vk_usage = usage.vulkano() | VkUsage::TRANSFER_SRC | VkUsage::TRANSFER_DST;
         // Vulkan has no empty buffers, and fills whole words.
         let layout = DeviceLayout::from_size_alignment(size.max(1).next_multiple_of(4), 64);
         let action = format_args!("allocate a buffer of {size} bytes");
@@ -319,7 +316,8 @@ impl Memory {
 
     /// It is zeroed, since safe code can see the bytes that it is about to overwrite.
     fn new_chunk(&self, pool: Pool, size: u64) -> Result<Arc<BufferData>> {
-        let data = Arc::new(self.buffer(size, BufferUsage::all(), Residence::Upload(pool))?);
+        let usage = BufferUsage::all() - BufferUsage::STORAGE_TEXEL;
+        let data = Arc::new(self.buffer(size, usage, Residence::Upload(pool))?);
         let whole = BufferRange { data, offset: 0, size };
         let start = whole.mapped()?;
         // SAFETY: The buffer is new, so nothing else uses its `size` mapped bytes.

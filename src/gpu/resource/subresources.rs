@@ -43,13 +43,6 @@ impl ImageData {
         }
     }
 
-    pub fn attachment_layout(&self) -> ImageLayout {
-        match self.format.has_depth() {
-            true => ImageLayout::DepthStencilAttachmentOptimal,
-            false => ImageLayout::ColorAttachmentOptimal,
-        }
-    }
-
     pub fn samples(&self) -> u32 {
         self.vulkano.samples().into()
     }

@@ -4,6 +4,8 @@
 //! under the queue's lock, in the order in which they run, so that history is always the true one.
 
 use super::Presentation;
+use crate::Result;
+use crate::error::ensure;
 use crate::gpu::command::{Target, Use};
 use crate::gpu::resource::{BufferData, BufferRange, ImageData, Residence, Subresources};
 use ash::vk::{AccessFlags, PipelineStageFlags as Stages};
@@ -108,6 +110,22 @@ impl Tracker {
 
     pub fn stand_in_for(&self, image: &Arc<ImageData>) -> Option<&Arc<ImageView>> {
         self.stand_in.as_ref().filter(|s| Arc::ptr_eq(&s.original.image, image)).map(|s| &s.view)
+    }
+
+    /// A build runs only if its command buffer is submitted, so that is known no sooner than here.
+    pub fn check_built(&mut self, uses: &[Use]) -> Result<()> {
+        for used in uses.iter().filter(|u| u.access == AccessFlags::ACCELERATION_STRUCTURE_READ_KHR)
+        {
+            let Target::Buffer(range) = &used.target else { continue };
+            ensure!(
+                !self.buffer(&range.data).1.write.stages.is_empty(),
+                Misuse,
+                "acceleration structure \"{}\" is used before it is built. Submit the command \
+                 buffer that builds it first",
+                range.data.label.get().map_or("", |label| label)
+            );
+        }
+        Ok(())
     }
 
     /// The barrier that must come before a step with these uses.

@@ -7,12 +7,15 @@ use super::encode_transfer::{encode_transfer, image_copy, range_of};
 use super::queue::Recorder;
 use super::{Presentation, Route, Work};
 use crate::Result;
-use crate::gpu::command::{Action, Dispatch, Region, Step, Use};
+use crate::gpu::command::{Action, Dispatch, Kernel, Launch, Region, Step, Use};
 use crate::gpu::failure::OrCannot;
+use crate::gpu::resource::Queries;
 use ash::vk;
+use vulkano::acceleration_structure::AccelerationStructureBuildRangeInfo;
 use vulkano::command_buffer::{CommandBuffer, CommandBufferUsage, RecordingCommandBuffer};
 use vulkano::pipeline::PipelineBindPoint;
-use vulkano::sync::{DependencyInfo, ImageMemoryBarrier, MemoryBarrier};
+use vulkano::query::QueryResultFlags;
+use vulkano::sync::{DependencyInfo, ImageMemoryBarrier, MemoryBarrier, PipelineStage};
 
 /// The tracker is to be committed once the commands are submitted. On failure the recorder must
 /// be dropped.
@@ -68,6 +71,7 @@ struct Encoder<'a> {
 
 impl Encoder<'_> {
     fn step(&mut self, buffer: &mut RecordingCommandBuffer, step: &Step) -> Result<Barrier> {
+        self.tracker.check_built(&step.uses)?;
         let barrier = match step.action {
             Action::HandOver => Barrier::before_foreign_copy(),
             _ => self.tracker.before(&step.uses),
@@ -95,12 +99,40 @@ impl Encoder<'_> {
         buffer: &mut RecordingCommandBuffer,
         action: &Action,
     ) -> Result<()> {
-        // SAFETY: As the caller promises.
+        // SAFETY: As the caller promises. A query is reset before each use, and copied only after one.
         unsafe {
             match action {
                 Action::Transfer(transfer) => encode_transfer(buffer, transfer),
                 Action::Dispatch(dispatch) => self.dispatch(buffer, dispatch)?,
                 Action::Pass(pass) => encode_pass(self.recorder, buffer, pass, &self.tracker)?,
+                Action::Build(build) => {
+                    let ranges =
+                        build.structure.outline.parts.iter().map(|&(primitive_count, _)| {
+                            AccelerationStructureBuildRangeInfo {
+                                primitive_count,
+                                ..Default::default()
+                            }
+                        });
+                    buffer.build_acceleration_structure_unchecked(
+                        &build.info,
+                        &Vec::from_iter(ranges),
+                    );
+                }
+                Action::Timestamp(Queries { pool, indices }) => {
+                    let end = PipelineStage::BottomOfPipe;
+                    buffer.reset_query_pool_unchecked(&pool.vulkano, indices.clone());
+                    buffer.write_timestamp_unchecked(&pool.vulkano, indices.start, end);
+                }
+                Action::CopyQueries(queries @ Queries { pool, indices }) => {
+                    let to = queries.results().subbuffer().reinterpret_unchecked::<[u64]>();
+                    let wait = QueryResultFlags::WAIT;
+                    buffer.copy_query_pool_results_unchecked(
+                        &pool.vulkano,
+                        indices.clone(),
+                        &to,
+                        wait,
+                    );
+                }
                 Action::HandOver => {}
             }
         }
@@ -115,18 +147,35 @@ impl Encoder<'_> {
         buffer: &mut RecordingCommandBuffer,
         dispatch: &Dispatch,
     ) -> Result<()> {
-        let Dispatch { pipeline, sets, push_constants: bytes, groups, .. } = dispatch;
-        let (interface, point) = (&pipeline.interface, PipelineBindPoint::Compute);
-        // SAFETY: The sets, push constants and group counts were checked against this pipeline.
+        let Dispatch { kernel, sets, push_constants: bytes, launch, query, .. } = dispatch;
+        let interface = kernel.interface();
+        // SAFETY: The sets, push constants and counts were checked against this pipeline.
         unsafe {
-            buffer.bind_pipeline_compute_unchecked(&pipeline.vulkano);
+            let point = match kernel {
+                Kernel::Compute(pipeline) => {
+                    buffer.bind_pipeline_compute_unchecked(&pipeline.vulkano);
+                    PipelineBindPoint::Compute
+                }
+            };
             for set in sets {
                 bind_set(buffer, &self.recorder.pools, point, interface, set)?;
             }
             if !bytes.is_empty() {
                 push_constants(buffer, interface, bytes);
             }
-            buffer.dispatch_unchecked(*groups);
+            if let Some(Queries { pool, indices }) = query {
+                buffer.reset_query_pool_unchecked(&pool.vulkano, indices.clone());
+                buffer.begin_query_unchecked(&pool.vulkano, indices.start, pool.flags);
+            }
+            match (kernel, launch) {
+                (Kernel::Compute(_), Launch::Direct(groups)) => buffer.dispatch_unchecked(*groups),
+                (_, Launch::Indirect(indirect)) => buffer.dispatch_indirect_unchecked(
+                    &indirect.arguments.subbuffer().reinterpret_unchecked(),
+                ),
+            };
+            if let Some(Queries { pool, indices }) = query {
+                buffer.end_query_unchecked(&pool.vulkano, indices.start);
+            }
         }
         Ok(())
     }

@@ -2,15 +2,17 @@
 
 use super::Pools;
 use super::barriers::Tracker;
+use super::encode_draws::{draw_indirect, set};
 use super::encode_state::{bind_set, labelled, push_constants};
 use super::queue::Recorder;
 use crate::Result;
-use crate::gpu::DrawIndexedIndirectCommand;
 use crate::gpu::command::{Attached, Command, DrawList, Load, Pass, SubpassShape, Window};
 use crate::gpu::failure::OrCannot;
 use crate::gpu::pipeline::Interface;
+use crate::gpu::resource::Queries;
+use std::slice;
 use std::sync::Arc;
-use vulkano::buffer::IndexBuffer;
+use vulkano::buffer::{IndexBuffer, Subbuffer};
 use vulkano::command_buffer::{
     CommandBuffer, CommandBufferUsage, RecordingCommandBuffer, RenderPassBeginInfo,
     SubpassBeginInfo, SubpassContents,
@@ -46,6 +48,9 @@ pub(super) unsafe fn encode_pass(
     // SAFETY: There is one list for each subpass, checked for that subpass. One with bundles
     // holds nothing but secondary command buffers, as Vulkan demands.
     unsafe {
+        for Queries { pool, indices } in &pass.queries.runs {
+            buffer.reset_query_pool_unchecked(&pool.vulkano, indices.clone());
+        }
         for (index, list) in pass.lists.iter().enumerate() {
             let contents = match list.has_bundles {
                 true => SubpassContents::SecondaryCommandBuffers,
@@ -173,7 +178,7 @@ impl Writer<'_> {
                         buffer.bind_vertex_buffers_unchecked(*slot, &[range.subbuffer()]);
                     }
                     (Command::IndexBuffer(indices), _) => {
-                        let bytes = indices.range.subbuffer();
+                        let bytes = Subbuffer::new(indices.range.data.vulkano.clone());
                         buffer.bind_index_buffer_unchecked(&match indices.wide {
                             true => IndexBuffer::U32(bytes.reinterpret_unchecked()),
                             false => IndexBuffer::U16(bytes.reinterpret_unchecked()),
@@ -204,10 +209,21 @@ impl Writer<'_> {
                             draw.first_instance,
                         );
                     }
-                    (Command::DrawIndirect { arguments, count }, _) => {
-                        let stride = size_of::<DrawIndexedIndirectCommand>() as u32;
-                        let arguments = arguments.subbuffer().reinterpret_unchecked();
-                        buffer.draw_indexed_indirect_unchecked(&arguments, *count, stride);
+                    (Command::Indirect(indirect), _) => draw_indirect(buffer, indirect),
+                    (&Command::DrawMeshTasks(groups), _) => {
+                        buffer.draw_mesh_tasks_unchecked(groups);
+                    }
+                    (&Command::Setting(value), _) => {
+                        set(buffer, value, self.subpass.is_depth_read_only())
+                    }
+                    (Command::Clear(clear), _) => {
+                        buffer.clear_attachments_unchecked(&[clear.0], slice::from_ref(&clear.1));
+                    }
+                    (Command::BeginQuery(Queries { pool, indices }), _) => {
+                        buffer.begin_query_unchecked(&pool.vulkano, indices.start, pool.flags);
+                    }
+                    (Command::EndQuery(Queries { pool, indices }), _) => {
+                        buffer.end_query_unchecked(&pool.vulkano, indices.start);
                     }
                     (Command::Set(_) | Command::Push(_) | Command::Execute(_), _) => {
                         unreachable!("a run starts with its pipeline, and holds no bundle")

@@ -6,6 +6,7 @@ use crate::gpu::command::{Bound, Descriptor, DescriptorSet};
 use crate::gpu::failure::OrCannot;
 use crate::gpu::pipeline::Interface;
 use smallvec::SmallVec;
+use std::iter::repeat_n;
 use std::sync::Arc;
 use vulkano::VulkanObject;
 use vulkano::command_buffer::RecordingCommandBuffer;
@@ -40,9 +41,12 @@ pub(super) unsafe fn bind_set(
     Ok(())
 }
 
-fn write(&Descriptor { binding, element, kind, ref bound }: &Descriptor) -> Write {
+fn write(&Descriptor { binding, element, unbound, kind, ref bound }: &Descriptor) -> Write {
+    let count = unbound.max(1) as usize;
     match bound {
-        Bound::Buffer(range, _) => Write::buffer_array(binding, element, [range.subbuffer()]),
+        Bound::Buffer(range, _) => {
+            Write::buffer_array(binding, element, repeat_n(range.subbuffer(), count))
+        }
         Bound::Image(view, sampler) => {
             let image_layout = match kind {
                 Kind::InputAttachment => view.part.image.read_only_layout(),
@@ -52,13 +56,21 @@ fn write(&Descriptor { binding, element, kind, ref bound }: &Descriptor) -> Writ
                 DescriptorImageViewInfo { image_view: view.shader_view.clone(), image_layout };
             match sampler {
                 Some(sampler) => {
-                    let pair = (info, sampler.vulkano.clone());
-                    Write::image_view_with_layout_sampler_array(binding, element, [pair])
+                    let pairs = repeat_n((info, sampler.vulkano.clone()), count);
+                    Write::image_view_with_layout_sampler_array(binding, element, pairs)
                 }
-                None => Write::image_view_with_layout_array(binding, element, [info]),
+                None => {
+                    Write::image_view_with_layout_array(binding, element, repeat_n(info, count))
+                }
             }
         }
-        Bound::Sampler(one) => Write::sampler_array(binding, element, [one.vulkano.clone()]),
+        Bound::Sampler(one) => {
+            Write::sampler_array(binding, element, repeat_n(one.vulkano.clone(), count))
+        }
+        Bound::Texels(one) => Write::buffer_view_array(binding, element, [one.vulkano.clone()]),
+        Bound::Structure(one) => {
+            Write::acceleration_structure_array(binding, element, [one.vulkano.clone()])
+        }
     }
 }
 

@@ -6,6 +6,7 @@
 
 mod barriers;
 mod encode;
+mod encode_draws;
 mod encode_pass;
 mod encode_state;
 mod encode_transfer;

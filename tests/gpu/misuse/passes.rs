@@ -44,12 +44,15 @@ fn a_buffer_read_and_written_by_one_dispatch() {
 }
 
 #[test]
-fn a_buffer_written_by_two_draws_of_a_pass() {
-    misuse("buffer \"count\" is written twice, with nothing to order the two", |gpu, pass| {
+fn a_buffer_written_by_one_draw_of_a_pass_and_read_by_another() {
+    misuse("buffer \"count\" is read while it is being written", |gpu, pass| {
         let count = "layout(binding = 0) buffer Count { uint count; };";
         pass.bind_pipeline(&gpu.covering(count, "vec4(count++)")?)?;
         pass.bind("count", &gpu.storage(&[0u32]).with_label("count"))?;
         pass.draw(0..3, 0..1).unwrap();
+        pass.bind_pipeline(
+            &gpu.covering(&count.replace("buffer", "readonly buffer"), "vec4(count)")?,
+        )?;
         pass.draw(0..3, 0..1)
     });
 }

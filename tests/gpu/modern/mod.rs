@@ -3,6 +3,7 @@
 mod barriers;
 mod compressed;
 mod futures;
+mod indirect;
 mod regions;
 mod transient;
 mod views;

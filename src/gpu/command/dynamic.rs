@@ -1,0 +1,97 @@
+//! Pipeline state that commands set between draws.
+
+use super::DrawCommands;
+use super::draw::{Changed, no_pipeline};
+use crate::Result;
+use crate::error::{ensure, error};
+use crate::gpu::pipeline::GraphicsData;
+use crate::gpu::{CompareOp, CullMode, DynamicState, Feature, FrontFace};
+
+/// A value for one `DynamicState`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Setting {
+    LineWidth(f32),
+    DepthBias(f32, f32),
+    BlendConstants([f32; 4]),
+    StencilReference(u8),
+    CullMode(CullMode),
+    FrontFace(FrontFace),
+    DepthTestEnable(bool),
+    DepthWriteEnable(bool),
+    DepthCompareOp(CompareOp),
+}
+
+/// Each of these calls is `Misuse` unless the bound pipeline was built with that state
+/// [`dynamic`](crate::gpu::GraphicsPipelineBuilder::dynamic). A value stays when the pipeline
+/// changes, and a draw is refused until each dynamic state has one.
+impl DrawCommands {
+    /// Sets [`DynamicState::LineWidth`], in pixels. Any but 1 needs [`Feature::WideLines`].
+    pub fn set_line_width(&mut self, width: f32) -> Result<()> {
+        ensure!(width > 0.0 && width.is_finite(), Misuse, "a line cannot be {width} pixels wide");
+        if width != 1.0 {
+            self.device.require(Feature::WideLines, "a line width other than 1")?;
+        }
+        self.set(DynamicState::LineWidth, Setting::LineWidth(width))
+    }
+
+    /// Sets [`DynamicState::DepthBias`].
+    pub fn set_depth_bias(&mut self, constant: f32, slope: f32) -> Result<()> {
+        self.set(DynamicState::DepthBias, Setting::DepthBias(constant, slope))
+    }
+
+    /// Sets [`DynamicState::BlendConstants`].
+    pub fn set_blend_constants(&mut self, color: impl Into<[f32; 4]>) -> Result<()> {
+        self.set(DynamicState::BlendConstants, Setting::BlendConstants(color.into()))
+    }
+
+    /// Sets [`DynamicState::StencilReference`], for both faces.
+    pub fn set_stencil_reference(&mut self, reference: u8) -> Result<()> {
+        self.set(DynamicState::StencilReference, Setting::StencilReference(reference))
+    }
+
+    /// Sets [`DynamicState::CullMode`].
+    pub fn set_cull_mode(&mut self, mode: CullMode) -> Result<()> {
+        self.set(DynamicState::CullMode, Setting::CullMode(mode))
+    }
+
+    /// Sets [`DynamicState::FrontFace`].
+    pub fn set_front_face(&mut self, face: FrontFace) -> Result<()> {
+        self.set(DynamicState::FrontFace, Setting::FrontFace(face))
+    }
+
+    /// Sets [`DynamicState::DepthTestEnable`].
+    pub fn set_depth_test(&mut self, on: bool) -> Result<()> {
+        self.set(DynamicState::DepthTestEnable, Setting::DepthTestEnable(on))
+    }
+
+    /// Sets [`DynamicState::DepthWriteEnable`]. A read-only attachment is never written.
+    pub fn set_depth_write(&mut self, on: bool) -> Result<()> {
+        self.set(DynamicState::DepthWriteEnable, Setting::DepthWriteEnable(on))
+    }
+
+    /// Sets [`DynamicState::DepthCompareOp`].
+    pub fn set_depth_compare(&mut self, op: CompareOp) -> Result<()> {
+        self.set(DynamicState::DepthCompareOp, Setting::DepthCompareOp(op))
+    }
+
+    fn set(&mut self, state: DynamicState, value: Setting) -> Result<()> {
+        let pipeline = self.pipeline.as_ref().ok_or_else(no_pipeline)?;
+        if !pipeline.state.dynamic.contains(&state) {
+            let fix = format_args!("Build it with `.dynamic(DynamicState::{state:?})`");
+            return Err(pipeline.interface.blame(error!(Misuse, "its {state:?} is fixed. {fix}")));
+        }
+        self.settings.retain(|known| known.0 != state);
+        self.settings.push((state, value));
+        self.changed |= Changed::SETTINGS;
+        Ok(())
+    }
+
+    pub(super) fn settings_for(&self, pipeline: &GraphicsData) -> Result<Vec<Setting>> {
+        Result::from_iter(pipeline.state.dynamic.iter().map(|state| {
+            let known = self.settings.iter().find(|known| known.0 == *state);
+            known.map(|known| known.1).ok_or_else(|| {
+                error!(Misuse, "its {state:?} is dynamic, but has no value. Set one before drawing")
+            })
+        }))
+    }
+}
