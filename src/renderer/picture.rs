@@ -2,8 +2,12 @@
 
 use crate::gpu::{CommandBuffer, Format, Image, Readback};
 use crate::{Picture, Result};
+use std::pin::Pin;
+use std::task::{Context, Poll};
 
 /// A frame that the GPU is still drawing or copying. Later frames do not wait for it.
+///
+/// [`wait`](Self::wait) for it, or `.await` it, which needs no particular runtime.
 #[derive(Debug)]
 #[must_use]
 pub struct PendingPicture {
@@ -25,10 +29,23 @@ impl PendingPicture {
 
     /// Waits for the GPU, and returns the picture.
     pub fn wait(self) -> Result<Picture> {
-        let mut pixels = self.readback.wait()?;
-        if self.blue_first {
-            pixels.iter_mut().for_each(|pixel| pixel.swap(0, 2));
-        }
-        Picture::new(self.size[0], self.size[1], pixels)
+        let Self { readback, size, blue_first } = self;
+        picture(readback.wait()?, size, blue_first)
     }
+}
+
+impl Future for PendingPicture {
+    type Output = Result<Picture>;
+
+    fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Self::Output> {
+        let pixels = Pin::new(&mut self.readback).poll(context);
+        pixels.map(|pixels| picture(pixels?, self.size, self.blue_first))
+    }
+}
+
+fn picture(mut pixels: Vec<[u8; 4]>, size: [u32; 2], blue_first: bool) -> Result<Picture> {
+    if blue_first {
+        pixels.iter_mut().for_each(|pixel| pixel.swap(0, 2));
+    }
+    Picture::new(size[0], size[1], pixels)
 }

@@ -3,6 +3,9 @@
 use crate::support::*;
 use interop::vulkano::memory::MemoryPropertyFlags;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, mpsc};
+use std::task::{Context, Poll, Wake, Waker};
+use std::{pin::pin, time::Duration};
 
 #[test]
 fn a_frame_is_srgb_and_black_if_nothing_is_drawn() -> Result<()> {
@@ -12,6 +15,31 @@ fn a_frame_is_srgb_and_black_if_nothing_is_drawn() -> Result<()> {
     frame.render_pass([0.5, 0.0, 1.0, 1.0])?.end();
     assert_near(frame.capture()?.pixel(3, 3), [188, 0, 255, 255]);
     assert_eq!(Pixels::from(renderer.frame()?.capture()?), Pixels::all([0, 0, 0, 255]));
+    Ok(())
+}
+
+#[test]
+fn a_picture_is_awaited_with_one_wake() -> Result<()> {
+    struct Bell(mpsc::Sender<()>);
+    impl Wake for Bell {
+        fn wake(self: Arc<Self>) {
+            let _ = self.0.send(());
+        }
+    }
+
+    let gpu = Gpu::new();
+    let mut renderer = gpu.renderer();
+    let mut frame = renderer.frame()?;
+    frame.render_pass(floats(BLUE))?.end();
+    let (mut pending, (bell, rung)) = (pin!(frame.capture_later()?), mpsc::channel());
+    let waker = Waker::from(Arc::new(Bell(bell)));
+    let mut poll = || pending.as_mut().poll(&mut Context::from_waker(&waker));
+    let mut outcome = poll();
+    if outcome.is_pending() {
+        rung.recv_timeout(Duration::from_secs(120)).expect("the task was never woken");
+        outcome = poll();
+    }
+    assert_eq!(outcome.map_ok(Pixels::from), Poll::Ready(Ok(Pixels::all(BLUE))));
     Ok(())
 }
 
