@@ -11,7 +11,6 @@ use super::command::{Action, Region, Step};
 use super::device::{Instance, useful_core_features};
 use super::failure::OrCannot;
 use super::resource::{BufferRange, Residence};
-use super::shader::capture::capture;
 use super::{BufferUsage, CommandBuffer, Device, Filter, Format, Image, Shader};
 use crate::Result;
 use crate::error::{bail, ensure, error};
@@ -25,7 +24,7 @@ use vulkano::device::physical::PhysicalDevice;
 use vulkano::device::{DeviceFeatures, DeviceOwned, Queue, QueueFlags};
 use vulkano::shader::ShaderModule;
 use vulkano::sync::GpuFuture;
-use vulkano::{Validated, Version, VulkanError, VulkanObject};
+use vulkano::{Validated, Version, VulkanError};
 
 /// The features that a host's device must have enabled: robust buffer access, which keeps
 /// shaders inside their buffers.
@@ -147,20 +146,6 @@ impl Shader {
             Arc<vulkano::device::Device>,
         ) -> Result<Arc<ShaderModule>, Validated<VulkanError>>,
     ) -> Result<Self> {
-        let (module, created) = capture(|| load(device.vulkano().clone()));
-        let module = module.or_cannot("load the shader")?;
-        ensure!(
-            module.device() == device.vulkano(),
-            Misuse,
-            "the shader belongs to another device"
-        );
-        let Some((_, words)) = created.iter().rfind(|one| one.0 == module.handle()) else {
-            bail!(
-                Unsupported,
-                "the code of a `shader!` module can be seen only while `load` creates it, on a \
-                 device that andesite made. Use `Shader::from_spirv` or `Shader::from_glsl`"
-            );
-        };
-        Self::from_words(device, words, Some(module))
+        Self::captured(device, load)
     }
 }

@@ -24,7 +24,7 @@ pub(super) fn check(device: &Device, binding: &Binding, bound: &Bound) -> Result
         }
         (Kind::CombinedImageSampler, Bound::Image(view, Some(sampler))) => {
             check_image(binding, view)?;
-            check_comparison(binding, sampler)?;
+            check_comparison(binding, binding.compares, sampler)?;
             check_sampling(view, sampler)
         }
         (
@@ -36,7 +36,7 @@ pub(super) fn check(device: &Device, binding: &Binding, bound: &Bound) -> Result
         ) => check_image(binding, view),
         // Only a sampler that is used in place shows whether it compares.
         (Kind::Sampler, Bound::Sampler(sampler)) if binding.compares => {
-            check_comparison(binding, sampler)
+            check_comparison(binding, true, sampler)
         }
         (Kind::Sampler, Bound::Sampler(_)) => Ok(()),
         (Kind::UniformTexelBuffer | Kind::StorageTexelBuffer, Bound::Texels(texels)) => {
@@ -271,14 +271,18 @@ fn shape(kind: ImageViewType) -> &'static str {
     }
 }
 
-fn check_comparison(binding: &Binding, sampler: &SamplerData) -> Result<()> {
+pub(super) fn check_comparison(
+    binding: &Binding,
+    compares: bool,
+    sampler: &SamplerData,
+) -> Result<()> {
     ensure!(
-        binding.compares == sampler.settings.compares(),
+        compares == sampler.settings.compares(),
         Misuse,
         "{} {} a shadow sampler, so its `Sampler` must {}have `compare` set",
         binding.declared,
-        if binding.compares { "is" } else { "is not" },
-        if binding.compares { "" } else { "not " }
+        if compares { "is" } else { "is not" },
+        if compares { "" } else { "not " }
     );
     Ok(())
 }
@@ -300,7 +304,7 @@ pub(super) fn check_sampling(view: &ViewData, sampler: &SamplerData) -> Result<(
     Ok(())
 }
 
-pub(super) fn check_filter(view: &ViewData, sampler: &SamplerData) -> Result<()> {
+fn check_filter(view: &ViewData, sampler: &SamplerData) -> Result<()> {
     let (part, settings) = (&view.part, &sampler.settings);
     ensure!(
         !settings.is_linear() || settings.compares() || filters_linearly(view),

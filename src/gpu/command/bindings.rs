@@ -5,7 +5,7 @@ use super::{Bindable, BindingName, Bound, Use, binding_rules as rules};
 use crate::Result;
 use crate::error::{bail, ensure, error};
 use crate::gpu::Device;
-use crate::gpu::pipeline::{Binding, Interface};
+use crate::gpu::pipeline::{Binding, Interface, Sampling};
 use crate::gpu::resource::{Element, ViewData};
 use crate::gpu::shader::Resource;
 use bytemuck::Pod;
@@ -152,7 +152,7 @@ impl Bindings {
             }
             sets.push(DescriptorSet { index, descriptors });
         }
-        self.check_separate_samplers(interface)?;
+        self.check_separate_samplers(device, interface)?;
         Ok(sets)
     }
 
@@ -235,30 +235,19 @@ impl Bindings {
         })
     }
 
-    fn check_separate_samplers(&self, interface: &Interface) -> Result<()> {
-        let of_kind = |kind| interface.bindings.iter().filter(move |binding| binding.kind == kind);
-        let slots = |binding: &Binding| {
-            let (set, number) = (binding.declared.set, binding.declared.binding);
-            (0..binding.count).map(move |element| (set, number, element))
-        };
-        let escapes = |binding: &Binding| binding.declared.usage.is_some_and(|usage| usage.escapes);
-        for samplers in of_kind(Kind::Sampler) {
-            for images in of_kind(Kind::SampledImage) {
-                for (slot, image) in
-                    slots(samplers).flat_map(|s| slots(images).map(move |i| (s, i)))
-                {
-                    let (Some(Bound::Sampler(sampler)), Some(Bound::Image(view, _))) =
-                        (self.get(slot), self.get(image))
-                    else {
-                        continue;
-                    };
-                    let used = samplers.needs.descriptors.get(&Some(slot.2));
-                    let mut partners = used.iter().flat_map(|used| &used.sampler_with_images);
-                    if partners.any(|one| (one.set, one.binding, one.index) == image) {
+    fn check_separate_samplers(&self, device: &Device, interface: &Interface) -> Result<()> {
+        for Sampling { image, sampler, compares } in &interface.samplings {
+            let Some(binding) = interface.binding(sampler.set, sampler.binding) else { continue };
+            let mut checked = SmallVec::<[_; 4]>::new();
+            for bound in sampler.slots().filter_map(|slot| self.get(slot)) {
+                let bound = rules::completed(device, binding, bound.clone())?;
+                let is_new = |sampler: &&Arc<_>| !checked.contains(&Arc::as_ptr(sampler));
+                let Some(sampler) = bound.sampler().filter(is_new) else { continue };
+                checked.push(Arc::as_ptr(sampler));
+                rules::check_comparison(binding, *compares, sampler)?;
+                for bound in image.slots().filter_map(|slot| self.get(slot)) {
+                    if let Bound::Image(view, _) = bound {
                         rules::check_sampling(view, sampler)?;
-                    } else if escapes(samplers) || escapes(images) {
-                        // Inside a function, any sampler may meet any image.
-                        rules::check_filter(view, sampler)?;
                     }
                 }
             }

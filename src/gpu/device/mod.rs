@@ -49,6 +49,7 @@ pub(super) struct Shared {
     pub memory: Memory,
     pub passes: PassCache,
     pub samplers: SamplerCache,
+    pub pipelines: super::pipeline::PipelineCache,
     pub dummies: Dummies,
     pub checks: internal::Pipelines,
     /// Warnings that have been given, and are not repeated.
@@ -83,6 +84,7 @@ impl Device {
             memory: Memory::new(&vulkano),
             passes: PassCache::default(),
             samplers: SamplerCache::default(),
+            pipelines: Default::default(),
             dummies: Dummies::default(),
             checks: internal::Pipelines::default(),
             warned: Mutex::default(),

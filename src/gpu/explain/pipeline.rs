@@ -9,7 +9,7 @@ pub(super) fn describe_pipeline(pipeline: &GraphicsData, has_depth: bool) -> Not
     let state = &pipeline.state;
     let on = |is_on: bool| is_on.then_some("on");
     let constant = |(id, value): (&u32, &Constant)| format!("{id} = {value:?}");
-    let constants = Vec::from_iter(state.constants.iter().map(constant));
+    let constants = Vec::from_iter(state.settings.constants.iter().map(constant));
     let mut note = Note::new(
         format_args!("Bind pipeline \"{}\"", pipeline.interface.label),
         "A pipeline holds the shaders and all the fixed state of the draws that follow.",
@@ -18,6 +18,10 @@ pub(super) fn describe_pipeline(pipeline: &GraphicsData, has_depth: bool) -> Not
     .fact_if("specialisation constants", (!constants.is_empty()).then(|| constants.join(", ")));
     for (slot, layout) in pipeline.vertex_layouts.iter().enumerate() {
         note = note.fact(format_args!("vertex slot {slot}"), layout.summary());
+    }
+
+    for binding in pipeline.interface.bindings.iter().filter(|binding| binding.runtime) {
+        note = note.fact(format_args!("capacity of {}", binding.declared), binding.count);
     }
 
     let is_patches = state.topology == PrimitiveTopology::PatchList;
@@ -29,7 +33,10 @@ pub(super) fn describe_pipeline(pipeline: &GraphicsData, has_depth: bool) -> Not
     let bias = |[constant, slope]: [f32; 2]| format!("{constant} constant, {slope} by slope");
     let back_stencil = state.stencil.filter(|[front, back]| front != back);
     note = note
-        .fact("topology", format_args!("{:?}", state.topology))
+        .fact_if(
+            "topology",
+            pipeline.mesh_limits.is_none().then(|| format!("{:?}", state.topology)),
+        )
         .fact_if("control points", is_patches.then_some(state.patch_control_points))
         .fact_if("primitive restart", on(state.primitive_restart))
         .fact_if("rasterizer discard", on(state.rasterizer_discard))

@@ -1,14 +1,14 @@
 //! Compute pipelines.
 
+use super::interface::Settings;
 use super::reload::{Recipe, Reloadable};
 use super::{Constant, Interface};
 use crate::error::ensure;
 use crate::gpu::device::name_object;
 use crate::gpu::failure::OrCannot;
-use crate::gpu::shader::reflecting;
+use crate::gpu::shader::Surroundings;
 use crate::gpu::{Device, Shader, ShaderStage};
 use crate::{Error, Result};
-use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
 use vulkano::pipeline::compute::{self, ComputePipelineCreateInfo};
@@ -26,7 +26,7 @@ impl ComputePipeline {
     /// Starts a pipeline. `label` names it in errors, explanations and RenderDoc.
     pub fn builder(label: impl Into<String>, shader: &Shader) -> ComputePipelineBuilder {
         let (label, shader) = (label.into(), shader.clone());
-        ComputePipelineBuilder { label, shader, constants: BTreeMap::new(), hot_reload: false }
+        ComputePipelineBuilder { label, shader, settings: Settings::default(), hot_reload: false }
     }
 
     /// The shader's `local_size`: how many invocations each workgroup has along x, y and z.
@@ -63,14 +63,20 @@ impl fmt::Debug for ComputePipeline {
 pub struct ComputePipelineBuilder {
     label: String,
     shader: Shader,
-    constants: BTreeMap<u32, Constant>,
+    settings: Settings,
     hot_reload: bool,
 }
 
 impl ComputePipelineBuilder {
     /// Sets the specialisation constant with `layout(constant_id = id)`.
     pub fn constant(mut self, id: u32, value: impl Into<Constant>) -> Self {
-        self.constants.insert(id, value.into());
+        self.settings.constants.insert(id, value.into());
+        self
+    }
+
+    /// As [`GraphicsPipelineBuilder::descriptor_count`](super::GraphicsPipelineBuilder::descriptor_count).
+    pub fn descriptor_count(mut self, name: &str, count: u32) -> Self {
+        self.settings.capacities.insert(name.into(), count);
         self
     }
 
@@ -104,32 +110,16 @@ impl Recipe for ComputePipelineBuilder {
             "it needs a compute shader, not a {} shader",
             stage.name()
         );
-        let shaders = std::slice::from_ref(&self.shader);
-        let (interface, mut stages) =
-            Interface::link(device, &self.label, shaders, &self.constants)?;
-        check_workgroup_size(device, interface.workgroup_size.unwrap_or([1; 3]))?;
+        let stages = self.settings.specialise(device, std::slice::from_ref(&self.shader))?;
+        let interface = Interface::link(device, &self.label, &stages, &self.settings)?;
         old.map_or(Ok(()), |old| interface.check_replaces(&old.interface))?;
-        let info =
-            ComputePipelineCreateInfo::stage_layout(stages.remove(0), interface.layout.clone());
-        let vulkano = reflecting(|| {
-            compute::ComputePipeline::new(device.vulkano().clone(), None, info)
-                .or_cannot("build it")
-        })?;
+        let stages = stages.into_iter().map(|stage| (stage, Surroundings::default()));
+        let stage = interface.create_stages(device, stages)?.remove(0);
+        let info = ComputePipelineCreateInfo::stage_layout(stage, interface.layout.clone());
+        let vulkano =
+            compute::ComputePipeline::new(device.vulkano().clone(), device.0.pipelines.get(), info)
+                .or_cannot("build it")?;
         name_object(&*vulkano, &self.label);
         Ok(ComputeData { interface, vulkano })
     }
-}
-
-/// vulkano does not look at a size that comes from specialisation constants.
-fn check_workgroup_size(device: &Device, size: [u32; 3]) -> Result<()> {
-    let limits = device.properties();
-    let (sides, most) =
-        (limits.max_compute_work_group_size, limits.max_compute_work_group_invocations);
-    ensure!(
-        size.iter().zip(sides).all(|(side, longest)| (1..=longest).contains(side))
-            && size.into_iter().fold(1, u32::saturating_mul) <= most,
-        Unsupported,
-        "its workgroup size is {size:?}, but this GPU takes 1 to {sides:?}, and {most} in all"
-    );
-    Ok(())
 }

@@ -1,18 +1,19 @@
 //! The choices that make up a graphics pipeline.
 
+use super::interface::Settings;
 use super::reload::Reloadable;
 use super::{Blend, ColorComponents, Constant, GraphicsPipeline, Stencil, VertexLayout};
 use crate::Result;
 use crate::gpu::{
     CompareOp, CullMode, Device, DynamicState, Format, FrontFace, LogicOp, PolygonMode,
-    PrimitiveTopology, Shader,
+    PrimitiveTopology, Shader, ShaderStage,
 };
 use bytemuck::Pod;
 use std::collections::BTreeMap;
 
 /// The choices for a new [`GraphicsPipeline`].
 ///
-/// Only a vertex shader is required. By default it fills triangles from both sides, with no
+/// Only a vertex shader, or else a mesh shader, is required. By default it fills triangles from both sides, with no
 /// blending, and tests and writes depth wherever the subpass has a depth attachment.
 #[derive(Clone, Debug)]
 #[must_use]
@@ -26,7 +27,7 @@ pub struct GraphicsPipelineBuilder {
 
 #[derive(Clone, Debug)]
 pub(crate) struct FixedState {
-    pub constants: BTreeMap<u32, Constant>,
+    pub settings: Settings,
     pub topology: PrimitiveTopology,
     pub primitive_restart: bool,
     pub patch_control_points: u32,
@@ -57,7 +58,7 @@ pub(crate) struct FixedState {
 impl GraphicsPipelineBuilder {
     pub(super) fn new(label: String) -> Self {
         let state = FixedState {
-            constants: BTreeMap::new(),
+            settings: Settings::default(),
             topology: PrimitiveTopology::TriangleList,
             primitive_restart: false,
             patch_control_points: 0,
@@ -98,13 +99,21 @@ impl GraphicsPipelineBuilder {
     pub fn shader(mut self, shader: &Shader) -> Self {
         self.shaders.retain(|other| other.stage() != shader.stage());
         self.shaders.push(shader.clone());
-        self.shaders.sort_by_key(Shader::stage);
+        self.shaders.sort_by_key(|it| (it.stage() == ShaderStage::Fragment, it.stage()));
         self
     }
 
     /// Sets the specialisation constant with `layout(constant_id = id)`, in every stage.
     pub fn constant(self, id: u32, value: impl Into<Constant>) -> Self {
-        self.set(|state| _ = state.constants.insert(id, value.into()))
+        self.set(|state| _ = state.settings.constants.insert(id, value.into()))
+    }
+
+    /// Sets the capacity of an array of descriptors that has no length, such as `sampler2D t[]`.
+    ///
+    /// By default it is 1,024, or what the GPU's limits leave. A larger index means the last
+    /// element. Each draw that changes the set writes all of them, so ask for no more than you need.
+    pub fn descriptor_count(self, name: &str, count: u32) -> Self {
+        self.set(|state| _ = state.settings.capacities.insert(name.into(), count))
     }
 
     /// Adds a vertex buffer slot with one `T` for each vertex, whose fields have these formats.

@@ -1,53 +1,76 @@
 //! What a pipeline's shaders need from the commands: descriptors and push constants.
 
-use super::{Constant, stage_limits};
-use crate::error::{bail, ensure, error};
-use crate::gpu::failure::OrCannot;
-use crate::gpu::shader::{Members, Resource, reflecting};
-use crate::gpu::{Device, Feature, Shader, ShaderStage};
+use super::binding::combined;
+use super::{Binding, Constant, layout};
+use crate::error::{bail, ensure};
+use crate::gpu::shader::{Members, Place, Resource, Stage, Surroundings};
+use crate::gpu::{Device, Shader};
 use crate::{Error, Result};
 use ash::vk;
 use std::collections::BTreeMap;
-use std::fmt;
+use std::ops::Range;
 use std::sync::Arc;
-use vulkano::descriptor_set::layout::{
-    DescriptorSetLayout, DescriptorSetLayoutBinding, DescriptorSetLayoutCreateInfo, DescriptorType,
-};
-use vulkano::pipeline::layout::{PipelineLayoutCreateInfo, PushConstantRange};
+use vulkano::descriptor_set::layout::DescriptorType as Kind;
+use vulkano::pipeline::layout::PushConstantRange;
 use vulkano::pipeline::{PipelineLayout, PipelineShaderStageCreateInfo};
-use vulkano::shader::{DescriptorBindingRequirements, ShaderStages};
+use vulkano::shader::ShaderStages;
 
-/// A descriptor binding that some stage uses.
-pub(crate) struct Binding {
-    pub declared: Resource,
-    pub kind: DescriptorType,
-    pub count: u32,
-    pub needs: DescriptorBindingRequirements,
-    pub stages: vk::PipelineStageFlags,
-    pub written: bool,
-    pub compares: bool,
-    /// It is an array with no length, and `count` is its capacity.
-    #[allow(dead_code)]
-    pub runtime: bool,
+/// What a builder sets in its shaders.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Settings {
+    pub constants: BTreeMap<u32, Constant>,
+    /// For arrays of descriptors that have no length, by name.
+    pub capacities: BTreeMap<String, u32>,
 }
 
-impl Binding {
-    /// All that decides which images and samplers suit it.
-    fn demands(&self) -> impl PartialEq {
-        let needs = &self.needs;
-        let texels = (needs.image_scalar_type, needs.image_format, needs.image_multisampled);
-        (self.kind, self.compares, needs.image_view_type, texels)
-    }
-}
-
-impl fmt::Display for Resource {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { set, binding, .. } = self;
-        match self.names.first() {
-            Some(name) => write!(f, "`{name}` (set {set}, binding {binding})"),
-            None => write!(f, "set {set}, binding {binding}"),
+impl Settings {
+    /// The checked stage that each shader makes.
+    pub(super) fn specialise(&self, device: &Device, shaders: &[Shader]) -> Result<Vec<Stage>> {
+        for id in self.constants.keys() {
+            let known = shaders.iter().any(|shader| shader.defaults().contains_key(id));
+            ensure!(known, Misuse, "no shader has a specialisation constant with the id {id}");
         }
+        let stage = |shader: &Shader| {
+            let (name, mut values) = (shader.stage().name(), BTreeMap::new());
+            device.check_owns(&shader.device, format_args!("its {name} shader"))?;
+            for (&id, default) in shader.defaults() {
+                let Some(value) = self.constants.get(&id) else { continue };
+                let Some(bits) = value.bits_like(default) else {
+                    bail!(
+                        Misuse,
+                        "the specialisation constant {id} was given {value:?}, but the {name} \
+                         shader's default is {default:?}. Use the same type"
+                    );
+                };
+                values.insert(id, bits);
+            }
+            shader.specialised(&values)
+        };
+        shaders.iter().map(stage).collect()
     }
+}
+
+/// Some elements of one binding.
+#[derive(Clone, PartialEq)]
+pub(crate) struct Elements {
+    pub set: u32,
+    pub binding: u32,
+    pub range: Range<u32>,
+}
+
+impl Elements {
+    /// The set, binding and element of each.
+    pub fn slots(&self) -> impl Iterator<Item = (u32, u32, u32)> {
+        self.range.clone().map(|element| (self.set, self.binding, element))
+    }
+}
+
+/// Images that a shader samples with samplers from another descriptor.
+#[derive(Clone, PartialEq)]
+pub(crate) struct Sampling {
+    pub image: Elements,
+    pub sampler: Elements,
+    pub compares: bool,
 }
 
 pub(crate) struct Interface {
@@ -57,65 +80,49 @@ pub(crate) struct Interface {
     pub declared: Vec<Resource>,
     /// In order of set and binding.
     pub bindings: Vec<Binding>,
+    pub samplings: Vec<Sampling>,
     /// 0 if no stage declares push constants.
     pub push_size: u32,
     /// Those of the stage that declares the most bytes.
     pub push_members: Members,
     pub push_stages: vk::ShaderStageFlags,
     pub uses_push_constants: bool,
-    pub writes_storage: bool,
     pub workgroup_size: Option<[u32; 3]>,
 }
 
 impl Interface {
-    /// Specialises the shaders and merges what they declare.
-    pub fn link(
+    /// Merges what the stages declare.
+    pub(super) fn link(
         device: &Device,
         label: &str,
-        shaders: &[Shader],
-        constants: &BTreeMap<u32, Constant>,
-    ) -> Result<(Self, Vec<PipelineShaderStageCreateInfo>)> {
-        for id in constants.keys() {
-            let known =
-                shaders.iter().any(|s| s.module.specialization_constants().contains_key(id));
-            ensure!(known, Misuse, "no shader has a specialisation constant with the id {id}");
+        stages: &[Stage],
+        settings: &Settings,
+    ) -> Result<Self> {
+        let reflections = || stages.iter().map(|stage| &stage.reflection);
+        let declared = Vec::from_iter(reflections().flat_map(|it| &it.resources).cloned());
+        let mut bindings = merged(stages)?;
+        for (name, &capacity) in &settings.capacities {
+            let is_it = |it: &Resource| it.array == Some(0) && it.names.contains(name);
+            let Some(found) = declared.iter().find(|it| is_it(it)) else {
+                bail!(Misuse, "its shaders have no array `{name}` that lacks a length");
+            };
+            ensure!(capacity > 0, Misuse, "{found} cannot have 0 descriptors");
+            let used = bindings.iter_mut().find(|it| it.slot() == (found.set, found.binding));
+            used.into_iter().for_each(|binding| binding.count = binding.count.max(capacity));
         }
-        let mut declared = Vec::new();
-        let mut bindings = BTreeMap::new();
-        let mut stages = Vec::new();
+        layout::fit(device, stages, &mut bindings)?;
+        let samplings = samplings(stages, &mut bindings)?;
+
         let mut push = PushConstantRange { stages: ShaderStages::empty(), offset: 0, size: 0 };
-        let (mut uses_push_constants, mut workgroup_size) = (false, None);
         let mut push_members = Members::default();
-        for shader in shaders {
-            let stage = shader.stage();
-            device.check_owns(&shader.device, format_args!("its {} shader", stage.name()))?;
-            let (shader, specialised) = specialise(shader, constants)?;
-            let shader = &shader;
-            let info = specialised.entry_point.info();
-            for (&slot, needs) in &info.descriptor_binding_requirements {
-                merge(&mut bindings, shader, slot, needs)?;
+        for reflection in reflections() {
+            let Some(size) = reflection.push_constants else { continue };
+            let size = u32::try_from(size).ok().and_then(|size| size.checked_next_multiple_of(4));
+            if size.unwrap_or(u32::MAX) > push.size {
+                (push.size, push_members) =
+                    (size.unwrap_or(u32::MAX), reflection.push_members.clone());
             }
-            // vulkano overlooks a block that is never loaded from, as with a lone `length()`.
-            for block in shader.reflection().resources.iter().filter(|r| r.usage.is_some()) {
-                let slot = (block.set, block.binding);
-                if block.block.is_some()
-                    && !info.descriptor_binding_requirements.contains_key(&slot)
-                {
-                    merge(&mut bindings, shader, slot, &needs_of_block(block, stage))?;
-                }
-            }
-            stage_limits::check(device, shader.reflection(), bindings.values())?;
-            workgroup_size = workgroup_size.or(shader.reflection().workgroup_size);
-            if let Some(size) = shader.reflection().push_constants {
-                let size = u32::try_from(size.next_multiple_of(4)).unwrap_or(u32::MAX);
-                if size > push.size {
-                    (push.size, push_members) = (size, shader.reflection().push_members.clone());
-                }
-                push.stages |= stage.vulkano().into();
-            }
-            uses_push_constants |= info.push_constant_requirements.is_some();
-            declared.extend(shader.reflection().resources.iter().cloned());
-            stages.push(specialised);
+            push.stages |= reflection.stage.vulkano().into();
         }
         let most = device.limits().max_push_constants_size;
         ensure!(
@@ -125,20 +132,31 @@ impl Interface {
              to a uniform block",
             push.size
         );
-        let bindings = Vec::from_iter(bindings.into_values());
-        let interface = Self {
+        Ok(Self {
             label: label.to_owned(),
-            layout: create_layout(device, &bindings, push)?,
+            layout: layout::create(device, &bindings, push)?,
             declared,
-            writes_storage: bindings.iter().any(|binding| binding.written),
             bindings,
+            samplings,
             push_size: push.size,
             push_members,
             push_stages: push.stages.into(),
-            uses_push_constants,
-            workgroup_size,
-        };
-        Ok((interface, stages))
+            uses_push_constants: reflections().any(|it| it.uses_push_constants),
+            workgroup_size: reflections().find_map(|it| it.workgroup_size),
+        })
+    }
+
+    /// Guards the stages, and if all can be, creates their modules. Call it after every other check.
+    pub(super) fn create_stages(
+        &self,
+        device: &Device,
+        stages: impl IntoIterator<Item = (Stage, Surroundings)>,
+    ) -> Result<Vec<PipelineShaderStageCreateInfo>> {
+        let open = || self.bindings.iter().filter(|it| it.runtime).map(|it| (it.slot(), it.count));
+        let guarded = stages.into_iter().map(|(stage, surroundings)| {
+            stage.guarded(device, &Surroundings { capacities: open().collect(), ..surroundings })
+        });
+        guarded.collect::<Result<Vec<_>>>()?.iter().map(|stage| stage.create(device)).collect()
     }
 
     /// Names the pipeline in `error`.
@@ -180,158 +198,57 @@ impl Interface {
     }
 }
 
-fn specialise(
-    shader: &Shader,
-    constants: &BTreeMap<u32, Constant>,
-) -> Result<(Shader, PipelineShaderStageCreateInfo)> {
-    let mut values = Vec::new();
-    for (&id, default) in shader.module.specialization_constants() {
-        let Some(value) = constants.get(&id) else { continue };
-        let Some(converted) = value.like(default) else {
-            bail!(
-                Misuse,
-                "the specialisation constant {id} was given {value:?}, but the {} shader's \
-                 default is {default:?}. Use the same type",
-                shader.stage().name()
-            );
-        };
-        values.push((id, converted));
-    }
-    reflecting(|| {
-        let adjusted = shader.with_constants(&values)?;
-        let module = shader.module.specialize(values.into_iter().collect());
-        let reflection = shader.reflection();
-        (module.or_cannot("specialise a shader")?)
-            .entry_point_with_execution(&reflection.name, reflection.model)
-            .map(|entry| (adjusted, PipelineShaderStageCreateInfo::new(entry)))
-            .ok_or_else(|| error!(Shader, "the entry point \"{}\" is not unique", reflection.name))
-    })
-}
-
-fn needs_of_block(block: &Resource, stage: ShaderStage) -> DescriptorBindingRequirements {
-    use DescriptorType::{StorageBuffer, UniformBuffer};
-    DescriptorBindingRequirements {
-        descriptor_types: vec![if block.is_storage_buffer { StorageBuffer } else { UniformBuffer }],
-        descriptor_count: Some(block.array.unwrap_or(1)),
-        stages: stage.vulkano().into(),
-        ..Default::default()
-    }
-}
-
-fn merge(
-    bindings: &mut BTreeMap<(u32, u32), Binding>,
-    shader: &Shader,
-    slot: (u32, u32),
-    needs: &DescriptorBindingRequirements,
-) -> Result<()> {
-    let mut here = shader.reflection().resources.iter().filter(|r| (r.set, r.binding) == slot);
-    let Some(declared) = here.next() else { bail!(Shader, "the SPIR-V is broken at {slot:?}") };
-    if let Some(twin) = here.next() {
-        bail!(Misuse, "{declared} and {twin} share a binding. Give each its own");
-    }
-    use DescriptorType::*;
-    let kinds = [UniformBuffer, StorageBuffer, CombinedImageSampler, SampledImage, StorageImage];
-    let mut kinds = kinds.into_iter().chain([Sampler, InputAttachment]);
-    let Some(kind) = kinds.find(|kind| needs.descriptor_types.contains(kind)) else {
-        let kind = needs.descriptor_types.first();
-        bail!(Unsupported, "{declared} is of an unsupported type, {kind:?}. Use a storage buffer");
-    };
-    let count = needs.descriptor_count.unwrap_or(0);
-    let usage = declared.usage.unwrap_or_default();
-    ensure!(
-        count == declared.array.unwrap_or(1)
-            && declared.array.is_none_or(|length| usage.highest_index < length),
-        Unsupported,
-        "{declared} is an array with an index that is out of range or not a constant, so it \
-         cannot be checked. Use constant indices, or an array image"
-    );
-    ensure!(
-        kind != StorageImage || needs.image_format.is_some(),
-        Unsupported,
-        "{declared} is a storage image with no format. Declare one, as in `layout(rgba8)`"
-    );
-    if matches!(kind, StorageBuffer | StorageImage) && !declared.read_only {
-        let purpose = format_args!("{declared}, which is not `readonly`,");
-        match shader.stage() {
-            ShaderStage::Compute => {}
-            ShaderStage::Fragment => {
-                shader.device.require(Feature::FragmentStoresAndAtomics, purpose)?
+fn merged(stages: &[Stage]) -> Result<Vec<Binding>> {
+    let mut bindings = BTreeMap::<_, Binding>::new();
+    for Stage { reflection, .. } in stages {
+        for resource in reflection.resources.iter().filter(|it| it.usage.is_some()) {
+            let new = Binding::new(resource, reflection.stage)?;
+            match bindings.get_mut(&new.slot()) {
+                Some(old) => old.merge(new, reflection.stage)?,
+                None => _ = bindings.insert(new.slot(), new),
             }
-            _ => shader.device.require(Feature::VertexPipelineStoresAndAtomics, purpose)?,
         }
     }
-    let uses = || needs.descriptors.values();
-    // Nothing follows an image or a pointer into a function, so those go by their declaration.
-    let may_store = kind == StorageImage || kind == StorageBuffer && usage.escapes;
-    let new = Binding {
-        declared: declared.clone(),
-        kind,
-        count,
-        runtime: false,
-        needs: needs.clone(),
-        stages: pipeline_stage(shader.stage()),
-        written: may_store && !declared.read_only
-            || uses().any(|used| !used.memory_write.is_empty()),
-        compares: declared.shadow || uses().any(|used| used.sampler_compare),
-    };
-    let Some(old) = bindings.get_mut(&slot) else {
-        bindings.insert(slot, new);
-        return Ok(());
-    };
-    ensure!(
-        (old.kind, old.count, old.declared.block) == (kind, count, declared.block)
-            && old.needs.merge(needs).is_ok(),
-        Misuse,
-        "the {} shader declares {declared} differently from an earlier stage. Use one declaration \
-         in both, or two bindings",
-        shader.stage().name()
-    );
-    old.stages |= new.stages;
-    old.written |= new.written;
-    old.compares |= new.compares;
-    Ok(())
-}
-
-fn pipeline_stage(stage: ShaderStage) -> vk::PipelineStageFlags {
-    use vk::PipelineStageFlags as Stage;
-    match stage {
-        ShaderStage::Vertex => Stage::VERTEX_SHADER,
-        ShaderStage::TessellationControl => Stage::TESSELLATION_CONTROL_SHADER,
-        ShaderStage::TessellationEvaluation => Stage::TESSELLATION_EVALUATION_SHADER,
-        ShaderStage::Geometry => Stage::GEOMETRY_SHADER,
-        ShaderStage::Fragment => Stage::FRAGMENT_SHADER,
-        _ => Stage::COMPUTE_SHADER,
+    // A texture keeps its sampler while the code only fetches from it.
+    for resource in stages.iter().flat_map(|stage| &stage.reflection.resources) {
+        if let Some(binding) = bindings.get_mut(&(resource.set, resource.binding))
+            && binding.kind == Kind::SampledImage
+        {
+            binding.kind = combined(binding.kind, resource.kind).unwrap_or(binding.kind);
+        }
     }
+    Ok(bindings.into_values().collect())
 }
 
-fn create_layout(
-    device: &Device,
-    bindings: &[Binding],
-    push: PushConstantRange,
-) -> Result<Arc<PipelineLayout>> {
-    let sets = bindings.last().map_or(0, |last| last.declared.set.saturating_add(1));
-    // Changed sets are tracked in the bits of a `u32`.
-    let most = device.properties().max_bound_descriptor_sets.min(u32::BITS);
-    ensure!(sets <= most, Unsupported, "it uses set {}, but this GPU has {most} sets", sets - 1);
-    let set_layout = |set| {
-        let members =
-            bindings.iter().filter(|binding| binding.declared.set == set).map(|binding| {
-                let layout = DescriptorSetLayoutBinding {
-                    descriptor_count: binding.count,
-                    stages: binding.needs.stages,
-                    ..DescriptorSetLayoutBinding::descriptor_type(binding.kind)
-                };
-                (binding.declared.binding, layout)
-            });
-        let info =
-            DescriptorSetLayoutCreateInfo { bindings: members.collect(), ..Default::default() };
-        DescriptorSetLayout::new(device.vulkano().clone(), info)
-            .or_cannot("lay out its descriptors")
+/// Also settles which bindings compare depths, by what the code does with them.
+fn samplings(stages: &[Stage], bindings: &mut [Binding]) -> Result<Vec<Sampling>> {
+    let all = || stages.iter().flat_map(|stage| &stage.reflection.samplings);
+    for binding in bindings.iter_mut() {
+        let (slot, is_image) = (binding.slot(), binding.kind == Kind::SampledImage);
+        let has = |compares| {
+            all().any(|it| if is_image { it.0 } else { it.1 }.slot == slot && it.2 == compares)
+        };
+        let (compared, plain) = (has(true), has(false));
+        ensure!(
+            !(compared && plain && binding.kind == Kind::CombinedImageSampler),
+            Misuse,
+            "{} is sampled both with and without comparing, which no one sampler does. Use two \
+             bindings",
+            binding.declared
+        );
+        binding.compares = !plain && (compared || binding.compares);
+    }
+    let elements = |Place { slot, element }| {
+        let count = bindings.iter().find(|it| it.slot() == slot).map_or(1, |it| it.count);
+        let first = element.map(|element: u32| element.min(count - 1));
+        Elements { set: slot.0, binding: slot.1, range: first.map_or(0..count, |at| at..at + 1) }
     };
-    let info = PipelineLayoutCreateInfo {
-        set_layouts: (0..sets).map(set_layout).collect::<Result<_>>()?,
-        push_constant_ranges: Vec::from_iter((push.size > 0).then_some(push)),
-        ..Default::default()
-    };
-    PipelineLayout::new(device.vulkano().clone(), info).or_cannot("create its layout")
+    let mut samplings = Vec::new();
+    for &(image, sampler, compares) in all().filter(|it| it.0 != it.1) {
+        let sampling = Sampling { image: elements(image), sampler: elements(sampler), compares };
+        if !samplings.contains(&sampling) {
+            samplings.push(sampling);
+        }
+    }
+    Ok(samplings)
 }

@@ -129,6 +129,10 @@ impl Stencil {
         Self { compare_mask, write_mask, ..self }
     }
 
+    pub(super) fn writes(self) -> bool {
+        self.write_mask != 0 && [self.pass, self.fail, self.depth_fail] != [StencilOp::Keep; 3]
+    }
+
     pub(super) fn vulkano(self) -> StencilOpState {
         StencilOpState {
             ops: StencilOps {
@@ -166,30 +170,23 @@ macro_rules! constants {
                 Self::$variant(value)
             }
         })*
-
-        impl Constant {
-            fn vulkano(self) -> SpecializationConstant {
-                match self {
-                    $(Self::$variant(value) => value.into(),)*
-                }
-            }
-        }
     };
 }
 
 constants!(Bool(bool), I32(i32), U32(u32), F32(f32));
 
 impl Constant {
-    /// The value in the type of `default`. An integer of either sign serves if it fits.
-    pub(super) fn like(self, default: &SpecializationConstant) -> Option<SpecializationConstant> {
+    /// The value's bits, if it has the type of `default`. An integer of either sign serves if it fits.
+    pub(super) fn bits_like(self, default: &SpecializationConstant) -> Option<u32> {
+        use SpecializationConstant as Default;
         match (self, default) {
-            (Self::I32(value), SpecializationConstant::U32(_)) => {
-                u32::try_from(value).ok().map(Into::into)
-            }
-            (Self::U32(value), SpecializationConstant::I32(_)) => {
-                i32::try_from(value).ok().map(Into::into)
-            }
-            _ => Some(self.vulkano()).filter(|value| value.eq_type(default)),
+            (Self::Bool(value), Default::Bool(_)) => Some(value.into()),
+            (Self::F32(value), Default::F32(_)) => Some(value.to_bits()),
+            (Self::I32(value), Default::I32(_)) => Some(value as u32),
+            (Self::U32(value), Default::U32(_)) => Some(value),
+            (Self::I32(value), Default::U32(_)) => value.try_into().ok(),
+            (Self::U32(value), Default::I32(_)) => i32::try_from(value).ok().map(|_| value),
+            _ => None,
         }
     }
 }

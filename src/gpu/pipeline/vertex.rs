@@ -126,6 +126,15 @@ impl fmt::Debug for VertexLayout {
     }
 }
 
+/// The inputs, with those that share a location joined into one.
+pub(super) fn attributes(inputs: &[Varying]) -> Vec<Varying> {
+    let joined = |parts: &[Varying]| {
+        let components = parts.iter().map(|part| part.first.min(4) + part.components).max();
+        Varying { first: 0, components: components.unwrap_or(1), ..parts[0].clone() }
+    };
+    inputs.chunk_by(|a, b| a.location == b.location).map(joined).collect()
+}
+
 fn last_location(layouts: &[VertexLayout]) -> Option<u32> {
     layouts.iter().flat_map(|layout| &layout.attributes).map(|a| a.location).max()
 }

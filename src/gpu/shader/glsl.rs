@@ -63,7 +63,7 @@ impl GlslCompiler {
     /// If it does not compile, or needs what the device lacks.
     pub fn shader(&self, device: &Device, stage: ShaderStage, source: &str) -> Result<Shader> {
         self.explained(stage, source, None, &|_| ())
-            .and_then(|words| Shader::from_words(device, &words, None))
+            .and_then(|words| Shader::from_words(device, &words))
             .map_err(|error| error.context(format_args!("{} shader", stage.name())))
     }
 

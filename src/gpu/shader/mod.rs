@@ -1,44 +1,72 @@
 //! Programs for the GPU.
+//!
+//! Loading parses a module and checks its capabilities. Building a pipeline makes a `Stage` of it:
+//! `spirv` specialises it, `usage` and `reflect` describe it, `rules` and `limits` check it against
+//! the device, and `guard` rewrites it. The driver sees only the result.
 
+mod capabilities;
 pub(super) mod capture;
-mod footprint;
+mod driver;
+#[cfg(any(test, fuzzing))]
+mod fuzzing;
 mod glsl;
+mod guard;
+mod layout;
+mod limits;
 mod reflect;
-mod structure;
+mod rules;
+mod spirv;
+mod stage;
 mod usage;
 mod validate;
+mod varyings;
+mod wgsl;
 
+#[cfg(fuzzing)]
+pub use fuzzing::guard_spirv;
 pub use glsl::GlslCompiler;
 
-pub(super) use reflect::{Block, Members, Reflection, Resource, Varying};
+pub(super) use guard::{Rays, Surroundings};
+pub(super) use layout::{Block, Members};
+pub(super) use reflect::{Place, Reflection, Resource};
+pub(super) use spirv::{BuiltIn, Mode};
+pub(super) use stage::Stage;
+pub(super) use varyings::Varying;
 
-use super::failure::OrCannot;
 use super::{Device, ShaderStage};
 use crate::error::{bail, ensure, error};
 use crate::{FileWatch, Result};
+use rspirv::spirv::ExecutionModel;
+use spirv::{Module, Op};
 use std::cell::RefCell;
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 use std::{fmt, fs};
-use vulkano::shader::spirv::Spirv;
-use vulkano::shader::{ShaderModule, ShaderModuleCreateInfo, SpecializationConstant};
+use vulkano::shader::SpecializationConstant;
 
-/// One stage's program: a `VkShaderModule` with an entry point, and what it declares.
+/// One stage's program: a module of SPIR-V with one of its entry points.
 ///
-/// Vulkan takes shaders as SPIR-V, a binary form that GLSL, HLSL and Slang compile to. Bindings
-/// are found by the names in it; if those are stripped, bind by set and binding.
+/// Vulkan takes shaders as SPIR-V, a binary form that GLSL, HLSL, Slang and WGSL compile to.
+/// Bindings are found by the names in it; if those are stripped, bind by set and binding.
+///
+/// It becomes a `VkShaderModule` when a pipeline is built: with its specialisation constants set,
+/// checked against the GPU, and rewritten so that every index stays in bounds.
 #[derive(Clone)]
 pub struct Shader {
     pub(super) device: Device,
-    pub(super) module: Arc<ShaderModule>,
-    entry_points: Arc<[Reflection]>,
+    code: Arc<Code>,
+    /// An index into `code.entry_points`.
     entry: usize,
-    /// Kept if specialisation constants can change what reflection finds.
-    adjustable: Option<Arc<Spirv>>,
     /// Its own file, then those that it includes.
     pub(super) files: FileWatch,
     compiler: GlslCompiler,
+}
+
+struct Code {
+    module: Module,
+    entry_points: Vec<(String, ShaderStage)>,
+    defaults: BTreeMap<u32, SpecializationConstant>,
 }
 
 impl Shader {
@@ -47,8 +75,25 @@ impl Shader {
         GlslCompiler::new().shader(device, stage, source)
     }
 
-    /// Loads a file. One that ends in `.vert`, `.tesc`, `.tese`, `.geom`, `.frag` or `.comp` is
-    /// GLSL, and may `#include` others; any other is SPIR-V. Pipelines can reload such a shader.
+    /// Compiles WGSL. It needs the cargo feature `wgsl`, and no C++. Pick each stage of the module
+    /// with [`entry_point`](Self::entry_point).
+    ///
+    /// `@group` is the set. Clip space stays Vulkan's, with +Y down, as for every other language.
+    ///
+    /// # Errors
+    ///
+    /// If it does not compile, or needs what the device lacks.
+    pub fn from_wgsl(device: &Device, source: &str) -> Result<Self> {
+        wgsl::compile(source, "wgsl")
+            .and_then(|words| Self::from_words(device, &words))
+            .map_err(|error| error.context("WGSL shader"))
+    }
+
+    /// Loads a file, which pipelines can then reload.
+    ///
+    /// One that ends in a stage's suffix is GLSL, and may `#include` others: `.vert`, `.tesc`,
+    /// `.tese`, `.geom`, `.frag`, `.comp`, `.task`, `.mesh`, `.rgen`, `.rahit`, `.rchit`, `.rmiss`,
+    /// `.rint` or `.rcall`. One that ends in `.wgsl` is WGSL, and any other is SPIR-V.
     pub fn from_file(device: &Device, path: impl AsRef<Path>) -> Result<Self> {
         GlslCompiler::new().load(device, path)
     }
@@ -57,21 +102,21 @@ impl Shader {
     /// on the `PATH`, so is every other rule. Without that tool it warns, and a module that is
     /// damaged inside a function can reach the driver: see `docs/safety.md`.
     pub fn from_spirv(device: &Device, bytes: &[u8]) -> Result<Self> {
-        let words = structure::checked_words(bytes)?;
-        validate::with_spirv_val(&words)?;
-        Self::from_words(device, &words, None)
+        let shader = Self::from_words(device, &spirv::words_of(bytes)?)?;
+        validate::with_spirv_val(&shader.code.module).map(|()| shader)
     }
 
-    /// Loads SPIR-V that a compiler made for this program, from `include_bytes!`. It is trusted
-    /// as the rest of the program is: only its structure is checked, and no other tool runs.
+    /// Loads SPIR-V that a compiler made for this program, from `include_bytes!`. It is trusted to
+    /// be valid as the rest of the program is, so no other tool runs. It is guarded like any other.
     pub fn from_embedded_spirv(device: &Device, bytes: &'static [u8]) -> Result<Self> {
-        Self::from_words(device, &structure::checked_words(bytes)?, None)
+        Self::from_words(device, &spirv::words_of(bytes)?)
     }
 
     /// Another entry point of the same module. By default it is `main`, or else the first.
     pub fn entry_point(&self, name: &str) -> Result<Self> {
-        let Some(entry) = self.entry_points.iter().position(|entry| entry.name == name) else {
-            let names = Vec::from_iter(self.entry_points.iter().map(|entry| &entry.name));
+        let entries = &self.code.entry_points;
+        let Some(entry) = entries.iter().position(|entry| entry.0 == name) else {
+            let names = Vec::from_iter(entries.iter().map(|entry| &entry.0));
             bail!(Misuse, "the shader has no entry point \"{name}\", only {names:?}");
         };
         Ok(Self { entry, ..self.clone() })
@@ -79,25 +124,19 @@ impl Shader {
 
     /// The stage that it is for.
     pub fn stage(&self) -> ShaderStage {
-        self.reflection().stage
+        self.code.entry_points[self.entry].1
     }
 
-    pub(super) fn reflection(&self) -> &Reflection {
-        &self.entry_points[self.entry]
+    /// Its specialisation constants, by their ids.
+    pub(super) fn defaults(&self) -> &BTreeMap<u32, SpecializationConstant> {
+        &self.code.defaults
     }
 
-    /// The shader as it reflects with these values, whose types have been checked.
-    pub(super) fn with_constants(&self, values: &[(u32, SpecializationConstant)]) -> Result<Self> {
-        let Some(spirv) = &self.adjustable else { return Ok(self.clone()) };
-        let mut spirv = Spirv::clone(spirv);
-        spirv.apply_specialization(&values.iter().copied().collect());
-        ensure!(
-            !reflect::has_empty_array(&spirv),
-            Misuse,
-            "a specialisation constant gives an array of the {} shader a length under 1",
-            self.stage().name()
-        );
-        Ok(Self { entry_points: reflect::entry_points(&spirv).into(), ..self.clone() })
+    /// The checked stage that it makes with the bits of these specialisation constants.
+    pub(super) fn specialised(&self, constants: &BTreeMap<u32, u32>) -> Result<Stage> {
+        let stage = Stage::new(self.code.module.clone(), (self.entry, self.stage()), constants)
+            .map_err(|error| error.context(format_args!("{} shader", self.stage().name())))?;
+        stage.check(&self.device).map(|()| stage)
     }
 
     /// Reads the file again. `files` gets each one that was tried, even on failure.
@@ -106,7 +145,7 @@ impl Shader {
         let tried = RefCell::default();
         let shader = Self::load(&self.device, &self.compiler, own, &tried);
         files.merge(&tried.take());
-        shader?.entry_point(&self.reflection().name)
+        shader?.entry_point(&self.code.entry_points[self.entry].0)
     }
 
     fn load(
@@ -118,96 +157,59 @@ impl Shader {
         let opening = |path| files.borrow_mut().add(path);
         opening(path.to_owned());
         let bytes = read(path)?;
+        let text = || String::from_utf8_lossy(&bytes);
+        let compiled = |words: Result<Vec<u32>>| Self::from_words(device, &words?);
         let shader = match glsl::stage_of(path) {
-            Some(stage) => compiler
-                .explained(stage, &String::from_utf8_lossy(&bytes), Some(path), &opening)
-                .and_then(|words| Self::from_words(device, &words, None)),
+            Some(stage) => compiled(compiler.explained(stage, &text(), Some(path), &opening)),
+            None if path.extension().is_some_and(|suffix| suffix.eq_ignore_ascii_case("wgsl")) => {
+                compiled(wgsl::compile(&text(), &path.to_string_lossy()))
+            }
             None => Self::from_spirv(device, &bytes),
         };
         let shader = shader.map_err(|error| error.context(path.display()))?;
         Ok(Self { files: files.borrow().clone(), compiler: compiler.clone(), ..shader })
     }
 
-    /// The shader whose module `load` creates.
-    #[allow(dead_code)]
-    pub(super) fn captured(
-        device: &Device,
-        load: impl FnOnce(
-            Arc<vulkano::device::Device>,
-        )
-            -> Result<Arc<ShaderModule>, vulkano::Validated<vulkano::VulkanError>>,
-    ) -> Result<Self> {
-        use vulkano::{VulkanObject, device::DeviceOwned};
-        let (module, created) = capture::capture(|| load(device.vulkano().clone()));
-        let module = module.or_cannot("load the shader")?;
-        ensure!(
-            module.device() == device.vulkano(),
-            Misuse,
-            "the shader belongs to another device"
-        );
-        let Some((_, words)) = created.iter().rfind(|one| one.0 == module.handle()) else {
-            bail!(
-                Unsupported,
-                "the code of a `shader!` module can be seen only while `load` creates it, on a \
-                 device that andesite made. Use `Shader::from_spirv` or `Shader::from_glsl`"
-            );
+    fn from_words(device: &Device, words: &[u32]) -> Result<Self> {
+        let mut module = Module::parse(words)?;
+        // First, so that what we cannot check is not called broken.
+        capabilities::check(device, &mut module)?;
+        module.check_structure()?;
+        let entry_points = entry_points(&module)?;
+        let entry = entry_points.iter().position(|entry| entry.0 == "main").unwrap_or(0);
+        let code = Arc::new(Code { defaults: module.defaults(), module, entry_points });
+        let (device, files) = (device.clone(), FileWatch::new());
+        Ok(Self { device, code, entry, files, compiler: GlslCompiler::new() })
+    }
+}
+
+fn entry_points(module: &Module) -> Result<Vec<(String, ShaderStage)>> {
+    let entries = module.all(Op::EntryPoint).map(|entry| {
+        let stage = match ExecutionModel::from_u32(entry.arg(0)) {
+            Some(ExecutionModel::Vertex) => ShaderStage::Vertex,
+            Some(ExecutionModel::TessellationControl) => ShaderStage::TessellationControl,
+            Some(ExecutionModel::TessellationEvaluation) => ShaderStage::TessellationEvaluation,
+            Some(ExecutionModel::Geometry) => ShaderStage::Geometry,
+            Some(ExecutionModel::Fragment) => ShaderStage::Fragment,
+            Some(ExecutionModel::GLCompute) => ShaderStage::Compute,
+            Some(ExecutionModel::TaskEXT) => ShaderStage::Task,
+            Some(ExecutionModel::MeshEXT) => ShaderStage::Mesh,
+            Some(ExecutionModel::RayGenerationKHR) => ShaderStage::Raygen,
+            Some(ExecutionModel::AnyHitKHR) => ShaderStage::AnyHit,
+            Some(ExecutionModel::ClosestHitKHR) => ShaderStage::ClosestHit,
+            Some(ExecutionModel::MissKHR) => ShaderStage::Miss,
+            Some(ExecutionModel::IntersectionKHR) => ShaderStage::Intersection,
+            Some(ExecutionModel::CallableKHR) => ShaderStage::Callable,
+            _ => bail!(Unsupported, "`{}` is for no stage that andesite has", entry.text(2)),
         };
-        Self::from_words(device, words, Some(module))
-    }
-
-    /// `words` came from a compiler or have been validated. `module` is already made of them.
-    pub(super) fn from_words(
-        device: &Device,
-        words: &[u32],
-        module: Option<Arc<ShaderModule>>,
-    ) -> Result<Self> {
-        reflecting(|| {
-            let spirv = structure::parse(words)?;
-            ensure!(
-                !structure::source_uses(words, "GL_EXT_scalar_block_layout"),
-                Unsupported,
-                "it uses GL_EXT_scalar_block_layout, which not every GPU has. Use std140 or std430"
-            );
-            validate::capabilities(device, &spirv)?;
-            validate::built_ins(&spirv)?;
-            let entry_points: Arc<[_]> = reflect::entry_points(&spirv).into();
-            ensure!(
-                !entry_points.is_empty(),
-                Unsupported,
-                "the SPIR-V has no entry point for a graphics or compute stage"
-            );
-            let module = match module {
-                Some(module) => module,
-                // SAFETY: The code must be valid SPIR-V. It is a compiler's output or has passed
-                // our checks; docs/safety.md states the limit of that without `spirv-val`.
-                None => unsafe {
-                    ShaderModule::new(device.vulkano().clone(), ShaderModuleCreateInfo::new(words))
-                }
-                .or_cannot("create the shader module")?,
-            };
-            let entry = entry_points.iter().position(|entry| entry.name == "main").unwrap_or(0);
-            let adjustable = reflect::depends_on_constants(&spirv).then(|| Arc::new(spirv));
-            let (device, files) = (device.clone(), FileWatch::new());
-            Ok(Self {
-                device,
-                module,
-                entry_points,
-                entry,
-                adjustable,
-                files,
-                compiler: GlslCompiler::new(),
-            })
-        })
-    }
+        Ok((entry.text(2), stage))
+    });
+    let entries = entries.collect::<Result<Vec<_>>>()?;
+    ensure!(!entries.is_empty(), Unsupported, "the SPIR-V has no entry point");
+    Ok(entries)
 }
 
-/// vulkano's reflection panics on SPIR-V that it does not expect.
-pub(super) fn reflecting<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
-    catch_unwind(AssertUnwindSafe(work))
-        .unwrap_or_else(|_| Err(error!(Shader, "the SPIR-V is broken, or uses unknown features")))
-}
-
-fn read(path: &Path) -> Result<Vec<u8>> {
+pub(super) fn read(path: &Path) -> Result<Vec<u8>> {
     let cannot = |cause: &dyn fmt::Display| error!(Io, "cannot read {}: {cause}", path.display());
     // A pipe or a device could block or never end.
     if !fs::metadata(path).map_err(|cause| cannot(&cause))?.is_file() {

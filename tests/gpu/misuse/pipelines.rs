@@ -241,14 +241,6 @@ fn push_constants_past_the_limit() {
 }
 
 #[test]
-fn a_descriptor_array_with_a_dynamic_index() {
-    unsupported("an index that is out of range or not a constant", |gpu, _| {
-        let images = "layout(binding = 0) uniform sampler2D images[2];";
-        gpu.covering(images, "texture(images[int(uv.x)], uv)")
-    });
-}
-
-#[test]
 fn a_missing_device_feature() {
     use Feature::*;
     type Case = (Feature, fn(&Gpu) -> Result<GraphicsPipelineBuilder>);

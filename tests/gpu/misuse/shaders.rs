@@ -79,13 +79,6 @@ fn an_unknown_entry_point() {
 }
 
 #[test]
-fn a_built_in_that_vulkano_would_panic_over() {
-    unsupported("it uses the built-in SampleMask outside `gl_PerVertex`", |gpu, _| {
-        gpu.try_shader(ShaderStage::Fragment, "void main() { gl_SampleMask[0] = 1; }")
-    });
-}
-
-#[test]
 fn device_addresses() {
     unsupported("it uses device addresses, which no check can keep inside a buffer", |gpu, _| {
         gpu.compute(
@@ -94,16 +87,5 @@ fn device_addresses() {
             layout(push_constant) uniform P { Far far; };
             void main() { far.value = 1; }",
         )
-    });
-}
-
-#[test]
-fn a_descriptor_array_with_no_length() {
-    unsupported("it has a descriptor array with no length", |gpu, _| {
-        let images = "#extension GL_EXT_nonuniform_qualifier : require
-            layout(binding = 0) uniform sampler2D images[];
-            layout(location = 0) out vec4 color;
-            void main() { color = texture(images[int(gl_FragCoord.x)], vec2(0)); }";
-        gpu.try_shader(ShaderStage::Fragment, images)
     });
 }
