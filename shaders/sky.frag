@@ -2,6 +2,7 @@
 #include "lib/features.glsl"
 #include "lib/view.glsl"
 #include "lib/color.glsl"
+#include "lib/tone_curves.glsl"
 #define PLAIN
 #include "lib/environment.glsl"
 #include "lib/panorama.glsl"
@@ -20,5 +21,5 @@ void main() {
         color *= textureLod(panorama, panorama_coordinates(to_environment(d)), log2(texels)).rgb;
     }
     color = storable(color * view.exposure);
-    result = vec4(TONE_MAP ? tone_map(color) : color, 1.0);
+    result = vec4(tone_map(color), 1.0);
 }

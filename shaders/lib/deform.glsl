@@ -1,4 +1,4 @@
-// Morph targets and skinning. src/engine/store/deformer.rs describes both buffers.
+// Morph targets and skinning. src/engine/resources/deformer.rs describes both buffers.
 
 layout(set = 0, binding = 2, std430) readonly buffer Poses { uvec4 poses[]; };
 layout(set = 2, binding = 0, std430) readonly buffer Deformer { uvec4 deformer[]; };
@@ -17,7 +17,8 @@ void morph(inout Vertex vertex, uint index, uint targets) {
         vertex.position += weight * offset_at(first.y, index).xyz;
         if (NORMALS) vertex.normal += weight * offset_at(first.z, index).xyz;
         if (TANGENTS) vertex.tangent.xyz += weight * offset_at(first.w, index).xyz;
-        if (UVS || SECOND_UVS) vertex.uvs += weight * offset_at(second.x, index);
+        if (UVS) vertex.uv += weight * offset_at(second.x, index).xy;
+        if (SECOND_UVS) vertex.second_uv += weight * offset_at(second.x, index).zw;
         if (COLORS) vertex.color += weight * offset_at(second.y, index);
     }
     vertex.color = max(vertex.color, 0.0);

@@ -1,9 +1,11 @@
-// What one pipeline is specialised for. The bits match `Features` in src/engine/features.rs.
+// What one pipeline is specialised for. A test holds the bits to src/engine/interface/features.rs.
 
-layout(constant_id = 0) const uint FEATURES = 0u;
+layout(constant_id = 0) const uint LOW_FEATURES = 0u;
+layout(constant_id = 1) const uint HIGH_FEATURES = 0u;
 
-#define HAS(bit) ((FEATURES & (1u << (bit))) != 0u)
+#define HAS(bit) ((((bit) < 32 ? LOW_FEATURES : HIGH_FEATURES) & (1u << ((bit) & 31))) != 0u)
 
+// The mesh.
 #define NORMALS HAS(0)
 #define TANGENTS HAS(1)
 #define UVS HAS(2)
@@ -11,25 +13,40 @@ layout(constant_id = 0) const uint FEATURES = 0u;
 #define COLORS HAS(4)
 #define POINTS HAS(5)
 #define LINES HAS(6)
-#define DOUBLE_SIDED HAS(7)
-#define MASK HAS(8)
-#define BLEND HAS(9)
-#define CLEARCOAT HAS(10)
-#define SHEEN HAS(11)
-#define TRANSMISSION HAS(12)
-#define VOLUME HAS(13)
-#define DISPERSION HAS(14)
-#define IRIDESCENCE HAS(15)
-#define ANISOTROPY HAS(16)
-#define SPECULAR_GLOSSINESS HAS(17)
-#define EMISSIVE HAS(18)
-#define POSITIONS HAS(19)
-#define MIXED_MATERIALS HAS(20)
-#define LIGHTS HAS(21)
-#define SHADOWS HAS(22)
-#define STUDIO HAS(23)
-#define PANORAMA HAS(24)
-#define TONE_MAP HAS(25)
-#define NORMAL_VIEW HAS(26)
-#define PICK HAS(27)
-#define MIRRORED HAS(28)
+
+// The material.
+#define DOUBLE_SIDED HAS(12)
+#define MASK HAS(13)
+#define BLEND HAS(14)
+#define CLEARCOAT HAS(15)
+#define SHEEN HAS(16)
+#define TRANSMISSION HAS(17)
+#define VOLUME HAS(18)
+#define DISPERSION HAS(19)
+#define IRIDESCENCE HAS(20)
+#define ANISOTROPY HAS(21)
+#define SPECULAR_GLOSSINESS HAS(22)
+#define EMISSIVE HAS(23)
+#define EXACT_COLOR HAS(24)
+#define UNLIT HAS(25)
+#define USER_MASK HAS(26)
+
+// The draw.
+#define POSITIONS HAS(32)
+#define MIXED_MATERIALS HAS(33)
+#define MIRRORED HAS(34)
+#define ALPHA_TO_COVERAGE HAS(35)
+
+// The view.
+#define LIGHTS HAS(42)
+#define CLUSTERS HAS(43)
+#define SHADOWS HAS(44)
+#define STUDIO HAS(45)
+#define PANORAMA HAS(46)
+#define PBR_NEUTRAL HAS(47)
+#define AGX HAS(48)
+#define ACES HAS(49)
+#define BASE_COLOR_VIEW HAS(50)
+#define NORMAL_VIEW HAS(51)
+#define RAW_NORMALS HAS(52)
+#define PICK HAS(53)

@@ -1,33 +1,61 @@
-// Directional, point and spot lights, and their shadows. src/engine/passes/lights.rs packs them.
+// Directional, point and spot lights, and their shadows.
 
-struct Light {
+struct PunctualLight {
     vec3 position;
     float inverse_range;
     vec3 direction;
     uint positional;
     vec3 intensity;
-    uint first_tile;
+    uint first_shadow;
     vec2 cone; // scale and offset on the cosine
-    uint tile_count;
+    uint shadow_count;
     uint spare;
 };
 
 // One view from a light, in the shadow atlas.
-struct Tile {
+struct ShadowView {
     mat4 to_clip;
     vec2 center;
     vec2 half_size;
     float texel; // its width in the world, at a clip w of 1
-    float border; // the clip coordinate up to which the filter stays inside the tile
+    float border; // the clip coordinate up to which the filter stays inside it
     vec2 texel_size;
 };
 
-layout(set = 0, binding = 5, std430) readonly buffer Lights { Light lights[]; };
-layout(set = 0, binding = 6, std430) readonly buffer Tiles { Tile tiles[]; };
+layout(set = 0, binding = 5, std430) readonly buffer Lights { PunctualLight lights[]; };
+layout(set = 0, binding = 6, std430) readonly buffer ShadowViews { ShadowView shadow_views[]; };
 layout(set = 0, binding = 7) uniform sampler2DShadow shadow_atlas;
 
+// src/engine/visibility/clusters.rs describes it.
+layout(set = 0, binding = 9, std430) readonly buffer Clusters { uint clusters[]; };
+
+const uint DEPTH_BINS = 512u;
+
+// The range of lights that reach this depth, and where the bits of this part of the screen start.
+struct Cluster {
+    uint first;
+    uint end;
+    uint masks;
+};
+
+Cluster find_cluster() {
+    vec4 clip = view.to_clip * vec4(v_position, 1.0);
+    vec2 across = clamp((clip.xy / clip.w * 0.5 + 0.5) * vec2(view.tiles), vec2(0.0), vec2(view.tiles - 1u));
+    float depth = log2(max(-dot(v_position, view.backward), 1e-30));
+    uint bin = uint(clamp(depth * view.depth_bins.x + view.depth_bins.y, 0.0, float(DEPTH_BINS - 1u)));
+    uint tile = uint(across.y) * view.tiles.x + uint(across.x);
+    return Cluster(clusters[2u * bin], clusters[2u * bin + 1u], 2u * DEPTH_BINS + tile * view.mask_words);
+}
+
+uint cluster_bits(Cluster cluster, uint word) {
+    uint bits = clusters[cluster.masks + word], start = word * 32u;
+    if (cluster.first > start) bits &= ~0u << (cluster.first - start);
+    if (cluster.end < start + 32u) bits &= ~(~0u << (cluster.end - start));
+    return bits;
+}
+
 // The light that arrives here, and the direction `l` towards it.
-vec3 incoming(Light light, out vec3 l) {
+vec3 incoming(PunctualLight light, out vec3 l) {
     l = -light.direction;
     if (light.positional == 0u) return light.intensity;
     vec3 offset = light.position - v_position;
@@ -38,31 +66,31 @@ vec3 incoming(Light light, out vec3 l) {
     return light.intensity * (window * cone * cone / distance2);
 }
 
-// The first tile that holds this point: the finest cascade, or the face of a cube.
-uint find_tile(Light light) {
-    uint end = light.first_tile + light.tile_count;
-    for (uint i = light.first_tile; i < end; i++) {
-        vec4 clip = tiles[i].to_clip * vec4(v_position, 1.0);
-        if (max(abs(clip.x), abs(clip.y)) < tiles[i].border * clip.w) return i;
+// The first view that holds this point: the finest cascade, or the face of a cube.
+uint find_shadow_view(PunctualLight light) {
+    uint end = light.first_shadow + light.shadow_count;
+    for (uint i = light.first_shadow; i < end; i++) {
+        vec4 clip = shadow_views[i].to_clip * vec4(v_position, 1.0);
+        if (max(abs(clip.x), abs(clip.y)) < shadow_views[i].border * clip.w) return i;
     }
     return ~0u;
 }
 
-float visibility(Light light, vec3 l, vec3 normal) {
-    uint index = find_tile(light);
+float visibility(PunctualLight light, vec3 l, vec3 normal) {
+    uint index = find_shadow_view(light);
     if (index == ~0u) return 1.0;
-    Tile tile = tiles[index];
+    ShadowView shadow = shadow_views[index];
 
     // Stepping off the surface by the filter's reach keeps it from shadowing itself, at any scale.
     float cosine = dot(normal, l);
-    float texel = tile.texel * (tile.to_clip * vec4(v_position, 1.0)).w;
+    float texel = shadow.texel * (shadow.to_clip * vec4(v_position, 1.0)).w;
     vec3 away = normal * sign(cosine) * 2.5 * sqrt(saturate(1.0 - cosine * cosine)) + l * 1.5;
-    vec4 clip = tile.to_clip * vec4(v_position + away * texel, 1.0);
-    vec3 place = vec3(tile.center + clip.xy / clip.w * tile.half_size, saturate(clip.z / clip.w));
+    vec4 clip = shadow.to_clip * vec4(v_position + away * texel, 1.0);
+    vec3 place = vec3(shadow.center + clip.xy / clip.w * shadow.half_size, saturate(clip.z / clip.w));
 
     float lit = 0.0;
     for (int i = 0; i < 9; i++) {
-        vec2 offset = vec2(i % 3 - 1, i / 3 - 1) * tile.texel_size;
+        vec2 offset = vec2(i % 3 - 1, i / 3 - 1) * shadow.texel_size;
         lit += textureLod(shadow_atlas, place + vec3(offset, 0.0), 0.0);
     }
     return lit / 9.0;

@@ -11,7 +11,7 @@
 layout(location = 0) out vec4 result;
 
 // Metal and dielectric, given the light from beneath and off the surface and each one's Fresnel.
-vec3 base_layer(Surface s, vec3 diffuse, vec3 specular, vec3 dielectric_f, vec3 metal_f) {
+vec3 base_layer(Shading s, vec3 diffuse, vec3 specular, vec3 dielectric_f, vec3 metal_f) {
     vec3 dielectric = mix(diffuse, specular, dielectric_f);
 #ifdef LAYERED
     if (IRIDESCENCE) {
@@ -23,7 +23,7 @@ vec3 base_layer(Surface s, vec3 diffuse, vec3 specular, vec3 dielectric_f, vec3 
     return mix(dielectric, specular * metal_f, s.metallic);
 }
 
-vec3 environment_light(Surface s) {
+vec3 environment_light(Shading s) {
     vec3 ambient = radiance(s.n, 1.0);
     vec3 diffuse = ambient * s.color;
     vec3 mirror = s.n;
@@ -62,7 +62,7 @@ vec3 environment_light(Surface s) {
 #include "lights.glsl"
 
 // What the surface sends to the eye of one lux that arrives from `l`.
-vec3 reflected(Surface s, vec3 l) {
+vec3 reflected(Shading s, vec3 l) {
     vec3 h = unit_or(l + s.v, s.n);
     float n_l = saturate(dot(s.n, l)), v_h = abs(dot(s.v, h));
     float alpha = s.roughness * s.roughness;
@@ -90,14 +90,27 @@ vec3 reflected(Surface s, vec3 l) {
     return color;
 }
 
-vec3 punctual_light(Surface s) {
+vec3 lit_by(Shading s, PunctualLight source) {
+    vec3 l;
+    vec3 light = incoming(source, l);
+    if (brightest(light) <= 0.0) return vec3(0.0);
+    float shadow = SHADOWS ? visibility(source, l, s.frame[2]) : 1.0;
+#ifdef LIGHT_HOOK
+    return LIGHT_HOOK(user_surface, Light(l, light, shadow));
+#else
+    return light * shadow * reflected(s, l);
+#endif
+}
+
+vec3 punctual_light(Shading s) {
     vec3 color = vec3(0.0);
-    for (uint i = 0u; i < view.light_count; i++) {
-        vec3 l;
-        vec3 light = incoming(lights[i], l);
-        if (brightest(light) <= 0.0) continue;
-        if (SHADOWS) light *= visibility(lights[i], l, s.frame[2]);
-        color += light * reflected(s, l);
+    for (uint i = 0u; i < view.global_lights; i++) color += lit_by(s, lights[i]);
+    if (!CLUSTERS) return color;
+    Cluster cluster = find_cluster();
+    for (uint word = cluster.first / 32u; word * 32u < cluster.end; word++) {
+        for (uint bits = cluster_bits(cluster, word); bits != 0u; bits &= bits - 1u) {
+            color += lit_by(s, lights[view.global_lights + word * 32u + uint(findLSB(bits))]);
+        }
     }
     return color;
 }
@@ -108,24 +121,28 @@ vec3 stored_as_is(vec3 value) {
     return mix(pow((value + 0.055) / 1.055, vec3(2.4)), value / 12.92, lessThan(value, vec3(0.04045)));
 }
 
-void main() {
-    vec4 base = base_color();
-    Surface s = read_surface(base.rgb);
-    vec3 color;
-    if (NORMAL_VIEW) {
-        color = stored_as_is(s.n * 0.5 + 0.5);
-    } else {
-        color = environment_light(s);
-        vec3 emissive = vec3(0.0);
-        if (EMISSIVE) emissive = FACTORS(EMISSIVE_ROW).rgb * READ(emissive_map, EMISSIVE_MAP).rgb;
+vec3 shade(Shading s) {
+#ifdef AMBIENT_HOOK
+    vec3 color = AMBIENT_HOOK(user_surface);
+#else
+    vec3 color = environment_light(s) * s.occlusion;
+#endif
 #ifndef PLAIN
-        if (HAS_MAP(OCCLUSION_MAP)) color *= mix(1.0, READ(occlusion_map, OCCLUSION_MAP).r, FACTORS(CORE_ROW).w);
-        if (LIGHTS) color += punctual_light(s);
+    if (LIGHTS) color += punctual_light(s);
 #endif
 #ifdef LAYERED
-        if (CLEARCOAT) emissive *= 1.0 - s.coat;
+    if (CLEARCOAT) s.emission *= 1.0 - s.coat;
 #endif
-        color += emissive;
-    }
-    result = finish(color, base.a);
+    return color + s.emission;
+}
+
+void main() {
+    Shading s = read_surface();
+    vec3 color;
+    if (NORMAL_VIEW) color = stored_as_is(s.n * 0.5 + 0.5);
+    else if (BASE_COLOR_VIEW) color = s.color;
+    else if (UNLIT) color = s.color + s.emission;
+    else color = shade(s);
+    result = finish(color, s.alpha);
+    if (RAW_NORMALS) result = vec4(s.n, 1.0);
 }

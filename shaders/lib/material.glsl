@@ -1,15 +1,16 @@
-// A material's factors and textures. src/engine/store/surface.rs packs them.
+// A material's factors and textures. src/engine/resources/material.rs packs them.
 
 #include "features.glsl"
 #include "view.glsl"
 #include "color.glsl"
+#include "tone_curves.glsl"
 #define VARYING in
 #include "varyings.glsl"
 
 // One bit per slot: whether it has a texture, reads the second coordinates, and transforms them.
-layout(constant_id = 1) const uint MAPS = 0u;
-layout(constant_id = 2) const uint SECOND_UV_MAPS = 0u;
-layout(constant_id = 3) const uint TRANSFORMED_MAPS = 0u;
+layout(constant_id = 2) const uint MAPS = 0u;
+layout(constant_id = 3) const uint SECOND_UV_MAPS = 0u;
+layout(constant_id = 4) const uint TRANSFORMED_MAPS = 0u;
 
 const uint BASE_COLOR_MAP = 0u, METALLIC_ROUGHNESS_MAP = 1u, NORMAL_MAP = 2u, OCCLUSION_MAP = 3u,
     EMISSIVE_MAP = 4u, SPECULAR_MAP = 5u, SPECULAR_COLOR_MAP = 6u, CLEARCOAT_MAP = 7u,
@@ -34,8 +35,8 @@ mat3x2 coordinates(uint slot) {
     uint bit = 1u << slot;
     vec2 uv = vec2(0.0);
     if ((SECOND_UV_MAPS & bit) != 0u) {
-        if (SECOND_UVS) uv = v_second_uv;
-    } else if (UVS) {
+        if (CARRIED(SECOND_UVS)) uv = v_second_uv;
+    } else if (CARRIED(UVS)) {
         uv = v_uv;
     }
     mat3x2 plain = mat3x2(uv, dFdx(uv), dFdy(uv));
@@ -58,21 +59,44 @@ vec4 read_map(sampler2D image, uint slot) {
 
 #define READ(image, slot) (HAS_MAP(slot) ? read_map(image, slot) : vec4(1.0))
 layout(set = 1, binding = 0) uniform sampler2D base_color_map;
+
+// Each mip level of a mask keeps its coverage, but a mix of texels does not. So where they are no
+// larger than pixels, the nearest one decides: alone, or under MSAA with a narrow blend.
+float mask_alpha(float filtered) {
+    mat3x2 uv = coordinates(BASE_COLOR_MAP);
+    vec2 size = vec2(textureSize(base_color_map, 0));
+    float level = round(0.5 * log2(max(length(uv[1] * size) * length(uv[2] * size), 1.0)));
+    vec2 texels = max(floor(size * exp2(-level)), 1.0);
+    vec2 at = uv[0] * texels - 0.5;
+    at = floor(at) + (ALPHA_TO_COVERAGE ? smoothstep(0.15, 0.85, fract(at)) : step(0.5, fract(at)));
+    return level < 1.0 ? filtered : textureLod(base_color_map, (at + 0.5) / texels, level).a;
+}
 #endif
 
 vec4 base_color() {
-    vec4 color = FACTORS(BASE_COLOR_ROW) * READ(base_color_map, BASE_COLOR_MAP);
-    return COLORS ? color * v_color : color;
+    vec4 color = READ(base_color_map, BASE_COLOR_MAP);
+#ifndef PLAIN
+    if (MASK && HAS_MAP(BASE_COLOR_MAP)) color.a = mask_alpha(color.a);
+#endif
+    color *= FACTORS(BASE_COLOR_ROW);
+    return CARRIED(COLORS) ? color * v_color : color;
 }
 
+// The share of the pixel that the surface covers.
 // Call it last: neighbours of a discarded fragment have no derivatives.
-void cut(float alpha) {
-    if (MASK && alpha < FACTORS(EMISSIVE_ROW).w) discard;
+float cut(float alpha) {
+    if (!MASK) return 1.0;
+    float cutoff = USER_MASK ? 0.5 : FACTORS(EMISSIVE_ROW).w;
+    // The edge is one pixel wide, but never so wide that an alpha of 0 or 1 would be on it.
+    float width = ALPHA_TO_COVERAGE ? min(fwidth(alpha), 2.0 * min(cutoff, 1.0 - cutoff)) : 0.0;
+    float coverage = width > 1e-5 ? saturate((alpha - cutoff) / width + 0.5) : step(cutoff, alpha);
+    if (coverage <= 0.0) discard;
+    return coverage;
 }
 
 vec4 finish(vec3 color, float alpha) {
-    cut(alpha);
-    color = storable(color * view.exposure);
+    float coverage = cut(alpha);
+    color = storable(EXACT_COLOR ? color : color * view.exposure);
     if (BLEND) return vec4(color, 1.0) * saturate(alpha);
-    return vec4(TONE_MAP ? tone_map(color) : color, 1.0);
+    return vec4(tone_map(color), coverage);
 }

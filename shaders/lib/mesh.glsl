@@ -1,3 +1,4 @@
+#include "hooks.glsl"
 #include "features.glsl"
 #include "view.glsl"
 #define VARYING out
@@ -16,14 +17,6 @@ layout(location = 7) in vec2 uv;
 layout(location = 8) in vec2 second_uv;
 layout(location = 9) in vec4 color;
 
-struct Vertex {
-    vec3 position;
-    vec3 normal;
-    vec4 tangent;
-    vec4 uvs;
-    vec4 color;
-};
-
 // The inverse transpose of `m`, times its determinant.
 mat3 cofactor(mat3 m) {
     return mat3(cross(m[1], m[2]), cross(m[2], m[0]), cross(m[0], m[1]));
@@ -34,11 +27,24 @@ vec3 unit(vec3 v) { return v * inversesqrt(max(dot(v, v), 1e-36)); }
 #ifdef DEFORMED
 #include "deform.glsl"
 #endif
+#ifdef USER
+#include "hook_functions.glsl"
+#endif
 
 void main() {
-    Vertex vertex = Vertex(position, normal, tangent, vec4(uv, second_uv), color);
+    // The positions stand in for each attribute that the mesh lacks.
+    Vertex vertex = Vertex(position, NORMALS ? normal : vec3(0.0), TANGENTS ? tangent : vec4(0.0),
+        UVS ? uv : vec2(0.0), SECOND_UVS ? second_uv : vec2(0.0), COLORS ? color : vec4(1.0),
+        transpose(mat4(row_x, row_y, row_z, vec4(0.0, 0.0, 0.0, 1.0))));
 #ifdef DEFORMED
     deform(vertex);
+#endif
+#ifdef USER
+    CLEAR_VARYINGS;
+#ifdef VERTEX_HOOK
+    VERTEX_HOOK(vertex);
+#endif
+    v_mesh_position = vertex.position;
 #endif
     mat3 linear = transpose(mat3(row_x.xyz, row_y.xyz, row_z.xyz));
     vec3 placed = linear * vertex.position + (vec3(row_x.w, row_y.w, row_z.w) - view.eye);
@@ -49,9 +55,9 @@ void main() {
     if (POSITIONS) v_position = placed;
     if (NORMALS) v_normal = unit(cofactor(linear) * vertex.normal) * handedness;
     if (TANGENTS) v_tangent = vec4(unit(linear * vertex.tangent.xyz), vertex.tangent.w * handedness);
-    if (UVS) v_uv = vertex.uvs.xy;
-    if (SECOND_UVS) v_second_uv = vertex.uvs.zw;
-    if (COLORS) v_color = vertex.color;
+    if (CARRIED(UVS)) v_uv = vertex.uv;
+    if (CARRIED(SECOND_UVS)) v_second_uv = vertex.second_uv;
+    if (CARRIED(COLORS)) v_color = vertex.color;
     if (MIXED_MATERIALS) v_tag = tag;
     if (PICK) v_tag = uint(gl_InstanceIndex);
     if (VOLUME) v_scale = vec3(length(linear[0]), length(linear[1]), length(linear[2]));

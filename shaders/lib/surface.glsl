@@ -7,13 +7,16 @@ layout(set = 1, binding = 3) uniform sampler2D occlusion_map;
 layout(set = 1, binding = 4) uniform sampler2D emissive_map;
 #endif
 
-struct Surface {
+struct Shading {
     vec3 v;
     // Tangent, bitangent and normal before normal mapping.
     mat3 frame;
     vec3 n;
     float n_v;
     vec3 color;
+    float alpha;
+    vec3 emission;
+    float occlusion;
     float metallic;
     float roughness;
     vec3 f0;
@@ -74,8 +77,12 @@ vec3 mapped_normal(mat3 frame, vec4 texel, float scale) {
 #ifdef LAYERED
 // Thirteen slots share seven samplers, so that all fit the sixteen of a small GPU.
 // Four bits per slot say which.
-layout(constant_id = 4) const uint LOW_UNITS = 0u;
-layout(constant_id = 5) const uint HIGH_UNITS = 0u;
+layout(constant_id = 5) const uint LOW_UNITS = 0u;
+layout(constant_id = 6) const uint HIGH_UNITS = 0u;
+// A user's own textures take the place of the last ones.
+#ifndef LAYER_MAPS
+#define LAYER_MAPS 7
+#endif
 layout(set = 1, binding = 5) uniform sampler2D layer_map_0;
 layout(set = 1, binding = 6) uniform sampler2D layer_map_1;
 layout(set = 1, binding = 7) uniform sampler2D layer_map_2;
@@ -88,24 +95,34 @@ vec4 read_layer(uint slot) {
     if (!HAS_MAP(slot)) return vec4(1.0);
     uint field = slot - SPECULAR_MAP;
     uint unit = ((field < 8u ? LOW_UNITS : HIGH_UNITS) >> (4u * (field & 7u))) & 15u;
-    return unit == 0u ? read_map(layer_map_0, slot)
-        : unit == 1u ? read_map(layer_map_1, slot)
-        : unit == 2u ? read_map(layer_map_2, slot)
-        : unit == 3u ? read_map(layer_map_3, slot)
-        : unit == 4u ? read_map(layer_map_4, slot)
-        : unit == 5u ? read_map(layer_map_5, slot)
-        : read_map(layer_map_6, slot);
+#if LAYER_MAPS > 0
+    if (unit == 0u) return read_map(layer_map_0, slot);
+#endif
+#if LAYER_MAPS > 1
+    if (unit == 1u) return read_map(layer_map_1, slot);
+#endif
+#if LAYER_MAPS > 2
+    if (unit == 2u) return read_map(layer_map_2, slot);
+#endif
+#if LAYER_MAPS > 3
+    if (unit == 3u) return read_map(layer_map_3, slot);
+#endif
+#if LAYER_MAPS > 4
+    if (unit == 4u) return read_map(layer_map_4, slot);
+#endif
+#if LAYER_MAPS > 5
+    if (unit == 5u) return read_map(layer_map_5, slot);
+#endif
+#if LAYER_MAPS > 6
+    if (unit == 6u) return read_map(layer_map_6, slot);
+#endif
+    return vec4(1.0);
 }
 
-void read_layers(inout Surface s) {
+void read_layers(inout Shading s) {
     vec4 specular = FACTORS(SPECULAR_ROW), coat = FACTORS(CLEARCOAT_ROW);
     s.ior = coat.w;
-    if (SPECULAR_GLOSSINESS) {
-        specular *= read_layer(SPECULAR_GLOSSINESS_MAP);
-        s.f0 = min(specular.rgb, 1.0);
-        s.roughness = saturate(1.0 - specular.a);
-        s.metallic = 0.0;
-    } else {
+    if (!SPECULAR_GLOSSINESS) {
         vec3 tint = specular.rgb * read_layer(SPECULAR_COLOR_MAP).rgb;
         s.f0 = min(square((s.ior - 1.0) / (s.ior + 1.0)) * tint, 1.0);
         s.specular = specular.a * read_layer(SPECULAR_MAP).a;
@@ -150,22 +167,41 @@ void read_layers(inout Surface s) {
 }
 #endif
 
-Surface read_surface(vec3 color) {
-    vec4 core = FACTORS(CORE_ROW);
+#ifdef USER
+#include "user_surface.glsl"
+#endif
+
+Shading read_surface() {
+    vec4 base = base_color(), core = FACTORS(CORE_ROW);
     vec4 texel = READ(metallic_roughness_map, METALLIC_ROUGHNESS_MAP);
-    Surface s;
+    Shading s;
     s.v = view.perspective > 0.0 ? normalize(-v_position) : view.backward;
     s.frame = tangent_frame(s.v);
     s.n = s.frame[2];
-#ifndef PLAIN
-    if (HAS_MAP(NORMAL_MAP)) s.n = mapped_normal(s.frame, READ(normal_map, NORMAL_MAP), core.z);
-#endif
-    s.n_v = saturate(dot(s.n, s.v));
-    s.color = color;
+    s.color = base.rgb;
+    s.alpha = base.a;
+    s.emission = EMISSIVE ? FACTORS(EMISSIVE_ROW).rgb * READ(emissive_map, EMISSIVE_MAP).rgb : vec3(0.0);
+    s.occlusion = 1.0;
     s.metallic = saturate(core.x * texel.b);
     s.roughness = saturate(core.y * texel.g);
     s.f0 = vec3(0.04);
     s.specular = 1.0;
+#ifndef PLAIN
+    if (HAS_MAP(NORMAL_MAP)) s.n = mapped_normal(s.frame, READ(normal_map, NORMAL_MAP), core.z);
+    if (HAS_MAP(OCCLUSION_MAP)) s.occlusion = mix(1.0, READ(occlusion_map, OCCLUSION_MAP).r, core.w);
+#endif
+#ifdef LAYERED
+    if (SPECULAR_GLOSSINESS) {
+        vec4 specular = FACTORS(SPECULAR_ROW) * read_layer(SPECULAR_GLOSSINESS_MAP);
+        s.f0 = min(specular.rgb, 1.0);
+        s.roughness = saturate(1.0 - specular.a);
+        s.metallic = 0.0;
+    }
+#endif
+#ifdef USER
+    run_surface_hook(s);
+#endif
+    s.n_v = saturate(dot(s.n, s.v));
 #ifdef LAYERED
     read_layers(s);
 #endif

@@ -24,3 +24,12 @@ vec2 v_uv, v_second_uv;
 uint v_tag;
 vec3 v_scale;
 #endif
+
+#ifdef USER
+// The user's own follow, from location 10.
+layout(location = 8) VARYING vec3 v_mesh_position;
+// A user's hooks can set and read what the mesh does not have.
+#define CARRIED(attribute) true
+#else
+#define CARRIED(attribute) (attribute)
+#endif

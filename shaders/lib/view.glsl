@@ -5,10 +5,14 @@ layout(set = 0, binding = 0) uniform View {
     float exposure;
     vec3 backward;
     float perspective; // 1 or 0
+    vec3 right;
+    float time;
     vec4 background;
     vec3 environment_color;
-    uint light_count;
-    vec2 environment_turn; // cosine and sine
     float refraction_levels;
-    float spare;
+    vec2 environment_turn; // cosine and sine
+    uint global_lights; // those that come first, and are in no cluster
+    uint mask_words;
+    uvec2 tiles;
+    vec2 depth_bins; // scale and offset on the logarithm of depth
 } view;

@@ -144,6 +144,7 @@ fn record<'e>(engine: &'e mut Engine, input: &mut Input, draw: &mut Draw<'_>) ->
     input.requests.apply(engine.renderer_mut());
     let mut frame = engine.frame()?;
     input.size = frame.size();
+    frame.set_time(input.time());
     draw(&mut frame, input)?;
     #[cfg(feature = "egui-winit")]
     input.ui.paint(&mut frame)?;

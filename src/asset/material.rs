@@ -46,6 +46,7 @@ pub struct Material {
     pub(crate) alpha_mode: AlphaMode,
     pub(crate) double_sided: bool,
     pub(crate) unlit: bool,
+    pub(crate) tone_mapped: bool,
     pub(crate) ior: f32,
     pub(crate) specular: f32,
     pub(crate) specular_color: Vec3,
@@ -95,6 +96,7 @@ impl Material {
             alpha_mode: AlphaMode::Opaque,
             double_sided: false,
             unlit: false,
+            tone_mapped: true,
             ior: 1.5,
             specular: 1.0,
             specular_color: Vec3::ONE,
@@ -164,6 +166,12 @@ impl Material {
     #[must_use]
     pub fn unlit(self) -> Self {
         Self { unlit: true, ..self }
+    }
+
+    /// Leaves out exposure and tone mapping, so that an unlit colour reaches the picture exactly.
+    #[must_use]
+    pub fn without_tone_mapping(self) -> Self {
+        Self { tone_mapped: false, ..self }
     }
 
     /// Sets the index of refraction; 1.5 by default.

@@ -12,152 +12,48 @@
 //! # Ok::<(), andesite::Error>(())
 //! ```
 //!
-//! The engine's passes use only the public API of [`gpu`](crate::gpu) and
-//! [`renderer`](crate::renderer), and a [`Frame`] lets yours mix with them.
+//! | To | Start at |
+//! |---|---|
+//! | put your own GLSL on a model | [`MaterialShader`] |
+//! | add bloom, fog or an effect of your own | [`Frame::apply`], [`ShaderEffect`] |
+//! | record your own passes within a view | [`Frame::add_pass`] |
+//! | keep frames from waiting for pipelines | [`WarmUp`] |
 
-mod assembly;
-mod draw;
-mod environment;
-mod features;
-mod frame;
-mod loader;
+// Each module imports only those above it, and a test holds them to that.
+mod interface;
+
+mod resources;
+
+mod hooks;
+
+mod material;
+
 mod model;
-mod passes;
-mod pose;
+
 mod settings;
-mod shaders;
 mod stats;
-mod store;
+mod targets;
+mod visibility;
+
+mod recording;
+
+mod passes;
+
+mod post;
+
+mod view;
+
+mod api;
+
 #[cfg(feature = "egui")]
 pub mod ui;
-mod which;
 
-pub use environment::Environment;
-pub use frame::Frame;
-pub use loader::Loader;
-pub use model::Model;
-pub use passes::{Hit, PendingPick};
-pub use pose::Pose;
+pub use api::{Engine, Frame, Loader, WarmUp};
+pub use hooks::{ShaderCode, Uniform, compile_shader};
+pub use material::MaterialShader;
+pub use model::{Model, Pose, Which};
+pub use passes::picking::{Hit, PendingPick};
+pub use post::{AmbientOcclusion, Bloom, Effect, Fog, Fxaa, PassPoint, ShaderEffect, ViewContext};
+pub use resources::Environment;
 pub use settings::{Settings, ToneMapping, ViewMode};
 pub use stats::FrameStats;
-pub use which::Which;
-
-use crate::Result;
-use crate::asset::{LoadOptions, ModelData};
-use crate::error::ensure;
-use crate::gpu::Device;
-use crate::renderer::{Renderer, RendererBuilder};
-use frame::State;
-use std::{fmt, path::Path, sync::Arc};
-
-/// A [`Renderer`] with models, [`Settings`] and the passes that draw them.
-///
-/// It builds each shader, pipeline and image when a frame first needs it.
-pub struct Engine {
-    state: State,
-    renderer: Renderer,
-}
-
-impl Engine {
-    /// An engine that draws to an image, and needs no display.
-    /// It honours the variables of [`RendererBuilder::from_env`].
-    pub fn headless(width: u32, height: u32) -> Result<Self> {
-        Ok(Self::new(RendererBuilder::from_env().offscreen(width, height)?))
-    }
-
-    /// An engine that draws to this renderer's window or image.
-    pub fn new(renderer: Renderer) -> Self {
-        let loader = Loader(Arc::new(store::Store::new(renderer.device())));
-        Self { state: State::new(loader), renderer }
-    }
-
-    /// Another engine for the models of `loader`, with its own settings. Its frames can be open
-    /// at the same time as the first one's, also on another thread.
-    pub fn sharing(renderer: Renderer, loader: &Loader) -> Result<Self> {
-        check_device(&renderer, loader)?;
-        Ok(Self { state: State::new(loader.clone()), renderer })
-    }
-
-    /// Starts a frame. It waits if too many are in flight.
-    pub fn frame(&mut self) -> Result<Frame<'_>> {
-        Frame::new(&mut self.renderer, &mut self.state)
-    }
-
-    /// Starts a frame in another window or image of the same device.
-    pub fn frame_on<'a>(&'a mut self, renderer: &'a mut Renderer) -> Result<Frame<'a>> {
-        check_device(renderer, self.loader())?;
-        Frame::new(renderer, &mut self.state)
-    }
-
-    /// Loads a glTF, GLB, OBJ, STL or PLY file. See [`Model::warnings`] for what it left out.
-    pub fn load_model(&self, path: impl AsRef<Path>) -> Result<Model> {
-        self.loader().load_model(path)
-    }
-
-    /// Loads a model file within the limits and the root folder of `options`.
-    pub fn load_model_with(&self, path: impl AsRef<Path>, options: &LoadOptions) -> Result<Model> {
-        self.loader().load_model_with(path, options)
-    }
-
-    /// Uploads a [`Mesh`](crate::asset::Mesh), a mesh with a [`Material`](crate::asset::Material)
-    /// or a colour, or a whole [`ModelData`].
-    pub fn add_model(&self, data: impl Into<ModelData>) -> Result<Model> {
-        self.loader().add_model(data)
-    }
-
-    /// Loads a Radiance `.hdr` panorama, and lights all later frames with it.
-    pub fn load_environment(&mut self, path: impl AsRef<Path>) -> Result<()> {
-        self.state.settings.environment = self.loader().load_environment(path)?;
-        Ok(())
-    }
-
-    /// Loads models for this engine. Clone it for another thread.
-    pub fn loader(&self) -> &Loader {
-        &self.state.loader
-    }
-
-    /// How its frames look.
-    pub fn settings(&self) -> &Settings {
-        &self.state.settings
-    }
-
-    /// How its frames look, to change.
-    pub fn settings_mut(&mut self) -> &mut Settings {
-        &mut self.state.settings
-    }
-
-    /// The statistics of its last finished frame.
-    pub fn stats(&self) -> &FrameStats {
-        &self.state.stats
-    }
-
-    /// Its renderer.
-    pub fn renderer(&self) -> &Renderer {
-        &self.renderer
-    }
-
-    /// Its renderer, to resize or to change MSAA and presentation.
-    pub fn renderer_mut(&mut self) -> &mut Renderer {
-        &mut self.renderer
-    }
-
-    /// The device that it draws on.
-    pub fn device(&self) -> &Device {
-        self.loader().device()
-    }
-}
-
-fn check_device(renderer: &Renderer, loader: &Loader) -> Result<()> {
-    ensure!(
-        renderer.device() == loader.device(),
-        Misuse,
-        "the renderer has another device than the models. Build it with `shared_device`"
-    );
-    Ok(())
-}
-
-impl fmt::Debug for Engine {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Engine").field(&self.device().name()).finish()
-    }
-}

@@ -1,6 +1,7 @@
 //! How an engine's frames look.
 
-use super::Environment;
+use super::interface::Features;
+use super::resources::Environment;
 use crate::scene::Color;
 
 /// How linear light becomes a colour that a display can show.
@@ -12,6 +13,21 @@ pub enum ToneMapping {
     PbrNeutral,
     /// Clips at 1.
     None,
+    /// AgX, as in Blender: a soft look, in which bright colours fade to white and keep their hue.
+    AgX,
+    /// The ACES filmic curve, as in three.js: more contrast and saturation.
+    Aces,
+}
+
+impl ToneMapping {
+    pub(crate) fn features(self) -> Features {
+        match self {
+            Self::PbrNeutral => Features::PBR_NEUTRAL,
+            Self::None => Features::empty(),
+            Self::AgX => Features::AGX,
+            Self::Aces => Features::ACES,
+        }
+    }
 }
 
 /// What the picture shows of each surface.
@@ -43,7 +59,8 @@ pub struct Settings {
     pub background: Color,
     /// Multiplies all light before tone mapping.
     pub exposure: f32,
-    /// It applies to unlit materials too.
+    /// It applies to unlit materials too, unless they
+    /// [opt out](crate::asset::Material::without_tone_mapping).
     pub tone_mapping: ToneMapping,
     /// Whether lights cast shadows. Unlit, blended and transmissive surfaces never do.
     pub shadows: bool,
@@ -51,6 +68,11 @@ pub struct Settings {
     pub view: ViewMode,
     /// Draws the edges of triangles only. A GPU that cannot logs a warning and fills them.
     pub wireframe: bool,
+    /// Whether the depth buffer that your own passes share through
+    /// [`Frame::scene_pass`](super::Frame::scene_pass), `render_pass` and `view_projection` runs
+    /// from 1 at the near plane to 0, for `CompareOp::GreaterOrEqual`. It is then as precise as the
+    /// engine's own, at any scale.
+    pub reversed_depth: bool,
 }
 
 impl Default for Settings {
@@ -64,6 +86,7 @@ impl Default for Settings {
             shadows: true,
             view: ViewMode::Lit,
             wireframe: false,
+            reversed_depth: false,
         }
     }
 }

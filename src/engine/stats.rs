@@ -15,6 +15,9 @@ pub struct FrameStats {
     pub draw_calls: u64,
     /// Triangles sent to the GPU for the camera.
     pub triangles: u64,
+    /// The pipelines that the engine had to build for this frame. A
+    /// [`WarmUp`](super::WarmUp) builds them earlier.
+    pub pipelines_built: u64,
     /// From the start of the frame until it was submitted, without waits.
     pub cpu_time: Duration,
     /// Spent waiting for the GPU and the display.

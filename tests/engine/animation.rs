@@ -173,3 +173,29 @@ fn morph_targets_add_by_weight() {
     pose.set_weights(0, &[0.0, 0.0, 1.0]).unwrap();
     assert_color(at(&posed(&mut stage, &pose), 0.0, 0.0), [1.0, 0.0, 0.5]);
 }
+
+#[cfg(feature = "glsl")]
+#[test]
+fn a_users_vertex_hook_comes_after_morphs_and_skin() {
+    let (mut stage, mut gltf) = (Stage::new(), Gltf::new());
+    let mut attributes = Gltf::attributes();
+    attributes["JOINTS_0"] = gltf.joints(&[[0; 4]; 6]).into();
+    attributes["WEIGHTS_0"] = gltf.floats("VEC4", [[1.0, 0.0, 0.0, 0.0]; 6].as_flattened()).into();
+    let raised = gltf.floats("VEC3", [[0.0, 1.0, 0.0]; 6].as_flattened());
+    let primitive =
+        json!({"attributes": attributes, "material": 0, "targets": [{"POSITION": raised}]});
+    let root = json!({
+        "scenes": [{"nodes": [0, 1]}],
+        "nodes": [{"mesh": 0, "skin": 0}, {"name": "joint"}],
+        "skins": [{"joints": [1]}],
+        "meshes": [{"primitives": [primitive]}],
+    });
+    let shrink =
+        stage.add_shader("uniform float by; void vertex(inout Vertex v) { v.position *= by; }");
+    let mut pose =
+        gltf.load(&stage, root).with_shader(&shrink.unwrap().with_margin(1.0)).unwrap().pose();
+    pose.set("by", 0.5).unwrap();
+    pose.set_weights(0, &[0.5]).unwrap();
+    pose.node_mut("joint").unwrap().translation.x = 1.0;
+    assert_eq!(posed(&mut stage, &pose), by_hand(&mut stage, &[place(0.5, 0.25, 0.0, 0.5)]));
+}

@@ -310,14 +310,14 @@ fn a_texture_transform_gives_the_picture_of_transformed_coordinates() {
     let mut stage = Stage::new();
     let ramp = Texture::from_fn(32, 32, |x, y| [x as u8 * 8, y as u8 * 8, 0, 255]);
     let wide = square().with_uvs([[0.0, 1e3], [1e3, 1e3], [1e3, 0.0], [0.0, 0.0]]);
-    let shrunk = TextureMap::new(&ramp).transform(Vec2::splat(1e-3), 0.0, Vec2::splat(1e-3));
+    // Where the ramp wraps, an anisotropic filter would turn rounding into a large difference.
+    let clamped = || TextureMap::new(&ramp).wrap(Wrap::Clamp, Wrap::Clamp);
+    let shrunk = clamped().transform(Vec2::splat(1e-3), 0.0, Vec2::splat(1e-3));
     let plain = square().with_uvs([[0.001, 1.001], [1.001; 2], [1.001, 0.001], [0.001; 2]]);
-    let [transformed, plain] =
-        [(wide, shrunk), (plain, TextureMap::new(&ramp))].map(|(mesh, map)| {
-            let model =
-                stage.add_model((mesh, unlit(Color::WHITE).base_color_texture(map))).unwrap();
-            stage.shoot(|frame| frame.draw(&model, Mat4::from_rotation_z(0.3)))
-        });
+    let [transformed, plain] = [(wide, shrunk), (plain, clamped())].map(|(mesh, map)| {
+        let model = stage.add_model((mesh, unlit(Color::WHITE).base_color_texture(map))).unwrap();
+        stage.shoot(|frame| frame.draw(&model, Mat4::from_rotation_z(0.3)))
+    });
     assert!(difference(&transformed, &plain) <= 3);
 }
 

@@ -100,7 +100,12 @@ fn cascades_keep_near_and_far_shadows_on_a_vast_floor() {
     let picture = stage.shoot(|frame| {
         frame.set_camera(&camera);
         frame.add_light(&Light::directional(Vec3::NEG_Y, PI * 0.5));
-        frame.draw(&floor, Mat4::from_rotation_x(-PI / 2.0) * place(0.0, 0.0, 0.0, 1000.0));
+        // In tiles: the corners of one vast square all lie at the horizon, and a GPU with 4 bits
+        // of subpixel precision then interpolates positions several pixels wrong.
+        for tile in 0..25 {
+            let [x, y] = [tile % 5, tile / 5].map(|step| (step - 2) as f32 * 200.0);
+            frame.draw(&floor, Mat4::from_rotation_x(-PI / 2.0) * place(x, y, 0.0, 200.0));
+        }
         spots.iter().for_each(|&(at, size)| frame.draw(&block, place(at.x, 60.0, at.z, size)));
     });
     let on_floor = |point: Vec3| {

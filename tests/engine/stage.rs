@@ -149,3 +149,15 @@ pub fn assert_color(found: Vec3, expected: impl Into<Vec3>) {
 pub fn assert_gray(found: Vec3, expected: f32) {
     assert_color(found, Vec3::splat(expected));
 }
+
+/// The sum of each channel in linear light: the area that a pure colour covers, in pixels.
+pub fn total(picture: &Picture) -> Vec3 {
+    picture.pixels().iter().map(|&pixel| Color::from_srgb8(pixel).to_vec3()).sum()
+}
+
+/// A number from 0 to 1 that looks random.
+pub fn noise(x: u32, y: u32) -> f32 {
+    let mixed = (x.wrapping_mul(747_796_405) ^ y.wrapping_mul(2_891_336_453)).wrapping_add(1);
+    let mixed = (mixed ^ mixed >> 16).wrapping_mul(0x45d_9f3b);
+    ((mixed ^ mixed >> 16).wrapping_mul(0x45d_9f3b) >> 8) as f32 / (1 << 24) as f32
+}

@@ -207,3 +207,27 @@ fn own_draws_share_the_camera_and_depth_before_and_after_the_engines() {
         );
     }
 }
+
+#[test]
+fn a_pick_can_be_awaited() {
+    use std::task::{Context, Poll, Wake};
+    struct Unpark(std::thread::Thread);
+    impl Wake for Unpark {
+        fn wake(self: std::sync::Arc<Self>) {
+            self.0.unpark();
+        }
+    }
+    let mut stage = Stage::new();
+    let wall = stage.square(unlit(Color::RED));
+    let mut frame = stage.frame().unwrap();
+    frame.draw(&wall, Mat4::IDENTITY);
+    let mut pick = std::pin::pin!(frame.pick_later(Vec2::splat(32.0)).unwrap());
+    let waker = std::sync::Arc::new(Unpark(std::thread::current())).into();
+    let hit = loop {
+        match pick.as_mut().poll(&mut Context::from_waker(&waker)) {
+            Poll::Ready(hit) => break hit,
+            Poll::Pending => std::thread::park(),
+        }
+    };
+    assert_eq!(hit.unwrap().unwrap().model, wall);
+}

@@ -1,109 +1,109 @@
-//! Gathers the lights of a view, as shaders/lib/lights.glsl reads them.
+//! Gathers the lights that reach the view, clusters them, and fits their shadow views.
+//!
+//! Reads the scene's lights and those of its models. Writes the lighting.
 
-use super::meshes::transient;
-use super::tiles::{Planner, TileBlock};
-use super::{Painter, Scene};
+use super::{Pass, Work};
 use crate::Result;
-use crate::engine::draw::Extent;
-use crate::engine::features::Features;
-use crate::gpu::{Buffer, CommandBuffer, Image};
+use crate::engine::interface::{Features, LightBlock};
+use crate::engine::recording::{Recorder, Scene, ViewState, transient};
+use crate::engine::visibility::{Clusters, Extent, MOST_SHADOW_VIEWS, ShadowFitter};
+use crate::error::report;
 use crate::scene::{Light, LightKind};
-use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec3, Vec4, vec2};
-use std::ops::Range;
+use std::{mem, ops::Range};
 
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-pub(super) struct LightBlock {
-    position: Vec3,
-    inverse_range: f32,
-    direction: Vec3,
-    positional: u32,
-    intensity: Vec3,
-    first_tile: u32,
-    cone: Vec2,
-    tile_count: u32,
-    spare: u32,
+/// Up to this many lights with a range cost a pixel less than finding its cluster does.
+const CLUSTER_ABOVE: usize = 3;
+
+pub(crate) const PASS: Pass = Pass {
+    is_needed: |view| {
+        view.scene.is_lit() && view.batches.batches.iter().any(|it| !it.mesh.is_unlit())
+    },
+    work: Work::Prepare(record),
+};
+
+fn record(recorder: &mut Recorder, view: &mut ViewState) -> Result<()> {
+    let (scene, camera, device) = (view.scene, view.scene.view.camera, &recorder.store.device);
+    let mut lights = gather(scene);
+    if lights.is_empty() {
+        return Ok(());
+    }
+    let ranged = lights.iter().filter_map(reach).count();
+    let global = if ranged > CLUSTER_ABOVE { lights.len() - ranged } else { lights.len() };
+    if global < lights.len() {
+        let depth = |light: &Light| {
+            reach(light)
+                .map_or(f32::MIN, |_| (light.position() - camera.eye()).dot(camera.forward()))
+        };
+        lights.sort_by(|a, b| depth(a).total_cmp(&depth(b)));
+        let spheres =
+            lights.iter().filter_map(|it| Some((it.position() - camera.eye(), reach(it)?)));
+        let clusters = Clusters::new(&scene.view, &Vec::from_iter(spheres));
+        let block = &mut view.block;
+        (block.mask_words, block.tiles, block.depth_bins) =
+            (clusters.mask_words, clusters.tiles, clusters.depth_bins);
+        view.lighting.clusters = Some(transient(device, &clusters.words)?);
+    }
+
+    let mut blocks = Vec::from_iter(lights.iter().map(|light| block(light, camera.eye())));
+    let shadowed = scene.settings.shadows && lights.iter().any(Light::casts_shadows);
+    if let Some(mut fitter) = shadowed.then(|| ShadowFitter::new(&scene.view, scene.list)).flatten()
+    {
+        // Where there is no room for all, suns and then the nearest lights get their shadows.
+        let mut casting =
+            Vec::from_iter(lights.iter().zip(&mut blocks).filter(|it| it.0.casts_shadows()));
+        let distance = |it: &LightBlock| it.position.length_squared() * it.positional as f32;
+        casting.sort_by(|a, b| distance(a.1).total_cmp(&distance(b.1)));
+        for (light, block) in casting {
+            let Range { start, end } = fitter.add(light);
+            (block.first_shadow, block.shadow_count) = (start as u32, (end - start) as u32);
+        }
+        if fitter.overflowed && !mem::replace(&mut recorder.workspace.warned_of_shadows, true) {
+            let room = format_args!(
+                "there is room for {MOST_SHADOW_VIEWS} views, of which a point light takes up to 6"
+            );
+            report(log::Level::Warn, format_args!("the farthest lights cast no shadows: {room}"));
+        }
+        view.lighting.shadow_views = fitter.views;
+    }
+    view.block.global_lights = global as u32;
+    view.lighting.features = Features::LIGHTS | Features::CLUSTERS.when(global < lights.len());
+    view.lighting.lights = Some(transient(device, &blocks)?);
+    Ok(())
 }
 
-#[derive(Default)]
-pub(super) struct Lighting {
-    pub features: Features,
-    pub count: u32,
-    pub buffers: Option<(Buffer<LightBlock>, Buffer<TileBlock>)>,
-    pub atlas: Option<Image>,
+fn reach(light: &Light) -> Option<f32> {
+    light.range().filter(|_| light.kind() != LightKind::Directional)
 }
 
-impl LightBlock {
-    fn new(light: &Light, eye: Vec3, tiles: Range<usize>) -> Self {
-        let [inner, outer] = light.cone().map(f32::cos);
-        let scale = 1.0 / (inner - outer).max(1e-6);
-        Self {
-            position: light.position() - eye,
-            inverse_range: light.range().map_or(0.0, f32::recip),
-            direction: light.direction(),
-            positional: (light.kind() != LightKind::Directional).into(),
-            intensity: light.color().to_vec3() * light.intensity(),
-            first_tile: tiles.start as u32,
-            cone: if light.kind() == LightKind::Spot {
-                vec2(scale, -outer * scale)
-            } else {
-                Vec2::Y
-            },
-            tile_count: tiles.len() as u32,
-            spare: 0,
+fn gather(scene: &Scene) -> Vec<Light> {
+    let mut lights = scene.lights.to_vec();
+    for group in scene.list.groups().filter(|group| group.summary.has_lights) {
+        for matrix in group.all().map(|copy| copy.matrix()) {
+            lights.extend(group.flat().lights.iter().map(|light| light.transformed(matrix)));
         }
     }
+    lights.retain(|light| {
+        let around =
+            |range| Extent { center: light.position().extend(0.0), half: Vec4::splat(range) };
+        light.intensity() > 0.0
+            && light.position().is_finite()
+            && reach(light).is_none_or(|range| scene.frustum.holds(&around(range)))
+    });
+    lights
 }
 
-impl Painter {
-    /// Uploads the lights that reach the view, and records their shadows.
-    pub(super) fn light(
-        &mut self,
-        commands: &mut CommandBuffer,
-        scene: &Scene,
-    ) -> Result<Lighting> {
-        if self.batches.runs.iter().all(|run| run.surface.unlit) {
-            return Ok(Lighting::default());
-        }
-        let mut lights = scene.lights.to_vec();
-        for group in scene.list.groups().filter(|group| group.summary.has_lights) {
-            for matrix in group.all().map(|copy| copy.matrix()) {
-                lights
-                    .extend(group.assembly().lights.iter().map(|light| light.transformed(matrix)));
-            }
-        }
-        lights.retain(|light| {
-            let reach = light.range().filter(|_| light.kind() != LightKind::Directional);
-            let around =
-                |range| Extent { center: light.position().extend(0.0), half: Vec4::splat(range) };
-            light.intensity() > 0.0
-                && light.position().is_finite()
-                && reach.is_none_or(|range| scene.frustum.holds(&around(range)))
-        });
-        if lights.is_empty() {
-            return Ok(Lighting::default());
-        }
-
-        let shadowed = scene.settings.shadows && lights.iter().any(Light::casts_shadows);
-        let mut planner = shadowed.then(|| Planner::new(scene)).flatten();
-        let eye = scene.view.camera.eye();
-        let blocks = Vec::from_iter(lights.iter().map(|light| {
-            let planner = planner.as_mut().filter(|_| light.casts_shadows());
-            LightBlock::new(light, eye, planner.map_or(0..0, |planner| planner.add(light)))
-        }));
-        let (atlas, tiles) = match planner.filter(|planner| !planner.tiles.is_empty()) {
-            Some(planner) => {
-                self.draw_shadows(commands, scene, &planner).map(|it| (Some(it.0), it.1))?
-            }
-            None => (None, Vec::new()),
-        };
-        let device = &self.resources.device;
-        Ok(Lighting {
-            features: Features::LIGHTS | Features::SHADOWS.when(atlas.is_some()),
-            count: blocks.len() as u32,
-            buffers: Some((transient(device, &blocks)?, transient(device, &tiles)?)),
-            atlas,
-        })
+fn block(light: &Light, eye: Vec3) -> LightBlock {
+    let [inner, outer] =
+        if light.kind() == LightKind::Spot { light.cone().map(f32::cos) } else { [0.0; 2] };
+    let scale = 1.0 / (inner - outer).max(1e-6);
+    LightBlock {
+        position: light.position() - eye,
+        inverse_range: light.range().map_or(0.0, f32::recip),
+        direction: light.direction(),
+        positional: (light.kind() != LightKind::Directional).into(),
+        intensity: light.color().to_vec3() * light.intensity(),
+        cone: if light.kind() == LightKind::Spot { vec2(scale, -outer * scale) } else { Vec2::Y },
+        ..LightBlock::default()
     }
 }

@@ -1,57 +1,30 @@
-//! The built-in passes, written on the public API of `gpu` and `renderer`.
+//! The built-in passes, one to a file. `view.rs` puts them in order.
 
-mod albedo;
-mod lights;
-mod meshes;
-mod painter;
-mod picking;
-mod pipelines;
-mod resources;
-mod shadows;
-mod tiles;
+pub(crate) mod blended;
+pub(crate) mod exact;
+pub(crate) mod lights;
+pub(crate) mod lines;
+pub(crate) mod normals;
+pub(crate) mod opaque;
+pub(crate) mod overlay;
+pub(crate) mod picking;
+pub(crate) mod refraction;
+pub(crate) mod shadows;
+pub(crate) mod sky;
+pub(crate) mod tone_mapping;
+pub(crate) mod transmission;
 
-pub(super) use painter::{LineVertex, Painter, Scene, Wipe};
-pub use picking::{Hit, PendingPick};
+use super::recording::{Canvas, OpenPass, Recorder, ViewState};
+use crate::Result;
 
-use super::Settings;
-use super::draw::View;
-use bytemuck::{Pod, Zeroable};
-use glam::{Mat4, Vec2, Vec3};
-
-/// The block of shaders/lib/view.glsl.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-struct ViewBlock {
-    to_clip: Mat4,
-    eye: Vec3,
-    exposure: f32,
-    backward: Vec3,
-    perspective: f32,
-    background: [f32; 4],
-    environment_color: Vec3,
-    light_count: u32,
-    environment_turn: Vec2,
-    refraction_levels: f32,
-    spare: f32,
+pub(crate) struct Pass {
+    pub is_needed: fn(&ViewState) -> bool,
+    pub work: Work,
 }
 
-impl ViewBlock {
-    /// Enough to place vertices.
-    fn bare(to_clip: Mat4, eye: Vec3) -> Self {
-        Self { to_clip, eye, exposure: 1.0, ..Self::zeroed() }
-    }
-
-    fn new(view: &View, settings: &Settings) -> Self {
-        let lit = settings.view == super::ViewMode::Lit;
-        Self {
-            exposure: if lit { settings.exposure.max(1e-20) } else { 1.0 },
-            backward: -view.camera.forward(),
-            perspective: view.camera.fov().map_or(0.0, |_| 1.0),
-            background: settings.background.to_array(),
-            environment_color: settings.environment.color(),
-            environment_turn: settings.environment.turn(),
-            refraction_levels: (view.viewport[2].max(view.viewport[3]) as f32).log2(),
-            ..Self::bare(view.to_clip(), view.camera.eye())
-        }
-    }
+pub(crate) enum Work {
+    /// Records what it likes, and leaves its result in the state.
+    Prepare(fn(&mut Recorder, &mut ViewState) -> Result<()>),
+    /// Neighbours with the same canvas share one Vulkan render pass.
+    Draw { canvas: Canvas, tests_depth: bool, draw: fn(&mut OpenPass, &ViewState) -> Result<()> },
 }

@@ -1,13 +1,19 @@
 //! Finds what lies under a pixel by drawing just that pixel, so masks and skins count as they look.
+//!
+//! Reads the draw list. Has a submission and images of its own.
 
-use super::meshes::{Recorder, Shading, Style, Uploaded};
-use super::resources::Target;
-use super::{Painter, ViewBlock};
 use crate::Result;
-use crate::engine::Model;
-use crate::engine::draw::{DrawList, Frustum, Layer, Purpose, View};
-use crate::gpu::{Attachment, CommandBuffer, Readback, RenderPassInfo};
+use crate::engine::interface::ViewBlock;
+use crate::engine::material::Shading;
+use crate::engine::model::Model;
+use crate::engine::recording::{BatchBuffers, MeshPass, Recorder, Scene, Workspace};
+use crate::engine::resources::Store;
+use crate::engine::targets::Target;
+use crate::engine::visibility::{Frustum, Layer, Purpose};
+use crate::gpu::{Attachment, CommandBuffer, Image, Readback, RenderPassInfo};
 use glam::{Mat4, Vec2, Vec3, vec2};
+use std::pin::Pin;
+use std::task::{Context, Poll};
 use std::{fmt, mem};
 
 /// The nearest surface under a pixel.
@@ -24,7 +30,7 @@ pub struct Hit {
     pub position: Vec3,
 }
 
-/// A pick that the GPU may still be working on.
+/// A pick that the GPU may still be working on. It is also a [`Future`].
 #[must_use]
 pub struct PendingPick {
     /// `None` if nothing is near the pixel.
@@ -34,8 +40,7 @@ pub struct PendingPick {
 }
 
 impl PendingPick {
-    pub(in crate::engine) const MISS: Self =
-        Self { texel: None, owners: Vec::new(), eye: Vec3::ZERO };
+    pub(crate) const MISS: Self = Self { texel: None, owners: Vec::new(), eye: Vec3::ZERO };
 
     /// Whether [`wait`](Self::wait) would return at once.
     pub fn is_ready(&self) -> bool {
@@ -43,18 +48,23 @@ impl PendingPick {
     }
 
     /// Waits for the answer, which is `None` over the background.
-    pub fn wait(self) -> Result<Option<Hit>> {
-        let Some(texel) = self.texel else { return Ok(None) };
-        let [x, y, z, instance] = texel.wait()?[0];
+    pub fn wait(mut self) -> Result<Option<Hit>> {
+        self.texel.take().map_or(Ok(None), |texel| Ok(self.hit(texel.wait()?[0])))
+    }
+
+    fn hit(&self, [x, y, z, instance]: [u32; 4]) -> Option<Hit> {
+        let (object, model, node) = self.owners.get(instance.checked_sub(1)? as usize)?.clone();
         let position = self.eye + Vec3::from([x, y, z].map(f32::from_bits));
-        let owner =
-            instance.checked_sub(1).and_then(|index| self.owners.into_iter().nth(index as usize));
-        Ok(owner.map(|(object, model, node)| Hit {
-            object: object as usize,
-            model,
-            node,
-            position,
-        }))
+        Some(Hit { object: object as usize, model, node, position })
+    }
+}
+
+impl Future for PendingPick {
+    type Output = Result<Option<Hit>>;
+
+    fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Self::Output> {
+        let Some(texel) = &mut self.texel else { return Poll::Ready(Ok(None)) };
+        Pin::new(texel).poll(context).map(|texels| Ok(self.hit(texels?[0])))
     }
 }
 
@@ -64,43 +74,63 @@ impl fmt::Debug for PendingPick {
     }
 }
 
-impl Painter {
-    pub fn pick(&mut self, list: &DrawList, view: &View, [x, y]: [u32; 2]) -> Result<PendingPick> {
-        let [left, top, width, height] = view.viewport;
-        if !(left..left + width).contains(&x) || !(top..top + height).contains(&y) {
-            return Ok(PendingPick::MISS);
-        }
-        let size = vec2(width as f32, height as f32);
-        let middle = vec2((x - left) as f32, (y - top) as f32) + Vec2::splat(0.5);
-        let zoom = Mat4::from_translation((size - 2.0 * middle).extend(0.0))
-            * Mat4::from_scale(size.extend(1.0));
-        let (to_clip, eye) = (zoom * view.to_clip(), view.camera.eye());
-        let device = self.resources.device.clone();
-        self.spare_batches.gather(&device, list, &Frustum::new(to_clip, eye), Purpose::Pick)?;
-        if self.spare_batches.owners.is_empty() {
-            return Ok(PendingPick::MISS);
-        }
-
-        let image = self.resources.target(Target::Pick, [1, 1], 1)?;
-        let depth = self.resources.target(Target::Depth, [1, 1], 1)?;
-        let mut commands = CommandBuffer::new(&device);
-        let info = RenderPassInfo::new("picking").color(Attachment::clear(&image, [0.0; 4]));
-        let mut pass = commands
-            .begin_render_pass(info.depth(Attachment::clear_depth(&depth, 1.0).discard()))?;
-        let mut recorder = Recorder {
-            pipelines: &mut self.pipelines,
-            resources: &mut self.resources,
-            batches: &self.spare_batches,
-            uploaded: &Uploaded::new(&device, &self.spare_batches)?,
-        };
-        recorder.record(
-            &mut pass,
-            &Style::bare(Shading::Pick, ViewBlock::bare(to_clip, eye)),
-            Layer::Opaque,
-        )?;
-        drop(pass);
-        let texel = Some(commands.read_image(&image)?);
-        commands.submit()?;
-        Ok(PendingPick { texel, owners: mem::take(&mut self.spare_batches.owners), eye })
+pub(crate) fn pick(
+    store: &Store,
+    workspace: &mut Workspace,
+    scene: &Scene,
+    [x, y]: [u32; 2],
+) -> Result<PendingPick> {
+    let [left, top, width, height] = scene.view.viewport;
+    if !(left..left + width).contains(&x) || !(top..top + height).contains(&y) {
+        return Ok(PendingPick::MISS);
     }
+    let size = vec2(width as f32, height as f32);
+    let middle = vec2((x - left) as f32, (y - top) as f32) + Vec2::splat(0.5);
+    let zoom = Mat4::from_translation((size - 2.0 * middle).extend(0.0))
+        * Mat4::from_scale(size.extend(1.0));
+    let mut commands = CommandBuffer::new(&store.device);
+    let Some(image) =
+        draw(&mut Recorder { commands: &mut commands, store, workspace }, scene, zoom)?
+    else {
+        return Ok(PendingPick::MISS);
+    };
+    let texel = Some(commands.read_image(&image)?);
+    commands.submit()?;
+    Ok(PendingPick {
+        texel,
+        owners: mem::take(&mut workspace.spare_batches.owners),
+        eye: scene.view.camera.eye(),
+    })
+}
+
+/// Builds the pipelines for a pick anywhere in the view.
+pub(crate) fn rehearse(recorder: &mut Recorder, scene: &Scene) -> Result<()> {
+    draw(recorder, scene, Mat4::IDENTITY).map(drop)
+}
+
+/// `None` if nothing is near the pixel that `zoom` enlarges.
+fn draw(recorder: &mut Recorder, scene: &Scene, zoom: Mat4) -> Result<Option<Image>> {
+    let (device, block) = (
+        &recorder.store.device,
+        ViewBlock { to_clip: zoom * scene.view.to_clip(), ..scene.block() },
+    );
+    let near = &mut recorder.workspace.spare_batches;
+    near.gather(device, scene.list, &Frustum::new(block.to_clip, block.eye), Purpose::Pick)?;
+    if near.owners.is_empty() {
+        return Ok(None);
+    }
+    let (buffers, near) = (BatchBuffers::new(device, near)?, mem::take(near));
+    let image = recorder.target(Target::Pick, [1, 1], 1)?;
+    let depth = Attachment::clear_depth(
+        &recorder.target(Target::TransientDepth, [1, 1], 1)?,
+        scene.view.far_depth(),
+    );
+    let info = RenderPassInfo::new("picking")
+        .color(Attachment::clear(&image, [0.0; 4]))
+        .depth(depth.discard());
+    let mut meshes = MeshPass::bare(Shading::Pick, block, &near, &buffers);
+    meshes.state.reversed = scene.view.reversed;
+    meshes.draw(&mut recorder.begin(info)?, Layer::Opaque)?;
+    recorder.workspace.spare_batches = near;
+    Ok(Some(image))
 }

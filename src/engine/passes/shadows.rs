@@ -1,59 +1,56 @@
-//! Draws the casters of each tile into one depth atlas.
+//! Draws the casters of each shadow view into one depth atlas.
+//!
+//! Reads the draw list and the lighting's shadow views. Writes the lighting's atlas.
 
-use super::meshes::{Recorder, Shading, Style, Uploaded};
-use super::resources::Target;
-use super::tiles::{MOST_TILES, Planner, TileBlock};
-use super::{Painter, Scene, ViewBlock, painter::confine};
+use super::{Pass, Work};
 use crate::Result;
-use crate::engine::draw::{Layer, Purpose};
-use crate::gpu::{Attachment, CommandBuffer, Image, RenderPassInfo, report};
+use crate::engine::interface::{Features, ViewBlock};
+use crate::engine::material::Shading;
+use crate::engine::recording::{BatchBuffers, MeshPass, Recorder, ViewState, transient};
+use crate::engine::targets::Target;
+use crate::engine::visibility::{Layer, Purpose};
+use crate::gpu::{Attachment, RenderPassInfo};
 use std::mem;
 
 /// Every GPU can make an image of this size.
 const LARGEST_ATLAS: u32 = 4096;
 
-impl Painter {
-    pub(super) fn draw_shadows(
-        &mut self,
-        commands: &mut CommandBuffer,
-        scene: &Scene,
-        plan: &Planner,
-    ) -> Result<(Image, Vec<TileBlock>)> {
-        if plan.overflowed && !mem::replace(&mut self.warned_of_shadows, true) {
-            report(
-                log::Level::Warn,
-                format_args!(
-                    "some lights cast no shadows: there is room for {MOST_TILES} views, of which a point light takes up to 6"
-                ),
-            );
-        }
-        // Powers of two keep the atlas from being made anew whenever the count changes.
-        let count = plan.tiles.len() as u32;
-        let columns = (((count - 1).isqrt()) + 1).next_power_of_two();
-        let wanted = if scene.view.size().into_iter().any(|side| side > 768) { 2048 } else { 1024 };
-        let side = (LARGEST_ATLAS / columns).min(wanted);
-        let size = [columns * side, count.div_ceil(columns).next_power_of_two() * side];
-        let atlas = self.resources.target(Target::Shadows, size, 1)?;
+pub(crate) const PASS: Pass =
+    Pass { is_needed: |view| view.scene.settings.shadows, work: Work::Prepare(record) };
 
-        let device = self.resources.device.clone();
-        let depth = Attachment::clear_depth(&atlas, 0.0);
-        let mut pass = commands.begin_render_pass(RenderPassInfo::new("shadows").depth(depth))?;
-        let mut blocks = Vec::with_capacity(plan.tiles.len());
-        for (index, tile) in (0..).zip(&plan.tiles) {
-            let place = [index % columns * side, index / columns * side, side, side];
-            blocks.push(tile.block(place, size));
-            confine(&mut pass, place)?;
-            self.spare_batches.gather(&device, scene.list, &tile.frustum, Purpose::Shadow)?;
-            let mut recorder = Recorder {
-                pipelines: &mut self.pipelines,
-                resources: &mut self.resources,
-                batches: &self.spare_batches,
-                uploaded: &Uploaded::new(&device, &self.spare_batches)?,
-            };
-            let view = ViewBlock::bare(tile.to_clip, scene.view.camera.eye());
-            self.stats.draw_calls +=
-                recorder.record(&mut pass, &Style::bare(Shading::Shadow, view), Layer::Opaque)?;
-        }
-        Ok((atlas, blocks))
+fn record(recorder: &mut Recorder, view: &mut ViewState) -> Result<()> {
+    let (shadow_views, scene) = (&view.lighting.shadow_views, view.scene);
+    let count = shadow_views.len() as u32;
+    if count == 0 {
+        return Ok(());
     }
+    // Powers of two keep the atlas from being made anew whenever the count changes.
+    let columns = ((count - 1).isqrt() + 1).next_power_of_two();
+    let wanted = if scene.view.size().into_iter().any(|side| side > 768) { 2048 } else { 1024 };
+    let side = (LARGEST_ATLAS / columns).min(wanted);
+    let size = [columns * side, count.div_ceil(columns).next_power_of_two() * side];
+    let atlas = recorder.target(Target::Shadows, size, 1)?;
+
+    let (device, mut casters) =
+        (&recorder.store.device, mem::take(&mut recorder.workspace.spare_batches));
+    let mut pass = recorder
+        .begin(RenderPassInfo::new("shadows").depth(Attachment::clear_depth(&atlas, 0.0)))?;
+    let mut blocks = Vec::with_capacity(shadow_views.len());
+    for (index, shadow) in (0..).zip(shadow_views) {
+        let place = [index % columns * side, index / columns * side, side, side];
+        blocks.push(shadow.block(place, size));
+        pass.confine(place)?;
+        casters.gather(device, scene.list, &shadow.frustum, Purpose::Shadow)?;
+        let (block, buffers) = (
+            ViewBlock { to_clip: shadow.to_clip, ..view.block },
+            BatchBuffers::new(device, &casters)?,
+        );
+        MeshPass::bare(Shading::Shadow, block, &casters, &buffers)
+            .draw(&mut pass, Layer::Opaque)?;
+    }
+    drop(pass);
+    recorder.workspace.spare_batches = casters;
+    view.lighting.features |= Features::SHADOWS;
+    view.lighting.shadows = Some((atlas, transient(device, &blocks)?));
+    Ok(())
 }

@@ -103,11 +103,7 @@ impl UiPainter {
         };
         let vertices = Buffer::transient(&device, &geometry.vertices)?;
         let draw = |mode| Draw { size_in_points: geometry.size_in_points, mode };
-        if !frame.flush()?.is_drawn() {
-            // Fills the frame with the background.
-            frame.scene_pass()?;
-        }
-        let commands = frame.flush()?;
+        let commands = frame.flush_color()?;
 
         let mut pass = commands.begin_render_pass(
             RenderPassInfo::new("egui").color(Attachment::clear(layer, [0.0; 4])),

@@ -1,0 +1,14 @@
+//! What a program holds and calls.
+
+mod engine;
+mod frame;
+mod loader;
+mod own_passes;
+mod state;
+mod views;
+mod warm_up;
+
+pub use engine::Engine;
+pub use frame::Frame;
+pub use loader::Loader;
+pub use warm_up::WarmUp;

@@ -1,0 +1,115 @@
+//! The shaders' blocks and specialisation constants. The GLSL says what each field means.
+
+use bytemuck::{Pod, Zeroable};
+use glam::{IVec2, Mat4, UVec2, Vec2, Vec3, Vec4};
+
+/// Each struct stands for the GLSL block or struct whose name follows `as`.
+macro_rules! blocks {
+    ($($name:ident as $glsl:ident { $($field:ident: $type:ty,)* })*) => {
+        $(
+            #[derive(Clone, Copy, Default, Pod, Zeroable)]
+            #[repr(C)]
+            pub(crate) struct $name { $(pub $field: $type,)* }
+        )*
+
+        #[cfg(test)]
+        pub(super) const BLOCKS: &[(&str, &[(&str, usize)])] = &[$(
+            (stringify!($glsl), &[$((stringify!($field), std::mem::offset_of!($name, $field)),)*]),
+        )*];
+    };
+}
+
+macro_rules! constants {
+    ($($name:ident = $id:literal,)*) => {
+        /// The ids of specialisation constants, under their names in GLSL.
+        pub(crate) mod constant {
+            $(pub const $name: u32 = $id;)*
+
+            #[cfg(test)]
+            pub const ALL: &[(&str, u32)] = &[$((stringify!($name), $id),)*];
+        }
+    };
+}
+
+constants! {
+    LOW_FEATURES = 0,
+    HIGH_FEATURES = 1,
+    MAPS = 2,
+    SECOND_UV_MAPS = 3,
+    TRANSFORMED_MAPS = 4,
+    LOW_UNITS = 5,
+    HIGH_UNITS = 6,
+    SAMPLES = 2,
+    SAMPLE = 3,
+    FAR = 9,
+}
+
+blocks! {
+    ViewBlock as View {
+        to_clip: Mat4,
+        eye: Vec3,
+        exposure: f32,
+        backward: Vec3,
+        perspective: f32,
+        right: Vec3,
+        time: f32,
+        background: Vec4,
+        environment_color: Vec3,
+        refraction_levels: f32,
+        environment_turn: Vec2,
+        global_lights: u32,
+        mask_words: u32,
+        tiles: UVec2,
+        depth_bins: Vec2,
+    }
+    DrawBlock as Draw {
+        first_rows: [Vec4; 3],
+        material: [u32; 4],
+    }
+    LightBlock as PunctualLight {
+        position: Vec3,
+        inverse_range: f32,
+        direction: Vec3,
+        positional: u32,
+        intensity: Vec3,
+        first_shadow: u32,
+        cone: Vec2,
+        shadow_count: u32,
+        spare: u32,
+    }
+    ShadowViewBlock as ShadowView {
+        to_clip: Mat4,
+        center: Vec2,
+        half_size: Vec2,
+        texel: f32,
+        border: f32,
+        texel_size: Vec2,
+    }
+    SkyBlock as Sky {
+        right: Vec4,
+        down: Vec4,
+    }
+    CompositeBlock as Composite {
+        background: Vec4,
+        source_shift: IVec2,
+        exact_shift: IVec2,
+    }
+    DepthCopyBlock as DepthCopy {
+        shift: IVec2,
+        far: Vec2,
+        range: Vec2,
+        origin: Vec2,
+        scale: f32,
+    }
+    LensBlock as Lens {
+        right: Vec3,
+        time: f32,
+        backward: Vec3,
+        perspective: f32,
+        eye: Vec3,
+        spare: f32,
+        half_extent: Vec2,
+        depth_terms: Vec2,
+        size: Vec2,
+    }
+}

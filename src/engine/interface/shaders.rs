@@ -1,0 +1,79 @@
+//! The built-in shaders.
+
+use crate::Result;
+use crate::gpu::{Device, Shader};
+use foldhash::HashMap;
+use parking_lot::Mutex;
+
+macro_rules! built_in {
+    ($($name:ident $module:ident $stage:tt $path:tt $file:literal,)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub(crate) enum BuiltIn { $($name,)* }
+
+        $(
+            #[cfg(feature = "glsl")]
+            #[allow(dead_code)]
+            mod $module {
+                vulkano_shaders::shader! { ty: $stage, path: $path, generate_structs: false }
+            }
+        )*
+
+        impl BuiltIn {
+            fn load(self, device: &Device) -> Result<Shader> {
+                #[cfg(feature = "glsl")]
+                match match self { $(Self::$name => Shader::from_vulkano(device, $module::load),)* } {
+                    // A borrowed device takes SPIR-V only.
+                    Err(error) if error.kind() == crate::ErrorKind::Unsupported => {}
+                    result => return result,
+                }
+                match self {
+                    $(Self::$name => Shader::from_embedded_spirv(
+                        device,
+                        include_bytes!(concat!("../../../shaders/spirv/", $file, ".spv")),
+                    ),)*
+                }
+            }
+        }
+    };
+}
+
+built_in! {
+    Rigid rigid "vertex" "shaders/rigid.vert" "rigid.vert",
+    Bare bare "vertex" "shaders/bare.vert" "bare.vert",
+    PlainVertex plain_vertex "vertex" "shaders/plain.vert" "plain.vert",
+    Deformed deformed "vertex" "shaders/deformed.vert" "deformed.vert",
+    Screen screen "vertex" "shaders/screen.vert" "screen.vert",
+    LineVertex line_vertex "vertex" "shaders/line.vert" "line.vert",
+    Line line "fragment" "shaders/line.frag" "line.frag",
+    Solid solid "fragment" "shaders/solid.frag" "solid.frag",
+    Unlit unlit "fragment" "shaders/unlit.frag" "unlit.frag",
+    Plain plain "fragment" "shaders/plain.frag" "plain.frag",
+    Core core_pbr "fragment" "shaders/core.frag" "core.frag",
+    Layered layered "fragment" "shaders/layered.frag" "layered.frag",
+    Cutout cutout "fragment" "shaders/cutout.frag" "cutout.frag",
+    Pick pick "fragment" "shaders/pick.frag" "pick.frag",
+    Fill fill "fragment" "shaders/fill.frag" "fill.frag",
+    Sky sky "fragment" "shaders/sky.frag" "sky.frag",
+    Unwrap unwrap "fragment" "shaders/unwrap.frag" "unwrap.frag",
+    Prefilter prefilter "fragment" "shaders/prefilter.frag" "prefilter.frag",
+    Copy copy "fragment" "shaders/copy.frag" "copy.frag",
+    CopySamples copy_samples "fragment" "shaders/copy_samples.frag" "copy_samples.frag",
+    CopyDepth copy_depth "fragment" "shaders/copy_depth.frag" "copy_depth.frag",
+    CopyDepthSamples copy_depth_samples "fragment" "shaders/copy_depth_samples.frag" "copy_depth_samples.frag",
+    ToneMap tone_map "fragment" "shaders/tone_map.frag" "tone_map.frag",
+    ToneMapSamples tone_map_samples "fragment" "shaders/tone_map_samples.frag" "tone_map_samples.frag",
+}
+
+/// Those that have been loaded.
+#[derive(Default)]
+pub(crate) struct BuiltIns(Mutex<HashMap<BuiltIn, Shader>>);
+
+impl BuiltIns {
+    pub fn get(&self, device: &Device, which: BuiltIn) -> Result<Shader> {
+        if let Some(known) = self.0.lock().get(&which) {
+            return Ok(known.clone());
+        }
+        let shader = which.load(device)?;
+        Ok(self.0.lock().entry(which).or_insert(shader).clone())
+    }
+}

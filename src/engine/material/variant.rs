@@ -1,0 +1,155 @@
+//! Chooses the smallest shaders that can draw a mesh in a pass.
+
+use super::ShaderState;
+use crate::asset::TextureSlot;
+use crate::engine::hooks::{Hook, Version};
+use crate::engine::interface::{BuiltIn, Features};
+use crate::engine::resources::{Geometry, GpuMaterial, Maps};
+use std::sync::Arc;
+
+/// What a pass wants of each surface.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Shading {
+    /// With the features of the view's environment and lights.
+    Lit(Features),
+    BaseColor,
+    Normal,
+    Shadow,
+    Pick,
+}
+
+/// All of a pass that a mesh's pipeline depends on.
+#[derive(Clone, Copy)]
+pub(crate) struct PassState {
+    pub shading: Shading,
+    /// How the result is stored, such as by which tone curve.
+    pub output: Features,
+    pub reversed: bool,
+    pub multisampled: bool,
+    pub wireframe: bool,
+}
+
+/// All of a draw that its pipeline and bindings depend on.
+pub(crate) struct MeshState {
+    /// Any one of the meshes: they share their page, and their deformer if it is in use.
+    pub geometry: Arc<Geometry>,
+    pub material: Arc<GpuMaterial>,
+    /// Those of the material, as its shader leaves them.
+    pub features: Features,
+    pub shader: Option<(Arc<ShaderState>, Arc<Version>)>,
+    pub mirrored: bool,
+    pub deformed: bool,
+}
+
+/// What one pipeline for meshes is built for.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Variant {
+    pub deformed: bool,
+    /// A user's shader stands in for `Core`, `Layered`, `Cutout` or `Pick`.
+    pub fragment: Option<BuiltIn>,
+    pub features: Features,
+    pub maps: Maps,
+    pub shadow: bool,
+    pub reversed: bool,
+    pub wireframe: bool,
+}
+
+impl MeshState {
+    pub fn is_unlit(&self) -> bool {
+        let mesh = self.geometry.page.features;
+        let lights_itself = self.shader.as_ref().is_some_and(|(_, version)| {
+            version.source.has(Hook::Light) || version.source.has(Hook::Ambient)
+        });
+        // glTF shows points and lines that have no normals without lighting.
+        let lacks_normals =
+            mesh.intersects(Features::NOT_TRIANGLES) && !mesh.contains(Features::NORMALS);
+        (self.material.unlit || lacks_normals) && !lights_itself
+    }
+}
+
+impl Variant {
+    /// Leaves out all that the pass does not need. `mixed` instances name their own material.
+    pub fn new(pass: &PassState, mesh: &MeshState, mixed: bool) -> Self {
+        use Features as F;
+        let user = mesh.shader.as_ref().map(|it| &it.1.source);
+        let mut material = mesh.features;
+        if user.is_some_and(|it| it.cuts) && !material.intersects(F::MASK | F::BLEND) {
+            material |= F::MASK | F::USER_MASK;
+        }
+        let (mut fragment, slots, mut wanted) = needs(pass.shading, mesh, material);
+        let attributes = F::NORMALS | F::TANGENTS | F::UVS | F::SECOND_UVS | F::COLORS;
+        let present = mesh.geometry.page.features;
+        let shadow = pass.shading == Shading::Shadow;
+
+        let maps = mesh.material.maps.only(slots);
+        let bumps = Maps::bit(TextureSlot::Normal) | Maps::bit(TextureSlot::ClearcoatNormal);
+        let anisotropic = wanted.contains(F::ANISOTROPY);
+        wanted |= maps.attributes() | F::UVS.when(anisotropic) | attributes.when(user.is_some());
+        wanted |= F::TANGENTS
+            .when((maps.present & bumps != 0 || anisotropic) && present.contains(F::NORMALS));
+        // Only a user's shader can tell which side of a caster the light sees.
+        let is_sided = !shadow || user.is_some();
+        let features = (wanted - (attributes - present))
+            | (present & F::NOT_TRIANGLES)
+            | (material & (F::MASK | F::USER_MASK | F::DOUBLE_SIDED.when(is_sided)))
+            | F::MIRRORED.when(mesh.mirrored && is_sided)
+            | F::MIXED_MATERIALS.when(mixed && fragment.is_some())
+            | F::ALPHA_TO_COVERAGE.when(pass.multisampled && material.contains(F::MASK))
+            | pass.output.when(!wanted.contains(F::EXACT_COLOR));
+        let is_plain = maps.present == 0 && !mesh.deformed && user.is_none();
+        if is_plain && !features.intersects(F::COLORS | F::MIXED_MATERIALS) {
+            fragment = match fragment {
+                Some(BuiltIn::Unlit) => Some(BuiltIn::Solid),
+                Some(BuiltIn::Core) if !features.intersects(F::LIGHTS | F::PANORAMA) => {
+                    Some(BuiltIn::Plain)
+                }
+                other => other,
+            };
+        }
+        let PassState { reversed, wireframe, .. } = *pass;
+        Self { deformed: mesh.deformed, fragment, features, maps, shadow, reversed, wireframe }
+    }
+}
+
+/// The fragment shader, and the texture slots and features that it reads.
+fn needs(
+    shading: Shading,
+    mesh: &MeshState,
+    material: Features,
+) -> (Option<BuiltIn>, u32, Features) {
+    use Features as F;
+    let masked = material.contains(F::MASK);
+    let base_color = Maps::bit(TextureSlot::BaseColor);
+    let (cut_slots, cut) = (base_color * u32::from(masked), F::COLORS.when(masked));
+    let shaded = F::POSITIONS | F::NORMALS | F::COLORS;
+    let (fragment, slots, features) = match shading {
+        Shading::Shadow => (masked.then_some(BuiltIn::Cutout), cut_slots, cut),
+        Shading::Pick => (Some(BuiltIn::Pick), cut_slots, cut | F::POSITIONS | F::PICK),
+        Shading::BaseColor => (Some(BuiltIn::Unlit), base_color, F::COLORS),
+        Shading::Normal => (
+            Some(BuiltIn::Core),
+            cut_slots | Maps::bit(TextureSlot::Normal),
+            shaded | F::NORMAL_VIEW,
+        ),
+        Shading::Lit(_) if mesh.is_unlit() => {
+            let kept = material & (F::BLEND | F::EMISSIVE | F::EXACT_COLOR);
+            (Some(BuiltIn::Unlit), base_color | Maps::bit(TextureSlot::Emissive), F::COLORS | kept)
+        }
+        Shading::Lit(view) => {
+            let shader = if mesh.material.layered { BuiltIn::Layered } else { BuiltIn::Core };
+            (Some(shader), !0, shaded | material | view)
+        }
+    };
+    if mesh.shader.is_none() || fragment.is_none() {
+        return (fragment, slots, features);
+    }
+    // A hook may read any part of the surface, and must get the same in every pass.
+    let (slots, features) = (slots | Maps::CORE, features | shaded | (material & F::EMISSIVE));
+    match (fragment, shading) {
+        (Some(BuiltIn::Unlit), Shading::BaseColor) => {
+            (Some(BuiltIn::Core), slots, features | F::BASE_COLOR_VIEW)
+        }
+        (Some(BuiltIn::Unlit), _) => (Some(BuiltIn::Core), slots, features | F::UNLIT),
+        _ => (fragment, slots, features),
+    }
+}

@@ -1,0 +1,171 @@
+//! The state of one copy of a model.
+
+use super::flat::{FlatModel, NodeState, PoseState};
+use super::{Model, Which, check_index};
+use crate::Result;
+use crate::asset::{Material, Node, Scene};
+use crate::engine::hooks::Uniform;
+use crate::error::ensure;
+use crate::scene::{Animation, Bounds, Camera, Transform};
+use glam::Mat4;
+use std::{fmt, iter};
+
+/// One copy of a [`Model`], with its own node transforms, morph weights and materials.
+///
+/// Draw it with [`Frame::draw_posed`](crate::engine::Frame::draw_posed). It may change between draws.
+#[derive(Clone)]
+pub struct Pose {
+    pub(crate) model: Model,
+    pub(crate) state: PoseState,
+}
+
+impl Pose {
+    pub(crate) fn new(model: &Model) -> Self {
+        let state = |node: &Node| NodeState {
+            transform: node.transform,
+            weights: node.weights.clone(),
+            visible: true,
+        };
+        let nodes = model.nodes().iter().map(state).collect();
+        Self { model: model.clone(), state: PoseState { nodes, ..PoseState::rest(model.data()) } }
+    }
+
+    /// The model that it is a copy of.
+    pub fn model(&self) -> &Model {
+        &self.model
+    }
+
+    /// Sets all that an animation moves to its value at `seconds`, and leaves the rest alone.
+    ///
+    /// The first and last keys hold beyond the ends.
+    pub fn animate<'a>(&mut self, animation: impl Into<Which<'a>>, seconds: f32) -> Result<()> {
+        let index = self.find_animation(animation.into())?;
+        for channel in self.model.animations()[index].channels() {
+            let node = &mut self.state.nodes[channel.node()];
+            channel.apply(seconds, &mut node.transform, &mut node.weights);
+        }
+        Ok(())
+    }
+
+    /// Like [`animate`](Self::animate), but the animation starts again whenever it ends.
+    pub fn animate_looped<'a>(
+        &mut self,
+        animation: impl Into<Which<'a>>,
+        seconds: f32,
+    ) -> Result<()> {
+        let index = self.find_animation(animation.into())?;
+        self.animate(index, self.model.animations()[index].looped(seconds))
+    }
+
+    /// Puts all node transforms and morph weights back to the rest pose.
+    pub fn reset(&mut self) {
+        for (state, node) in self.state.nodes.iter_mut().zip(self.model.nodes()) {
+            state.transform = node.transform;
+            state.weights.clone_from(&node.weights);
+        }
+    }
+
+    /// A node's transform relative to its parent, to change.
+    pub fn node_mut<'a>(&mut self, node: impl Into<Which<'a>>) -> Result<&mut Transform> {
+        let index = self.find(node.into())?;
+        Ok(&mut self.state.nodes[index].transform)
+    }
+
+    /// From a node's space to the model's, for example to put something in a hand.
+    pub fn world_transform<'a>(&self, node: impl Into<Which<'a>>) -> Result<Mat4> {
+        let data = self.model.data();
+        let lineage = iter::successors(Some(self.find(node.into())?), |&it| data.nodes[it].parent);
+        Ok(lineage.fold(Mat4::IDENTITY, |below, it| self.state.local(data, it) * below))
+    }
+
+    /// Sets the weight of each morph target of a node's mesh.
+    pub fn set_weights<'a>(&mut self, node: impl Into<Which<'a>>, weights: &[f32]) -> Result<()> {
+        let index = self.find(node.into())?;
+        let current = &mut self.state.nodes[index].weights;
+        ensure!(
+            weights.len() == current.len(),
+            Misuse,
+            "node {index} has {} morph targets, but got {} weights",
+            current.len(),
+            weights.len()
+        );
+        current.copy_from_slice(weights);
+        Ok(())
+    }
+
+    /// Shows or hides a node with all below it.
+    pub fn set_visible<'a>(&mut self, node: impl Into<Which<'a>>, visible: bool) -> Result<()> {
+        let index = self.find(node.into())?;
+        self.state.nodes[index].visible = visible;
+        Ok(())
+    }
+
+    /// Uses the materials of one of [`Model::variants`], or with `None` the default ones.
+    pub fn set_variant(&mut self, variant: Option<usize>) -> Result<()> {
+        let count = self.model.variants().len();
+        self.state.variant = variant.map(|it| check_index("variant", it, count)).transpose()?;
+        Ok(())
+    }
+
+    /// Shows another of [`Model::scenes`].
+    pub fn set_scene<'a>(&mut self, scene: impl Into<Which<'a>>) -> Result<()> {
+        self.state.scene =
+            scene.into().among("scene", self.model.scenes().iter().map(Scene::name))?;
+        Ok(())
+    }
+
+    /// Uses `material` wherever the model uses the one that is `replaced`.
+    pub fn set_material<'a>(
+        &mut self,
+        replaced: impl Into<Which<'a>>,
+        material: &Material,
+    ) -> Result<()> {
+        let index = replaced.into().among("material", self.model.material_names())?;
+        let uploaded = self.model.upload_material(material)?;
+        self.state.materials.retain(|pair| pair.0 != index);
+        self.state.materials.push((index, uploaded));
+        Ok(())
+    }
+
+    /// As [`Model::set`], for this copy.
+    ///
+    /// # Errors
+    ///
+    /// No shader of the model has a uniform of this name and type.
+    pub fn set(&mut self, name: &str, value: impl Into<Uniform>) -> Result<()> {
+        self.model.set(name, value)
+    }
+
+    /// A box around it as it is posed. Around skinned and morphed meshes it has some slack.
+    pub fn bounds(&self) -> Bounds {
+        let mut flat = FlatModel::default();
+        flat.build(self.model.content(), &self.state, &mut Default::default());
+        flat.bounds
+    }
+
+    /// The cameras of its scene, as they are posed. One without a name takes its node's.
+    pub fn cameras(&self) -> Vec<(String, Camera)> {
+        let (data, mut world) = (self.model.data(), Vec::new());
+        self.state.place(data, &mut world);
+        let placed = data.nodes.iter().zip(world).filter_map(|(node, (matrix, shown))| {
+            let (name, camera) = &data.cameras[node.camera.filter(|_| shown)?];
+            let name = if name.is_empty() { &node.name } else { name };
+            Some((name.clone(), camera.transformed(matrix)))
+        });
+        placed.collect()
+    }
+
+    fn find(&self, node: Which) -> Result<usize> {
+        node.among("node", self.model.nodes().iter().map(Node::name))
+    }
+
+    fn find_animation(&self, animation: Which) -> Result<usize> {
+        animation.among("animation", self.model.animations().iter().map(Animation::name))
+    }
+}
+
+impl fmt::Debug for Pose {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Pose").field(&self.model).finish()
+    }
+}

@@ -1,0 +1,209 @@
+//! Records batches: chooses each one's pipeline, and binds only what changes between them.
+
+use super::{OpenPass, ViewState};
+use crate::Result;
+use crate::engine::interface::{BuiltIn, DrawBlock, Features, Instance, ViewBlock};
+use crate::engine::material::{MeshState, PassState, Shading, Variant};
+use crate::engine::resources::{Page, SAMPLER_NAMES};
+use crate::engine::visibility::{Batches, DrawBatch, Layer};
+use crate::gpu::{Buffer, Device, DrawCommands};
+use bytemuck::Pod;
+use glam::Vec4;
+use std::sync::Arc;
+
+/// The frame's buffers for one set of batches.
+#[derive(Clone)]
+pub(crate) struct BatchBuffers {
+    instances: Buffer<Instance>,
+    materials: Buffer<Vec4>,
+    poses: Buffer<[u32; 4]>,
+}
+
+/// A buffer that is never empty, so that it can be bound even if nothing reads it.
+pub(crate) fn transient<T: Pod>(device: &Device, data: &[T]) -> Result<Buffer<T>> {
+    if data.is_empty() {
+        Buffer::transient(device, &[T::zeroed()])
+    } else {
+        Buffer::transient(device, data)
+    }
+}
+
+impl BatchBuffers {
+    pub fn new(device: &Device, batches: &Batches) -> Result<Self> {
+        Ok(Self {
+            instances: transient(device, &batches.instances)?,
+            materials: transient(device, &batches.materials)?,
+            poses: transient(device, &batches.poses)?,
+        })
+    }
+}
+
+/// Some batches, and how a pass draws them.
+pub(crate) struct MeshPass<'a> {
+    pub state: PassState,
+    pub block: ViewBlock,
+    pub batches: &'a Batches,
+    pub buffers: &'a BatchBuffers,
+    /// For its environment, lights and refraction.
+    pub view: Option<&'a ViewState<'a>>,
+}
+
+impl<'a> MeshPass<'a> {
+    /// For a pass with reversed depth and one sample that needs no light.
+    pub fn bare(
+        shading: Shading,
+        block: ViewBlock,
+        batches: &'a Batches,
+        buffers: &'a BatchBuffers,
+    ) -> Self {
+        let state = PassState {
+            shading,
+            output: Features::empty(),
+            reversed: true,
+            multisampled: false,
+            wireframe: false,
+        };
+        Self { state, block, batches, buffers, view: None }
+    }
+
+    pub fn draw(&self, pass: &mut OpenPass, layer: Layer) -> Result<()> {
+        let Batches { batches, draws, commands, .. } = self.batches;
+        let mut bound: Option<(Variant, &DrawBatch)> = None;
+        for draw in draws.iter().filter(|draw| batches[draw.batch].layer == layer) {
+            let batch = &batches[draw.batch];
+            let (mesh, variant) = (&batch.mesh, Variant::new(&self.state, &batch.mesh, draw.mixed));
+            let code = |mesh: &MeshState| mesh.shader.as_ref().map(|it| Arc::as_ptr(&it.1));
+            let old = bound
+                .filter(|old| old.0 == variant && code(&old.1.mesh) == code(mesh))
+                .map(|old| &old.1.mesh);
+            if old.is_none() {
+                match &mesh.shader {
+                    Some((_, it)) => pass.use_pipeline_of(&it.pipelines, variant, |store| {
+                        variant.describe(store, Some(it))
+                    })?,
+                    None => pass.use_pipeline(variant, |store| variant.describe(store, None))?,
+                }
+                self.bind_view(pass, &variant, mesh.shader.is_some())?;
+            }
+            if old.is_none_or(|old| old.material.textures.id != mesh.material.textures.id) {
+                bind_textures(pass, &variant, mesh)?;
+            }
+            if let Some((state, version)) = &mesh.shader
+                && old
+                    .and_then(|old| old.shader.as_ref())
+                    .is_none_or(|old| !Arc::ptr_eq(&old.0, state))
+            {
+                state.shader.bind(version, pass)?;
+            }
+            if old.is_none_or(|old| old.geometry.page.id != mesh.geometry.page.id) {
+                bind_page(pass, variant.features, &mesh.geometry.page)?;
+            }
+            if bound.is_none_or(|old| old.1.bulk.is_some()) || batch.bulk.is_some() {
+                pass.bind_vertex_buffer(0, batch.bulk.as_ref().unwrap_or(&self.buffers.instances))?;
+            }
+            if let Some(deformer) = mesh.geometry.deformer.as_ref().filter(|_| mesh.deformed) {
+                pass.bind("deformer", &deformer.buffer)?;
+            }
+            if variant.fragment.is_some() {
+                let first_rows = std::array::from_fn(|row| mesh.material.rows[row]);
+                pass.push_constants(&DrawBlock {
+                    first_rows,
+                    material: [batch.material_row, 0, 0, 0],
+                })?;
+            }
+            pass.draw_indexed_indirect(&commands[draw.commands.clone()])?;
+            bound = Some((variant, batch));
+            pass.stats.draw_calls += 1;
+        }
+        Ok(())
+    }
+
+    fn bind_view(&self, pass: &mut OpenPass, variant: &Variant, is_users: bool) -> Result<()> {
+        pass.uniform("view", &self.block)?;
+        if variant.deformed {
+            pass.bind("poses", &self.buffers.poses)?;
+        }
+        let Some(fragment) = variant.fragment else { return Ok(()) };
+        pass.bind("materials", &self.buffers.materials)?;
+        let is_lit = matches!(fragment, BuiltIn::Plain | BuiltIn::Core | BuiltIn::Layered);
+        if !is_lit && !is_users {
+            return Ok(());
+        }
+        let (store, linear) = (pass.store, pass.store.linear()?);
+        if is_lit {
+            pass.bind(
+                "albedo_table",
+                (store.albedo(variant.features.contains(Features::SHEEN))?, linear),
+            )?;
+        }
+        if fragment == BuiltIn::Plain {
+            return Ok(());
+        }
+        match self.view.and_then(|view| view.scene.settings.environment.maps()) {
+            Some(maps) => pass.bind("environment_map", (&maps.cube, linear))?,
+            None => pass.bind("environment_map", (store.blank_cube()?, linear))?,
+        }
+        if !is_lit {
+            return Ok(());
+        }
+        let lighting = self.view.map(|view| &view.lighting);
+        let shadows = lighting.and_then(|it| it.shadows.as_ref());
+        bind_or_zeros(pass, "lights", lighting.and_then(|it| it.lights.as_ref()))?;
+        bind_or_zeros(pass, "clusters", lighting.and_then(|it| it.clusters.as_ref()))?;
+        bind_or_zeros(pass, "shadow_views", shadows.map(|it| &it.1))?;
+        let atlas = shadows.map_or_else(|| store.blank_depth(), |it| Ok(&it.0))?;
+        pass.bind("shadow_atlas", (atlas, store.comparing()?))?;
+        if fragment == BuiltIn::Layered {
+            let behind = self.view.and_then(|view| view.refraction.as_ref());
+            pass.bind("refraction_map", (behind.map_or_else(|| store.white(), Ok)?, linear))?;
+        }
+        Ok(())
+    }
+}
+
+fn bind_or_zeros<T: Pod>(
+    pass: &mut OpenPass,
+    name: &str,
+    buffer: Option<&Buffer<T>>,
+) -> Result<()> {
+    match buffer {
+        Some(buffer) => pass.bind(name, buffer),
+        None => pass.pass.bind(name, &transient::<T>(&pass.store.device, &[])?),
+    }
+}
+
+fn bind_textures(pass: &mut OpenPass, variant: &Variant, mesh: &MeshState) -> Result<()> {
+    let bindings: &[u32] = match variant.fragment {
+        Some(BuiltIn::Layered) => &[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11],
+        Some(BuiltIn::Core) => &[0, 1, 2, 3, 4],
+        Some(_) if mesh.shader.is_some() => &[0, 1, 2, 3, 4],
+        Some(BuiltIn::Cutout | BuiltIn::Pick) => &[0],
+        Some(BuiltIn::Unlit) => &[0, 4],
+        _ => return Ok(()),
+    };
+    let absent = (pass.store.white()?, pass.store.linear()?);
+    let texture = |binding| mesh.material.textures.get(binding).unwrap_or(absent);
+    bindings.iter().try_for_each(|&at| pass.bind(SAMPLER_NAMES[at as usize], texture(at)))
+}
+
+fn bind_page(pass: &mut DrawCommands, features: Features, page: &Page) -> Result<()> {
+    fn bind<T: Pod>(
+        pass: &mut DrawCommands,
+        slot: u32,
+        page: &Page,
+        buffer: &Option<Buffer<T>>,
+        read: bool,
+    ) -> Result<()> {
+        match buffer {
+            Some(buffer) if read => pass.bind_vertex_buffer(slot, buffer),
+            _ => pass.bind_vertex_buffer(slot, &page.positions),
+        }
+    }
+    pass.bind_vertex_buffer(1, &page.positions)?;
+    bind(pass, 2, page, &page.normals, features.contains(Features::NORMALS))?;
+    bind(pass, 3, page, &page.tangents, features.contains(Features::TANGENTS))?;
+    bind(pass, 4, page, &page.uvs[0], features.contains(Features::UVS))?;
+    bind(pass, 5, page, &page.uvs[1], features.contains(Features::SECOND_UVS))?;
+    bind(pass, 6, page, &page.colors, features.contains(Features::COLORS))?;
+    pass.bind_index_buffer(&page.indices)
+}

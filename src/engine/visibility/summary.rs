@@ -1,0 +1,87 @@
+//! What a draw needs to know of a model, in less than a cache line.
+
+use super::Extent;
+use crate::engine::interface::Features;
+use crate::engine::model::{FlatModel, Part};
+use crate::engine::resources::Geometry;
+use glam::{Vec3, Vec4Swizzles};
+use std::{num::NonZeroUsize, ptr::NonNull};
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct ModelSummary {
+    center: Vec3,
+    half: Vec3,
+    pub casts_shadows: bool,
+    pub has_lights: bool,
+    /// Whether it is one rigid, opaque part at the origin, whose instances the GPU can take as
+    /// they are. The fields below are those of that part.
+    pub(crate) is_whole: bool,
+    pub(crate) has_triangles: bool,
+    /// `None` if it has a user's shader, which is then part of the key.
+    pub(crate) batch: Option<BatchKey>,
+    pub(crate) mesh: Span,
+}
+
+/// Equal for parts that can share a batch.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct BatchKey {
+    material: NonZeroUsize,
+    vertices: usize,
+}
+
+/// A mesh's place in its page.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) struct Span {
+    pub first_index: u32,
+    pub index_count: u32,
+    pub first_vertex: u32,
+}
+
+impl ModelSummary {
+    pub fn new(flat: &FlatModel) -> Self {
+        let sorted = Features::TRANSMISSION | Features::BLEND;
+        let whole =
+            (flat.parts.first()).filter(|part| flat.simple && !part.features.intersects(sorted));
+        let Extent { center, half } = Extent::new(flat.bounds);
+        Self {
+            center: center.xyz(),
+            half: half.xyz(),
+            casts_shadows: flat.casts_shadows,
+            has_lights: !flat.lights.is_empty(),
+            is_whole: whole.is_some(),
+            has_triangles: whole.is_some_and(|part| part.geometry.triangles() > 0),
+            batch: whole.filter(|part| part.shader.is_none()).map(BatchKey::new),
+            mesh: whole.map(|part| Span::new(&part.geometry)).unwrap_or_default(),
+        }
+    }
+
+    #[inline]
+    pub fn extent(&self) -> Extent {
+        Extent { center: self.center.extend(0.0), half: self.half.extend(0.0) }
+    }
+
+    /// Whether a copy that is out of view may still show, by its shadow or its lights.
+    pub(crate) fn acts_unseen(&self) -> bool {
+        self.casts_shadows || self.has_lights
+    }
+}
+
+impl BatchKey {
+    pub fn new(part: &Part) -> Self {
+        let vertices = match part.pose {
+            Some(_) => (&raw const *part.geometry).addr(),
+            None => (&raw const *part.geometry.page).addr(),
+        };
+        Self { material: NonNull::from_ref(&*part.material).addr(), vertices }
+    }
+}
+
+impl Span {
+    pub fn new(geometry: &Geometry) -> Self {
+        Self {
+            first_index: geometry.indices.start,
+            index_count: geometry.indices.len() as u32,
+            first_vertex: geometry.vertices.start,
+        }
+    }
+}
