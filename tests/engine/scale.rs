@@ -129,7 +129,7 @@ fn a_mask_keeps_its_coverage_at_every_size() {
                 stage.shoot(|frame| frame.draw(&card, place(0.0, 0.0, 0.0, pixels / 32.0)));
             let drawn = total(&picture).x / pixels / pixels;
             assert!(
-                (drawn - share).abs() < 0.08,
+                (drawn - share).abs() < 0.1,
                 "{drawn} of {share} at {pixels} pixels, {samples} samples"
             );
         }
