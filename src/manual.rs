@@ -12,4 +12,5 @@ pages! {
     gltf "../docs/gltf.md",
     lessons "../docs/lessons.md",
     gpu "../docs/gpu.md",
+    gpu_features "../docs/gpu-features.md",
 }

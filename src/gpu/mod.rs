@@ -27,7 +27,7 @@ pub(crate) mod swapchain;
 pub use command::{
     AccelerationStructureBuilder, Attachment, Bindable, BindingName, Bundle, CommandBuffer,
     ComputePass, DrawCommands, DrawIndexedIndirectCommand, DrawIndirectCommand, IndirectCommand,
-    PassLayout, Readback, RenderPass, RenderPassInfo, Subpass,
+    PassLayout, RayTracingPass, Readback, RenderPass, RenderPassInfo, Subpass,
 };
 pub use device::{
     Device, DeviceBuilder, DeviceType, Feature, InstanceInfo, LayerInfo, Limits, MemoryHeapInfo,

@@ -13,6 +13,7 @@ use crate::gpu::shader::Block;
 use crate::gpu::{BufferUsage, CompareOp, Device, Filter, Format, ImageUsage, Sampler};
 use ash::vk;
 use std::fmt;
+use vulkano::Version;
 use vulkano::descriptor_set::layout::DescriptorType as Kind;
 use vulkano::format::{FormatFeatures, NumericType};
 use vulkano::image::view::ImageViewType;
@@ -23,7 +24,7 @@ pub(super) fn check(device: &Device, binding: &Binding, bound: &Bound) -> Result
             check_buffer(device, binding, range, *element)
         }
         (Kind::CombinedImageSampler, Bound::Image(view, Some(sampler))) => {
-            check_image(binding, view)?;
+            check_image(device, binding, view)?;
             check_comparison(binding, binding.compares, sampler)?;
             check_sampling(view, sampler)
         }
@@ -33,14 +34,14 @@ pub(super) fn check(device: &Device, binding: &Binding, bound: &Bound) -> Result
             | Kind::StorageImage
             | Kind::InputAttachment,
             Bound::Image(view, None),
-        ) => check_image(binding, view),
+        ) => check_image(device, binding, view),
         // Only a sampler that is used in place shows whether it compares.
         (Kind::Sampler, Bound::Sampler(sampler)) if binding.compares => {
             check_comparison(binding, true, sampler)
         }
         (Kind::Sampler, Bound::Sampler(_)) => Ok(()),
         (Kind::UniformTexelBuffer | Kind::StorageTexelBuffer, Bound::Texels(texels)) => {
-            check_texels(binding, texels)
+            check_texels(device, binding, texels)
         }
         (Kind::AccelerationStructure, Bound::Structure(structure)) => {
             check_structure(binding, structure)
@@ -143,7 +144,7 @@ pub(super) fn fits(given: u64, block: u64) -> bool {
     given >= block && given - block <= block.wrapping_neg() % 16
 }
 
-fn check_image(binding: &Binding, view: &ViewData) -> Result<()> {
+fn check_image(device: &Device, binding: &Binding, view: &ViewData) -> Result<()> {
     let (declared, needs, part) = (&binding.declared, &binding.needs, &view.part);
     let (format, features) = (part.format, view.features);
     let usage = match binding.kind {
@@ -194,12 +195,12 @@ fn check_image(binding: &Binding, view: &ViewData) -> Result<()> {
         "{declared} compares depths, but {part} is {format:?}"
     );
     match binding.kind {
-        Kind::StorageImage => check_storage_format(binding, part, format, features),
+        Kind::StorageImage => check_storage_format(device, binding, part, format, features),
         _ => Ok(()),
     }
 }
 
-fn check_texels(binding: &Binding, texels: &TexelData) -> Result<()> {
+fn check_texels(device: &Device, binding: &Binding, texels: &TexelData) -> Result<()> {
     let (declared, TexelData { range, format, features, .. }) = (&binding.declared, texels);
     let stores = binding.kind == Kind::StorageTexelBuffer;
     let usage = if stores { BufferUsage::STORAGE_TEXEL } else { BufferUsage::UNIFORM_TEXEL };
@@ -214,23 +215,43 @@ fn check_texels(binding: &Binding, texels: &TexelData) -> Result<()> {
     {
         bail!(Misuse, "{declared} holds {}, but it was given {texels}", numeric_name(wanted));
     }
-    if stores { check_storage_format(binding, range, *format, *features) } else { Ok(()) }
+    if stores { check_storage_format(device, binding, range, *format, *features) } else { Ok(()) }
 }
 
 fn check_storage_format(
+    device: &Device,
     binding: &Binding,
     given: impl fmt::Display,
     format: Format,
     features: FormatFeatures,
 ) -> Result<()> {
     let Binding { declared, needs, .. } = binding;
-    let wanted = needs.image_format.and_then(Format::from_vulkano);
-    ensure!(
-        wanted == Some(format),
-        Misuse,
-        "{declared} is declared with the format {:?}, but {given} is {format:?}",
-        needs.image_format.unwrap_or_default()
-    );
+    if let Some(wanted) = needs.image_format {
+        ensure!(
+            wanted == format.vulkano(),
+            Misuse,
+            "{declared} is declared with the format {wanted:?}, but {given} is {format:?}"
+        );
+    } else {
+        // An older driver tells only of all formats at once, which the shader was checked for.
+        let gpu = device.vulkano().physical_device();
+        let is_told = gpu.api_version() >= Version::V1_3
+            || gpu.supported_extensions().khr_format_feature_flags2;
+        let lacks = |feature| is_told && !features.contains(feature);
+        ensure!(
+            !(binding.read && lacks(FormatFeatures::STORAGE_READ_WITHOUT_FORMAT)
+                || binding.written && lacks(FormatFeatures::STORAGE_WRITE_WITHOUT_FORMAT)),
+            Unsupported,
+            "{declared} declares no format, which this GPU needs for {format:?}. Declare it, as in \
+             `layout(rgba8)`"
+        );
+        ensure!(
+            !binding.written || binding.written_channels >= format.channels(),
+            Misuse,
+            "the shader writes {} channels to {declared}, but {given} is {format:?}",
+            binding.written_channels
+        );
+    }
     let atomic = FormatFeatures::STORAGE_IMAGE_ATOMIC | FormatFeatures::STORAGE_TEXEL_BUFFER_ATOMIC;
     ensure!(
         features.intersects(atomic)

@@ -281,3 +281,38 @@ fn locate(interface: &Interface, place: Place<'_>) -> Result<(u32, u32)> {
     let known = if known.is_empty() { "none".into() } else { known.join(", ") };
     bail!(Misuse, "its shaders have no {wanted}. They have: {known}")
 }
+
+#[cfg(all(test, feature = "glsl"))]
+mod tests {
+    use crate::gpu::*;
+
+    #[test]
+    fn a_slot_that_changes_its_name_is_warned_of_once() -> crate::Result<()> {
+        let device = Device::new()?;
+        let pipeline = |name: &str| {
+            let source = format!(
+                "#version 450\nlayout(binding = 0) buffer B {{ int {name}; }}; void main() {{ {name}++; }}"
+            );
+            let shader = Shader::from_glsl(&device, ShaderStage::Compute, &source)?;
+            ComputePipeline::builder(name, &shader).build(&device)
+        };
+        let (apples, pears) = (pipeline("apples")?, pipeline("pears")?);
+        let number = Buffer::new(&device, BufferUsage::STORAGE, &[0])?;
+        let mut commands = CommandBuffer::new(&device);
+        let names: [BindingName; 4] = [(0, 0).into(), "B".into(), "apples".into(), "apples".into()];
+        for (name, warnings) in names.into_iter().zip([0, 0, 1, 1]) {
+            let mut pass = commands.begin_compute("count");
+            pass.bind_pipeline(&apples)?;
+            pass.bind(name, &number)?;
+            pass.dispatch([1; 3])?;
+            pass.bind_pipeline(&pears)?;
+            pass.dispatch([1; 3])?;
+            assert_eq!(device.0.warned.lock().len(), warnings);
+        }
+        let warned = device.0.warned.lock();
+        assert!(
+            warned.iter().all(|one| one.contains("\"pears\"") && one.contains("bound as `apples`"))
+        );
+        Ok(())
+    }
+}

@@ -5,13 +5,14 @@ use super::draw::no_pipeline;
 use super::uses::Uses;
 use super::{
     Action, Bindable, BindingName, CommandBuffer, Dispatch, Indirect, IndirectKind, Kernel, Launch,
-    Step, Use,
+    Step, Target, Use,
 };
 use crate::Result;
 use crate::error::ensure;
 use crate::gpu::internal::Prelude;
 use crate::gpu::resource::Queries;
 use crate::gpu::{Buffer, ComputePipeline, QueryPool, QueryType};
+use ash::vk;
 use bytemuck::Pod;
 use std::fmt;
 use std::sync::Arc;
@@ -131,6 +132,13 @@ impl<'a> ComputePass<'a> {
         let (mut list, mut uses) = (Vec::new(), Uses::default());
         if let Launch::Indirect(indirect) = &launch {
             list.push(Use::indirect(&indirect.arguments));
+        }
+        if let Kernel::Rays(pipeline) = kernel {
+            list.push(Use {
+                target: Target::Buffer(pipeline.table.range.clone()),
+                stages: vk::PipelineStageFlags::RAY_TRACING_SHADER_KHR,
+                access: vk::AccessFlags::SHADER_READ,
+            });
         }
         self.bindings.changed_sets = u32::MAX;
         let dispatch = Dispatch {

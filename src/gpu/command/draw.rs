@@ -159,47 +159,6 @@ impl DrawCommands {
         Ok(())
     }
 
-    /// Maps clip space onto this rectangle of pixels: x, y, width and height, from the top left.
-    /// It starts as the whole attachment. A negative height flips Y.
-    pub fn set_viewport(&mut self, viewport: [f32; 4]) -> Result<()> {
-        let [x, y, width, height] = viewport;
-        let limits = self.device.properties();
-        let [low, high] = limits.viewport_bounds_range;
-        let [widest, tallest] = limits.max_viewport_dimensions.map(|side| side as f32);
-        ensure!(
-            width > 0.0
-                && width <= widest
-                && height.abs() <= tallest
-                && [x, y, x + width, y + height].iter().all(|edge| (low..=high).contains(edge)),
-            Misuse,
-            "the viewport {viewport:?} must have a width over 0, be at most {widest}x{tallest}, \
-             and lie between {low} and {high}"
-        );
-        self.window.viewport = viewport;
-        self.list.commands.push(Command::Viewport(viewport));
-        Ok(())
-    }
-
-    /// Maps clip space's depth, 0 to 1, onto `near` to `far`, which are each from 0 to 1.
-    pub fn set_depth_range(&mut self, near: f32, far: f32) -> Result<()> {
-        ensure!(
-            [near, far].iter().all(|depth| (0.0..=1.0).contains(depth)),
-            Misuse,
-            "the ends of the depth range must be 0 to 1, not {near} and {far}"
-        );
-        self.window.depth_range = [near, far];
-        self.list.commands.push(Command::DepthRange([near, far]));
-        Ok(())
-    }
-
-    /// Keeps drawing inside this rectangle of pixels: x, y, width and height, from the top left.
-    /// It starts as the whole attachment, and is cut to it.
-    pub fn set_scissor(&mut self, scissor: [u32; 4]) -> Result<()> {
-        self.window.scissor = scissor;
-        self.list.commands.push(Command::Scissor(scissor));
-        Ok(())
-    }
-
     /// Draws these vertices, once for each of these instances; `0..1` is a single one.
     #[inline]
     pub fn draw(&mut self, vertices: Range<u32>, instances: Range<u32>) -> Result<()> {

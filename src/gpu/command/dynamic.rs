@@ -1,7 +1,7 @@
 //! Pipeline state that commands set between draws.
 
-use super::DrawCommands;
 use super::draw::{Changed, no_pipeline};
+use super::{Command, DrawCommands};
 use crate::Result;
 use crate::error::{ensure, error};
 use crate::gpu::pipeline::GraphicsData;
@@ -19,6 +19,49 @@ pub(crate) enum Setting {
     DepthTestEnable(bool),
     DepthWriteEnable(bool),
     DepthCompareOp(CompareOp),
+}
+
+impl DrawCommands {
+    /// Maps clip space onto this rectangle of pixels: x, y, width and height, from the top left.
+    /// It starts as the whole attachment. A negative height flips Y.
+    pub fn set_viewport(&mut self, viewport: [f32; 4]) -> Result<()> {
+        let [x, y, width, height] = viewport;
+        let limits = self.device.properties();
+        let [low, high] = limits.viewport_bounds_range;
+        let [widest, tallest] = limits.max_viewport_dimensions.map(|side| side as f32);
+        ensure!(
+            width > 0.0
+                && width <= widest
+                && height.abs() <= tallest
+                && [x, y, x + width, y + height].iter().all(|edge| (low..=high).contains(edge)),
+            Misuse,
+            "the viewport {viewport:?} must have a width over 0, be at most {widest}x{tallest}, \
+             and lie between {low} and {high}"
+        );
+        self.window.viewport = viewport;
+        self.list.commands.push(Command::Viewport(viewport));
+        Ok(())
+    }
+
+    /// Maps clip space's depth, 0 to 1, onto `near` to `far`, which are each from 0 to 1.
+    pub fn set_depth_range(&mut self, near: f32, far: f32) -> Result<()> {
+        ensure!(
+            [near, far].iter().all(|depth| (0.0..=1.0).contains(depth)),
+            Misuse,
+            "the ends of the depth range must be 0 to 1, not {near} and {far}"
+        );
+        self.window.depth_range = [near, far];
+        self.list.commands.push(Command::DepthRange([near, far]));
+        Ok(())
+    }
+
+    /// Keeps drawing inside this rectangle of pixels: x, y, width and height, from the top left.
+    /// It starts as the whole attachment, and is cut to it.
+    pub fn set_scissor(&mut self, scissor: [u32; 4]) -> Result<()> {
+        self.window.scissor = scissor;
+        self.list.commands.push(Command::Scissor(scissor));
+        Ok(())
+    }
 }
 
 /// Each of these calls is `Misuse` unless the bound pipeline was built with that state

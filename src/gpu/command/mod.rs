@@ -18,6 +18,7 @@ mod pass;
 mod pass_info;
 mod pass_layout;
 mod queries;
+mod ray_tracing;
 mod readback;
 mod render_pass;
 mod step;
@@ -34,6 +35,7 @@ pub use draw_list::DrawIndexedIndirectCommand;
 pub use indirect::{DrawIndirectCommand, IndirectCommand};
 pub use pass_info::{Attachment, RenderPassInfo, Subpass};
 pub use pass_layout::PassLayout;
+pub use ray_tracing::RayTracingPass;
 pub use readback::Readback;
 pub use render_pass::RenderPass;
 

@@ -2,7 +2,7 @@
 
 use super::{Build, DescriptorSet, Indirect, Pass, Target, Transfer, Use};
 use crate::gpu::internal::Check;
-use crate::gpu::pipeline::{ComputeData, Interface};
+use crate::gpu::pipeline::{ComputeData, Interface, RayTracingData};
 use crate::gpu::resource::{Queries, Subresources};
 use std::sync::Arc;
 
@@ -38,12 +38,14 @@ pub(crate) struct Dispatch {
 #[derive(Clone)]
 pub(crate) enum Kernel {
     Compute(Arc<ComputeData>),
+    Rays(Arc<RayTracingData>),
 }
 
 impl Kernel {
     pub fn interface(&self) -> &Interface {
         match self {
             Self::Compute(pipeline) => &pipeline.interface,
+            Self::Rays(pipeline) => &pipeline.interface,
         }
     }
 }

@@ -10,14 +10,24 @@ use vulkano::acceleration_structure::BuildAccelerationStructureMode as Mode;
 /// With the line for its box.
 pub(super) fn describe_dispatch(dispatch: &Dispatch) -> (Note, String) {
     let Dispatch { label, kernel, launch, check, .. } = dispatch;
-    let (mut kind, mut unit) = ("Compute", "workgroups");
-    let mut purpose = check.map_or(
-        "A dispatch runs a compute shader over a grid of workgroups, outside any render pass.",
-        |check| check.purpose(),
-    );
+    let (kind, command, unit, purpose) = match kernel {
+        Kernel::Compute(_) => (
+            "Compute",
+            "vkCmdDispatch",
+            "workgroups",
+            "A dispatch runs a compute shader over a grid of workgroups, outside any render pass.",
+        ),
+        Kernel::Rays(_) => (
+            "Ray tracing",
+            "vkCmdTraceRaysKHR",
+            "invocations",
+            "A launch runs the ray generation shader over a grid. The binding table tells each of \
+             its rays which shaders to run for a hit or a miss.",
+        ),
+    };
+    let purpose = check.map_or(purpose, |check| check.purpose());
     let (size, summary) = match launch {
         Launch::Direct([x, y, z]) => {
-            let mut command = "vkCmdDispatch";
             (format!("{x} x {y} x {z}"), format!("{command}, {x} x {y} x {z} {unit}"))
         }
         Launch::Indirect(indirect) => {

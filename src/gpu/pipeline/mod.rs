@@ -27,5 +27,4 @@ pub(super) use cache::PipelineCache;
 pub(super) use compute::ComputeData;
 pub(super) use graphics::GraphicsData;
 pub(super) use interface::{Interface, Sampling};
-#[allow(unused_imports)]
 pub(super) use ray_tracing::RayTracingData;

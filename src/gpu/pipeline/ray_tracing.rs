@@ -24,7 +24,6 @@ use vulkano::pipeline::ray_tracing::{
 #[derive(Clone)]
 pub struct RayTracingPipeline(Arc<Reloadable<RayTracingPipelineBuilder>>);
 
-#[allow(dead_code)]
 pub(crate) struct RayTracingData {
     pub interface: Interface,
     pub vulkano: Arc<ray_tracing::RayTracingPipeline>,
@@ -60,7 +59,6 @@ impl RayTracingPipeline {
         self.0.error()
     }
 
-    #[allow(dead_code)]
     pub(in crate::gpu) fn data_for(&self, device: &Device) -> Result<Arc<RayTracingData>> {
         let data = self.0.current();
         device.check_owns(&self.0.device, format_args!("pipeline \"{}\"", data.interface.label))?;

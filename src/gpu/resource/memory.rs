@@ -352,4 +352,23 @@ mod tests {
         assert_eq!(chunk_size((16 << 20) + 1, limit), 20 << 20);
         assert_eq!(chunk_size(limit - 1000, limit), limit);
     }
+
+    #[test]
+    fn each_use_gets_the_best_memory_that_the_gpu_has() -> Result<()> {
+        let device = crate::gpu::Device::new()?;
+        let types = &device.vulkano().physical_device().memory_properties().memory_types;
+        let mapped = Flags::HOST_VISIBLE | Flags::HOST_COHERENT;
+        for (residence, best) in [
+            (Residence::DeviceLocal, Flags::DEVICE_LOCAL),
+            (Residence::Upload(Pool::Frame), mapped | Flags::DEVICE_LOCAL),
+            (Residence::Readback, Flags::HOST_VISIBLE | Flags::HOST_CACHED),
+        ] {
+            let buffer = device.0.memory.buffer(CHUNK_SIZE, BufferUsage::UNIFORM, residence)?;
+            let BufferMemory::Normal(memory) = buffer.vulkano.memory() else { unreachable!() };
+            let chosen = types[memory.device_memory().memory_type_index() as usize].property_flags;
+            let exists = types.iter().any(|one| one.property_flags.contains(best));
+            assert_eq!(chosen.contains(best), exists, "{residence:?} got {chosen:?}");
+        }
+        Ok(())
+    }
 }

@@ -156,6 +156,10 @@ impl Encoder<'_> {
                     buffer.bind_pipeline_compute_unchecked(&pipeline.vulkano);
                     PipelineBindPoint::Compute
                 }
+                Kernel::Rays(pipeline) => {
+                    buffer.bind_pipeline_ray_tracing_unchecked(&pipeline.vulkano);
+                    PipelineBindPoint::RayTracing
+                }
             };
             for set in sets {
                 bind_set(buffer, &self.recorder.pools, point, interface, set)?;
@@ -169,6 +173,9 @@ impl Encoder<'_> {
             }
             match (kernel, launch) {
                 (Kernel::Compute(_), Launch::Direct(groups)) => buffer.dispatch_unchecked(*groups),
+                (Kernel::Rays(pipeline), Launch::Direct(size)) => {
+                    buffer.trace_rays_unchecked(&pipeline.table.addresses, *size)
+                }
                 (_, Launch::Indirect(indirect)) => buffer.dispatch_indirect_unchecked(
                     &indirect.arguments.subbuffer().reinterpret_unchecked(),
                 ),

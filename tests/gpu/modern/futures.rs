@@ -75,9 +75,11 @@ fn a_future_may_be_dropped_while_it_waits_and_its_device_too() -> Result<()> {
     let (bell, rung) = mpsc::channel();
     let waker = Waker::from(Arc::new(Bell(bell)));
     let (submission, _) = slow_count(&gpu)?()?;
-    let poll = pin!(submission).poll(&mut Context::from_waker(&waker));
-    drop(gpu);
-    assert_eq!(rung.try_recv().is_ok(), poll.is_pending());
+    let _ = pin!(submission).poll(&mut Context::from_waker(&waker));
+    drop((gpu, waker));
+    let after_any_wake = std::iter::repeat_with(|| rung.recv_timeout(Duration::from_secs(120)));
+    let end = after_any_wake.take(2).find_map(Result::err);
+    assert_eq!(end, Some(mpsc::RecvTimeoutError::Disconnected), "the waker was kept");
     Ok(())
 }
 

@@ -1,9 +1,12 @@
 //! The features that came after Vulkan 1.0, and the rarer parts of 1.0.
 
 mod barriers;
+mod bindless;
 mod compressed;
 mod futures;
 mod indirect;
+mod meshes;
+mod rays;
 mod regions;
 mod transient;
 mod views;

@@ -1,5 +1,6 @@
 //! Any call at any time, with arguments that are mostly but not always right.
 
+use super::modern::Extras;
 use super::world::{Shaders, World, keep, part_of};
 use super::*;
 use std::cell::RefCell;
@@ -7,10 +8,10 @@ use std::collections::BTreeMap;
 
 /// How often each kind of call failed and succeeded.
 #[derive(Default)]
-struct Tally(RefCell<BTreeMap<&'static str, [u32; 2]>>);
+pub struct Tally(RefCell<BTreeMap<&'static str, [u32; 2]>>);
 
 impl Tally {
-    fn note<T>(&self, call: &'static str, result: Result<T>) -> Option<T> {
+    pub fn note<T>(&self, call: &'static str, result: Result<T>) -> Option<T> {
         if let Err(error) = &result {
             let is_refusal = matches!(error.kind(), ErrorKind::Misuse | ErrorKind::Unsupported);
             assert!(is_refusal, "{call}: {error}");
@@ -20,33 +21,46 @@ impl Tally {
     }
 }
 
-struct Player<'a> {
-    gpu: &'a Gpu,
+pub struct Player<'a> {
+    pub gpu: &'a Gpu,
     shaders: &'a Shaders,
-    tally: &'a Tally,
-    dice: &'a Dice,
-    world: World,
+    pub extras: &'a Extras,
+    pub tally: &'a Tally,
+    pub dice: &'a Dice,
+    pub world: World,
 }
 
 #[test]
 fn any_sequence_of_calls_is_valid_or_refused() {
     let gpu = &Gpu::new();
-    let (shaders, tally) = (&Shaders::new(gpu), &Tally::default());
-    for_each_seed(gpu, 0..12, |dice| {
-        let mut player = Player { gpu, shaders, tally, dice: &dice, world: World::new(gpu)? };
+    let (shaders, extras, tally) = (&Shaders::new(gpu), &Extras::new(gpu), &Tally::default());
+    for_each_seed(gpu, 0..20, |dice| {
+        let mut player =
+            Player { gpu, shaders, extras, tally, dice: &dice, world: World::new(gpu)? };
         let mut renderer = gpu.renderer();
         (0..12).try_for_each(|_| player.frame(&mut renderer))
     });
     // The test would prove little if the dice never got a call through, or never got one wrong.
     let tally = tally.0.borrow();
-    for call in ["draw", "draw indexed", "dispatch", "execute", "pass", "subpass", "copy", "blit"] {
+    let basic = ["draw", "draw indexed", "dispatch", "execute", "pass", "subpass", "copy", "blit"];
+    let modern = ["from buffers", "dynamic state", "query", "clear", "region", "extra dispatch"];
+    let builds = gpu.has(Feature::AccelerationStructure).then_some("build");
+    for call in basic.into_iter().chain(modern).chain(builds) {
         assert!(tally[call].iter().all(|&count| count >= 5), "{call}: {tally:?}");
+    }
+}
+
+/// The one misuse that shows only when commands are submitted.
+fn unless_unbuilt<T>(result: Result<T>) -> Result<()> {
+    match result {
+        Err(error) if !error.to_string().contains("is used before it is built") => Err(error),
+        _ => Ok(()),
     }
 }
 
 impl Player<'_> {
     fn frame(&mut self, renderer: &mut Renderer) -> Result<()> {
-        let (dice, tally) = (self.dice, self.tally);
+        let dice = self.dice;
         renderer.resize(dice.mostly([SIZE; 2], &[[1, 1], [0, 0], [32, 32]]));
         renderer.set_samples(dice.mostly(1, &[4]));
         renderer.set_frames_in_flight(dice.index(4));
@@ -62,18 +76,19 @@ impl Player<'_> {
                 3 => self.draws_in(&mut frame.resume_render_pass()?),
                 4 => self.command(&mut aside),
                 5 if dice.one_in(3) => {
-                    std::mem::replace(&mut aside, CommandBuffer::new(self.gpu)).submit()?;
+                    let full = std::mem::replace(&mut aside, CommandBuffer::new(self.gpu));
+                    unless_unbuilt(full.submit())?;
                 }
                 _ => self.command(&mut frame),
             }
         }
         match dice.below(5) {
             0 => drop(frame),
-            1 => drop(frame.capture()?),
-            2 => drop(frame.explain()?.to_html()),
-            _ => drop(frame.finish()?),
+            1 => unless_unbuilt(frame.capture())?,
+            2 => unless_unbuilt(frame.explain().map(|account| account.to_html()))?,
+            _ => unless_unbuilt(frame.finish())?,
         }
-        tally.note("submit", aside.submit());
+        unless_unbuilt(aside.submit())?;
         Ok(())
     }
 
@@ -85,7 +100,12 @@ impl Player<'_> {
             4 => self.world.add_sampler(gpu, dice),
             5 => {
                 let indices = [(); 6].map(|()| dice.mostly(dice.below(3) as u16, &[9, u16::MAX]));
-                IndexBuffer::new(gpu, &indices).map(|new| keep(dice, &mut self.world.indices, new))
+                let new = match dice.one_in(3) {
+                    true => Buffer::new(gpu, BufferUsage::INDEX, &indices)
+                        .and_then(|all| IndexBuffer::from_buffer(&all.slice(dice.index(2) * 3..)?)),
+                    false => IndexBuffer::new(gpu, &indices),
+                };
+                new.map(|new| keep(dice, &mut self.world.indices, new))
             }
             6 => Bundle::deferred(gpu, "random", |draws| {
                 self.draws(draws);
@@ -100,7 +120,10 @@ impl Player<'_> {
 
     fn command(&mut self, commands: &mut CommandBuffer) {
         let (dice, tally) = (self.dice, self.tally);
-        match dice.below(8) {
+        match dice.below(11) {
+            8 => tally.note("region", self.transfer_region(commands)),
+            9 => tally.note("build", self.build_structure(commands)),
+            10 => tally.note("extra dispatch", self.dispatch_extra(commands)),
             0..=2 => {
                 let pass = self.pass_info().and_then(|info| commands.begin_render_pass(info));
                 tally.note("pass", pass).map(|mut pass| self.draws_in(&mut pass))
@@ -144,11 +167,16 @@ impl Player<'_> {
                     Attachment::clear_depth(image, dice.mostly(1.0, &[2.0]))
                 }
                 1 => Attachment::clear(image, [0.5; 4]),
+                2 if image.format().has_depth() || dice.one_in(20) => Attachment::read_only(image),
                 _ => Attachment::load(image),
             };
             if dice.one_in(4) { attachment.discard() } else { attachment }
         };
-        let mut info = RenderPassInfo::new("random");
+        let mut info = match dice.below(12) {
+            0 => RenderPassInfo::without_attachments("random", self.gpu, [dice.below(9), 4]),
+            1 => RenderPassInfo::new("random").multiview(),
+            _ => RenderPassInfo::new("random"),
+        };
         let mut colors = Vec::new();
         for _ in 0..dice.pick(&[0, 1, 1, 1, 2, 2, 3]) {
             let image = part_of(dice, dice.pick(&world.colors))?;
@@ -178,7 +206,8 @@ impl Player<'_> {
     fn draws_in(&mut self, pass: &mut RenderPass) {
         let (dice, tally) = (self.dice, self.tally);
         for _ in 0..dice.below(6) {
-            match dice.below(8) {
+            match dice.below(10) {
+                8 | 9 => self.query_or_clear(pass),
                 0 | 1 => _ = tally.note("subpass", pass.next_subpass()),
                 2 => _ = tally.note("execute", pass.execute(&dice.pick(&self.world.bundles))),
                 3 => {
@@ -199,7 +228,7 @@ impl Player<'_> {
         let range = |usual| dice.mostly(usual, &[0..0, 1..7, 0..2, Range { start: 3, end: 1 }]);
         let length = || dice.mostly(8.0, &[0.0, -8.0, 1e9, f32::NAN]);
         for _ in 0..1 + dice.below(2) {
-            for setting in (0..9).filter(|_| !dice.one_in(6)) {
+            for setting in (0..10).filter(|_| !dice.one_in(6)) {
                 let result = match setting {
                     0 => draws.bind_pipeline(&dice.pick(&world.pipelines)),
                     1 => world.buffer(dice).and_then(|buffer| draws.bind((0, 0), &buffer)),
@@ -213,13 +242,18 @@ impl Player<'_> {
                         .and_then(|b| draws.bind_vertex_buffer(dice.mostly(0, &[1]), &b)),
                     6 => draws.bind_index_buffer(&dice.pick(&world.indices)),
                     7 => draws.set_viewport([length(), length(), length(), length()]),
+                    9 => {
+                        self.set_dynamic_state(draws);
+                        Ok(())
+                    }
                     _ => draws.set_scissor([(); 4].map(|()| dice.mostly(9, &[0, u32::MAX]))),
                 };
                 tally.note("set", result);
             }
             let offset = dice.mostly(0, &[-1, 1, i32::MAX, i32::MIN]);
             let indirect = |_| DrawIndexedIndirectCommand::new(range(0..3), offset, range(0..1));
-            match dice.below(3) {
+            match dice.below(4) {
+                3 => tally.note("from buffers", self.draw_from_buffers(draws)),
                 0 => tally.note("draw", draws.draw(range(0..3), range(0..1))),
                 1 => {
                     tally.note("draw indexed", draws.draw_indexed(range(0..3), offset, range(0..1)))

@@ -4,6 +4,7 @@
 
 mod calls;
 mod model;
+mod modern;
 mod world;
 
 use crate::support::*;

@@ -63,6 +63,9 @@ impl Shaders {
         if !dice.one_in(8) {
             builder = builder.shader(&dice.pick(&self.fragment));
         }
+        if dice.one_in(3) {
+            builder = builder.dynamic(dice.pick(DynamicState::ALL));
+        }
         let odd = [0.5, 3.0, -1.0, f32::NAN, f32::INFINITY];
         let factor = || dice.pick(BlendFactor::ALL);
         match dice.below(24) {
@@ -94,6 +97,9 @@ pub struct World {
     pub samplers: Vec<Sampler>,
     pub pipelines: Vec<GraphicsPipeline>,
     pub bundles: Vec<Bundle>,
+    /// Bottom and top levels, if the GPU has them.
+    pub structures: Vec<AccelerationStructure>,
+    pub scenes: Vec<AccelerationStructure>,
 }
 
 pub fn keep<T>(dice: &Dice, all: &mut Vec<T>, new: T) {
@@ -113,13 +119,17 @@ impl World {
             samplers: vec![Sampler::builder().build(gpu)?],
             pipelines: vec![gpu.covering("", "vec4(1)")?],
             bundles: vec![Bundle::deferred(gpu, "empty", |_| Ok(()))?],
+            structures: Vec::new(),
+            scenes: Vec::new(),
         })
     }
 
     pub fn add_image(&mut self, gpu: &Gpu, dice: &Dice) -> Result<()> {
         let common = [RGBA8, RGBA8, RGBA8, D16_UNORM, gpu.depth_stencil_format()];
-        let format = dice.mostly(dice.pick(&common), Format::ALL);
+        let format = dice
+            .mostly(dice.pick(&common), &[dice.pick(Format::ALL), dice.pick(Format::COMPRESSED)]);
         let usual = match format.has_depth() {
+            false if format.is_compressed() => ImageUsage::SAMPLED,
             true => ImageUsage::all() - ImageUsage::COLOR_ATTACHMENT - ImageUsage::STORAGE,
             false if dice.one_in(2) => ImageUsage::all() - ImageUsage::DEPTH_STENCIL_ATTACHMENT,
             false => {
@@ -127,7 +137,7 @@ impl World {
             }
         };
         let mut builder =
-            Image::builder(format, dice.mostly([SIZE; 2], &[[32; 2], [5, 3], [0, 1]]))
+            Image::builder(format, dice.mostly([SIZE; 2], &[[32; 2], [5, 3], [0, 1], [16, 1]]))
                 .usage(dice.mostly(usual, &[ImageUsage::from_bits_retain(dice.below(64))]));
         for _ in 0..2 {
             builder = match dice.below(16) {
@@ -136,6 +146,11 @@ impl World {
                 4 => builder.layers(dice.below(3)),
                 5 => builder.cube(),
                 6 => builder.slices(2).usage(ImageUsage::SAMPLED),
+                7 => builder.one_dimensional().usage(ImageUsage::SAMPLED),
+                8 => {
+                    builder.usage((usual - ImageUsage::SAMPLED) | ImageUsage::TRANSIENT_ATTACHMENT)
+                }
+                9 | 10 => builder.mutable_format(),
                 _ => builder,
             };
         }
@@ -181,6 +196,10 @@ pub fn part_of(dice: &Dice, mut image: Image) -> Result<Image> {
     }
     if image.layers() > 1 && dice.one_in(2) {
         image = image.layer(dice.below(3))?;
+    }
+    if dice.one_in(6) {
+        let format = dice.mostly(R8G8B8A8_SRGB, &[R32_UINT, dice.pick(Format::ALL)]);
+        image = image.with_format(format).unwrap_or(image);
     }
     Ok(image)
 }
