@@ -3,6 +3,7 @@
 mod barriers;
 mod bindless;
 mod compressed;
+mod formatless;
 mod futures;
 mod indirect;
 mod meshes;
