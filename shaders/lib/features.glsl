@@ -13,6 +13,7 @@ layout(constant_id = 1) const uint HIGH_FEATURES = 0u;
 #define COLORS HAS(4)
 #define POINTS HAS(5)
 #define LINES HAS(6)
+#define HIGH_UVS HAS(7)
 
 // The material.
 #define DOUBLE_SIDED HAS(12)
@@ -30,6 +31,8 @@ layout(constant_id = 1) const uint HIGH_FEATURES = 0u;
 #define EXACT_COLOR HAS(24)
 #define UNLIT HAS(25)
 #define USER_MASK HAS(26)
+#define DIFFUSE_TRANSMISSION HAS(27)
+#define SPLIT HAS(28)
 
 // The draw.
 #define POSITIONS HAS(32)

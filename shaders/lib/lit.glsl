@@ -28,6 +28,9 @@ vec3 environment_light(Shading s) {
     vec3 diffuse = ambient * s.color;
     vec3 mirror = s.n;
 #ifdef LAYERED
+    if (DIFFUSE_TRANSMISSION) {
+        diffuse = mix(diffuse, radiance(-s.n, 1.0) * s.diffuse_transmittance, s.diffuse_transmission);
+    }
     if (TRANSMISSION) {
         vec3 behind = seen_through(s.n, s.v, s.ior, s.thickness, s.roughness);
         if (DISPERSION) {
@@ -70,6 +73,12 @@ vec3 reflected(Shading s, vec3 l) {
     float specular = ggx(alpha, s.n, s.v, l);
 #ifdef LAYERED
     if (ANISOTROPY) specular = anisotropic_ggx(alpha, s.anisotropy, s.grain, s.v, l);
+    if (DIFFUSE_TRANSMISSION) {
+        float behind = saturate(-dot(s.n, l));
+        diffuse = mix(diffuse, s.diffuse_transmittance * (behind / PI), s.diffuse_transmission);
+        // Light from behind leaves as if it came from its mirror image in front.
+        if (behind > 0.0) v_h = abs(dot(s.v, unit_or(reflect(l, s.n) + s.v, s.n)));
+    }
     if (TRANSMISSION) {
         float through = ggx(alpha * scattering(s.ior), s.n, s.v, reflect(l, s.n));
         diffuse = mix(diffuse, s.transmittance * through, s.transmission);

@@ -16,6 +16,7 @@ layout(location = 6) in vec4 tangent;
 layout(location = 7) in vec2 uv;
 layout(location = 8) in vec2 second_uv;
 layout(location = 9) in vec4 color;
+layout(location = 10) in vec4 high_uvs;
 
 // The inverse transpose of `m`, times its determinant.
 mat3 cofactor(mat3 m) {
@@ -55,8 +56,10 @@ void main() {
     if (POSITIONS) v_position = placed;
     if (NORMALS) v_normal = unit(cofactor(linear) * vertex.normal) * handedness;
     if (TANGENTS) v_tangent = vec4(unit(linear * vertex.tangent.xyz), vertex.tangent.w * handedness);
-    if (CARRIED(UVS)) v_uv = vertex.uv;
-    if (CARRIED(SECOND_UVS)) v_second_uv = vertex.second_uv;
+    if (CARRIED(UVS)) v_uv.xy = vertex.uv;
+    if (CARRIED(SECOND_UVS)) v_second_uv.xy = vertex.second_uv;
+    if (HIGH_UVS) v_uv.zw = high_uvs.xy;
+    if (HIGH_UVS) v_second_uv.zw = high_uvs.zw;
     if (CARRIED(COLORS)) v_color = vertex.color;
     if (MIXED_MATERIALS) v_tag = tag;
     if (PICK) v_tag = uint(gl_InstanceIndex);

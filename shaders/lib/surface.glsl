@@ -32,6 +32,8 @@ struct Shading {
     float transmission;
     float thickness;
     vec3 transmittance;
+    float diffuse_transmission;
+    vec3 diffuse_transmittance;
     float iridescence;
     vec3 film_on_dielectric;
     vec3 film_on_metal;
@@ -71,11 +73,14 @@ mat3 tangent_frame(vec3 v) {
 }
 
 vec3 mapped_normal(mat3 frame, vec4 texel, float scale) {
-    return unit_or(frame * ((texel.xyz * 2.0 - 1.0) * vec3(scale, scale, 1.0)), frame[2]);
+    vec3 n = texel.xyz * 2.0 - 1.0;
+    // A map of two channels reads as if it pointed straight into the surface.
+    if (texel.z == 0.0) n.z = sqrt(saturate(1.0 - dot(n.xy, n.xy)));
+    return unit_or(frame * (n * vec3(scale, scale, 1.0)), frame[2]);
 }
 
 #ifdef LAYERED
-// Thirteen slots share seven samplers, so that all fit the sixteen of a small GPU.
+// Fifteen slots share seven samplers, so that all fit the sixteen of a small GPU.
 // Four bits per slot say which.
 layout(constant_id = 5) const uint LOW_UNITS = 0u;
 layout(constant_id = 6) const uint HIGH_UNITS = 0u;
@@ -146,6 +151,15 @@ void read_layers(inout Shading s) {
         s.thickness = body.y * read_layer(THICKNESS_MAP).g;
         float path = length(path_inside(s.n, s.v, s.ior, s.thickness));
         s.transmittance = s.color * exp(-FACTORS(ABSORPTION_ROW).rgb * path);
+    }
+    if (DIFFUSE_TRANSMISSION) {
+        vec4 through = FACTORS(DIFFUSE_TRANSMISSION_ROW);
+        s.diffuse_transmission = through.a * read_layer(DIFFUSE_TRANSMISSION_MAP).a;
+        s.diffuse_transmittance = through.rgb * read_layer(DIFFUSE_TRANSMISSION_COLOR_MAP).rgb;
+        if (VOLUME) {
+            float path = FACTORS(TRANSMISSION_ROW).y * read_layer(THICKNESS_MAP).g * dot(v_scale, vec3(1.0 / 3.0));
+            s.diffuse_transmittance *= exp(-FACTORS(ABSORPTION_ROW).rgb * path);
+        }
     }
     if (IRIDESCENCE) {
         vec4 film = FACTORS(IRIDESCENCE_ROW);

@@ -13,14 +13,15 @@ vec3 v_position, v_normal;
 
 #if VARYINGS >= 8
 layout(location = 2) VARYING vec4 v_tangent;
-layout(location = 3) VARYING vec2 v_uv;
-layout(location = 4) VARYING vec2 v_second_uv;
+// The third and the fourth set of coordinates ride in z and w.
+layout(location = 3) VARYING vec4 v_uv;
+layout(location = 4) VARYING vec4 v_second_uv;
 layout(location = 5) VARYING vec4 v_color;
 layout(location = 6) flat VARYING uint v_tag;
 layout(location = 7) flat VARYING vec3 v_scale;
 #else
 vec4 v_tangent, v_color;
-vec2 v_uv, v_second_uv;
+vec4 v_uv, v_second_uv;
 uint v_tag;
 vec3 v_scale;
 #endif

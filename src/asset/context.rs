@@ -1,6 +1,6 @@
 //! What every loader shares during one load.
 
-use super::encoded_image::EncodedImage;
+use super::encoded_image::ImageHeader;
 use super::source::Source;
 use super::{LoadOptions, Texture, Warning, WarningKind};
 use crate::error::ensure;
@@ -54,6 +54,22 @@ impl<'a> Context<'a> {
         }
     }
 
+    /// Warns of a flaw that was skipped or mended.
+    pub fn mended(&self, message: impl Display) {
+        self.warn(WarningKind::InvalidData, message);
+    }
+
+    /// Turns malformed data into a warning that ends with its `consequence`.
+    pub fn tolerate<T>(&self, result: Result<T>, consequence: &str) -> Result<Option<T>> {
+        match result {
+            Err(error) if error.kind() == ErrorKind::InvalidData => {
+                self.mended(format_args!("{error}; {consequence}"));
+                Ok(None)
+            }
+            other => other.map(Some),
+        }
+    }
+
     pub fn take_warnings(&self) -> Vec<Warning> {
         std::mem::take(&mut self.warnings.lock())
     }
@@ -100,21 +116,30 @@ impl<'a> Context<'a> {
 
     /// Reads an image's header and books its memory; `name` is what messages call it. A format
     /// that this build cannot read gives a warning and `None`.
-    pub fn inspect_image<'b>(
-        &self,
-        name: &str,
-        bytes: &'b [u8],
-    ) -> Result<Option<EncodedImage<'b>>> {
-        let image = EncodedImage::inspect(bytes, &self.options.limits).and_then(|image| {
-            self.reserve_image(image.decoded_bytes())?;
-            Ok(image)
+    pub fn inspect_image(&self, name: &str, bytes: &[u8]) -> Result<Option<ImageHeader>> {
+        if bytes.is_empty() {
+            self.warn(WarningKind::MissingFile, format_args!("{name} is empty"));
+            return Ok(None);
+        }
+        let header = ImageHeader::inspect(bytes, &self.options.limits).and_then(|header| {
+            self.reserve_image(header.decoded_bytes)?;
+            Ok(header)
         });
-        self.unless_unsupported(name, image)
+        self.unless_unsupported(name, header)
     }
 
     /// Decodes an inspected image, and scales it down with a warning if it is too large.
-    pub fn decode_image(&self, name: &str, image: &EncodedImage) -> Result<Option<Texture>> {
-        let Some(texture) = self.unless_unsupported(name, image.decode())? else { return Ok(None) };
+    pub fn decode_image(
+        &self,
+        name: &str,
+        header: &ImageHeader,
+        bytes: &[u8],
+    ) -> Result<Option<Texture>> {
+        let texture = self.unless_unsupported(name, header.decode(bytes))?;
+        let Some(texture) = texture else { return Ok(None) };
+        if header.lacks_end {
+            self.mended(format_args!("{name}: the JPEG data has no end marker"));
+        }
         let (texture, warning) = texture.fit(name, self.options.max_texture_size);
         if let Some(warning) = warning {
             self.warn(warning.kind(), warning);
@@ -125,7 +150,8 @@ impl<'a> Context<'a> {
     /// Both steps at once, for the content of an image file that [`Self::read`] gave or that was
     /// counted with [`Self::count_input`].
     pub fn texture(&self, name: &str, bytes: &[u8]) -> Result<Option<Texture>> {
-        self.inspect_image(name, bytes)?.map_or(Ok(None), |image| self.decode_image(name, &image))
+        let header = self.inspect_image(name, bytes)?;
+        header.map_or(Ok(None), |header| self.decode_image(name, &header, bytes))
     }
 
     fn unless_unsupported<T>(&self, name: &str, result: Result<T>) -> Result<Option<T>> {

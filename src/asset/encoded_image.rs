@@ -1,73 +1,112 @@
 //! Image files, checked by their headers before any memory goes to their pixels.
 
+mod dds;
+mod ktx;
+mod texels;
+
+use self::texels::{Supercompression, Texels};
 use super::context::catch_panic;
+use super::texture::Storage;
 use super::{Limits, Texture, basis};
 use crate::error::{bail, ensure, error};
 use crate::{Error, Result};
 use image::{ColorType, DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader};
 use std::io::Cursor;
 
-const KTX2_MAGIC: &[u8] = b"\xABKTX 20\xBB";
-
-#[derive(Clone, Copy)]
 enum Codec {
-    Ktx2,
+    Basis,
+    Texels(Texels),
     Other(ImageFormat),
 }
 
-/// An image file whose size is known and believable.
-pub(crate) struct EncodedImage<'a> {
-    bytes: &'a [u8],
+/// What an image file holds, with a size that is believable.
+pub(crate) struct ImageHeader {
     codec: Codec,
     size: [u32; 2],
-    /// What the decoder needs for each pixel besides the result.
-    scratch_per_pixel: u64,
+    /// The memory that decoding takes.
+    pub decoded_bytes: u64,
+    /// Whether it is a JPEG with no end marker, which may yet be whole.
+    pub lacks_end: bool,
 }
 
-impl<'a> EncodedImage<'a> {
+impl ImageHeader {
     /// The error is `Unsupported` for a format that this build cannot read.
-    pub fn inspect(bytes: &'a [u8], limits: &Limits) -> Result<Self> {
-        let codec = sniff(bytes)?;
-        let (size, scratch_per_pixel) = catch_panic("image", || match codec {
-            Codec::Ktx2 => Ok((basis::size(bytes)?, 1)),
-            Codec::Other(format) => {
-                let decoder = decoder(bytes, format)?;
-                let scratch = match decoder.color_type() {
-                    ColorType::Rgb8 | ColorType::Rgba8 => 0,
-                    other => other.bytes_per_pixel(),
-                };
-                Ok((decoder.dimensions().into(), scratch.into()))
-            }
-        })?;
-        check_size(size, most_pixels(bytes, codec), bytes.len(), limits)?;
-        if let Codec::Other(ImageFormat::Jpeg) = codec {
-            // The decoder would fill what is missing with grey.
-            ensure!(jpeg_has_end(bytes), InvalidData, "the JPEG data is cut short");
-        }
-        Ok(Self { bytes, codec, size, scratch_per_pixel })
+    pub fn inspect(bytes: &[u8], limits: &Limits) -> Result<Self> {
+        ensure!(!bytes.is_empty(), InvalidData, "the image is empty");
+        let (codec, size, scratch_per_pixel) = catch_panic("image", || read_header(bytes))?;
+        check_size(size, most_pixels(bytes, &codec), bytes.len(), limits)?;
+        let pixels = u64::from(size[0]) * u64::from(size[1]);
+        // Some decoders copy the file, too.
+        let decoded_bytes =
+            pixels.saturating_mul(4 + scratch_per_pixel).saturating_add(bytes.len() as u64);
+        let lacks_end = matches!(codec, Codec::Other(ImageFormat::Jpeg)) && !jpeg_has_end(bytes);
+        let copies = if lacks_end { 2 } else { 1 };
+        Ok(Self { codec, size, decoded_bytes: decoded_bytes.saturating_mul(copies), lacks_end })
     }
 
-    /// The memory that decoding takes. Some decoders copy the file, too.
-    pub fn decoded_bytes(&self) -> u64 {
-        let pixels = u64::from(self.size[0]) * u64::from(self.size[1]);
-        pixels.saturating_mul(4 + self.scratch_per_pixel).saturating_add(self.bytes.len() as u64)
+    /// Decodes the file that this is the header of.
+    pub fn decode(&self, bytes: &[u8]) -> Result<Texture> {
+        let storage = catch_panic("image", || match &self.codec {
+            Codec::Basis => {
+                Ok(Storage::Basis { has_alpha: basis::check(bytes)?, file: bytes.into() })
+            }
+            Codec::Texels(texels) => texels.read(bytes),
+            Codec::Other(_) if self.lacks_end => self.decode_jpeg_without_end(bytes),
+            &Codec::Other(format) => self.decode_pixels(bytes, format),
+        })?;
+        Ok(Texture::from_storage(self.size, storage))
     }
 
-    pub fn decode(&self) -> Result<Texture> {
-        let count = self.size[0] as usize * self.size[1] as usize;
-        let rgba = catch_panic("image", || match self.codec {
-            Codec::Ktx2 => basis::decode(self.bytes),
-            Codec::Other(format) => {
-                decode_rgba(decoder(self.bytes, format)?, count).map_err(convert)
-            }
-        })?;
+    fn decode_pixels(&self, bytes: &[u8], format: ImageFormat) -> Result<Storage> {
+        let decoder = decoder(bytes, format, self.decoded_bytes)?;
+        let is_rgb = decoder.color_type() == ColorType::Rgb8;
+        let image = DynamicImage::from_decoder(decoder).map_err(convert)?;
         ensure!(
-            rgba.len() == count * 4,
+            [image.width(), image.height()] == self.size,
             InvalidData,
             "the image is not of the size that it declares"
         );
-        Ok(Texture::from_rgba(self.size, rgba))
+        Ok(match is_rgb {
+            true => Storage::Rgb(image.into_bytes()),
+            false => Storage::Rgba(image.into_rgba8().into_raw()),
+        })
     }
+
+    /// The decoder fills in what is missing and says nothing. So it gets two different endings:
+    /// if the picture is whole, it reads neither.
+    fn decode_jpeg_without_end(&self, bytes: &[u8]) -> Result<Storage> {
+        let bytes = bytes.strip_suffix(b"\xFF").unwrap_or(bytes);
+        let pictures = [0, 0xAA].map(|filler| {
+            self.decode_pixels(&[bytes, &[filler; 256], b"\xFF\xD9"].concat(), ImageFormat::Jpeg)
+        });
+        match pictures {
+            [Ok(Storage::Rgb(a)), Ok(Storage::Rgb(b))] if a == b => Ok(Storage::Rgb(a)),
+            [Ok(Storage::Rgba(a)), Ok(Storage::Rgba(b))] if a == b => Ok(Storage::Rgba(a)),
+            _ => bail!(InvalidData, "the JPEG data is cut short"),
+        }
+    }
+}
+
+/// Also returns the size, and what the decoder needs for each pixel besides the result.
+fn read_header(bytes: &[u8]) -> Result<(Codec, [u32; 2], u64)> {
+    let stored = |texels: Texels| {
+        let (size, scratch) = (texels.size, texels.layout.bytes([12, 12], 0).div_ceil(144));
+        Ok((Codec::Texels(texels), size, scratch))
+    };
+    if bytes.starts_with(b"DDS ") {
+        return stored(dds::inspect(bytes)?);
+    }
+    if bytes.starts_with(ktx::MAGIC) {
+        let (size, texels) = ktx::inspect(bytes)?;
+        return texels.map_or(Ok((Codec::Basis, size, 1)), stored);
+    }
+    let format = sniff(bytes)?;
+    let decoder = decoder(bytes, format, 0)?;
+    let color = decoder.color_type();
+    let conversions = u64::from(!matches!(color, ColorType::Rgb8 | ColorType::Rgba8));
+    let buffers = u64::from(matches!(format, ImageFormat::Tiff | ImageFormat::Gif));
+    let scratch = u64::from(color.bytes_per_pixel()) * (conversions + buffers);
+    Ok((Codec::Other(format), decoder.dimensions().into(), scratch))
 }
 
 /// Refuses a size that is empty, more than the file can back, or over the limit.
@@ -93,27 +132,26 @@ pub(super) fn check_size(
     Ok(())
 }
 
-fn sniff(bytes: &[u8]) -> Result<Codec> {
-    ensure!(!bytes.is_empty(), InvalidData, "the image is empty");
-    if bytes.starts_with(KTX2_MAGIC) {
-        return Ok(Codec::Ktx2);
-    }
+fn sniff(bytes: &[u8]) -> Result<ImageFormat> {
     match image::guess_format(bytes) {
-        Ok(format) if format.reading_enabled() => Ok(Codec::Other(format)),
+        Ok(format) if format.reading_enabled() => Ok(format),
         Ok(ImageFormat::WebP) => bail!(Unsupported, "WebP images need andesite's `webp` feature"),
+        Ok(ImageFormat::Tiff) => bail!(Unsupported, "TIFF images need andesite's `tiff` feature"),
         // TGA has no signature: a colour map flag and an image type are all there is to go by.
         _ if matches!(bytes, [_, 0 | 1, 1..=3 | 9..=11, ..]) && bytes.len() >= 18 => {
-            Ok(Codec::Other(ImageFormat::Tga))
+            Ok(ImageFormat::Tga)
         }
         Ok(format) => {
             bail!(Unsupported, "{format:?} images cannot be read. Save it as PNG or JPEG.")
         }
-        Err(_) => bail!(Unsupported, "this is no PNG, JPEG, WebP, KTX2, TGA or BMP image"),
+        Err(_) => {
+            bail!(Unsupported, "this is no PNG, JPEG, WebP, KTX2, DDS, TIFF, GIF, TGA or BMP image")
+        }
     }
 }
 
 /// The most pixels that the format's compression can get out of these bytes.
-fn most_pixels(bytes: &[u8], codec: Codec) -> u64 {
+fn most_pixels(bytes: &[u8], codec: &Codec) -> u64 {
     let per_byte = match codec {
         Codec::Other(ImageFormat::Png) => {
             let (depth, channels) = match bytes.get(24..26) {
@@ -130,6 +168,8 @@ fn most_pixels(bytes: &[u8], codec: Codec) -> u64 {
         Codec::Other(ImageFormat::Jpeg) => 512,
         // Runs of at most 255 pixels take two bytes.
         Codec::Other(ImageFormat::Tga | ImageFormat::Bmp | ImageFormat::Hdr) => 128,
+        // ASTC has 144 pixels in 16 bytes.
+        Codec::Texels(texels) if texels.supercompression == Supercompression::None => 9,
         _ => u64::MAX,
     };
     per_byte.saturating_mul(bytes.len() as u64)
@@ -149,57 +189,14 @@ fn jpeg_has_end(mut bytes: &[u8]) -> bool {
     }
 }
 
-fn decoder(bytes: &[u8], format: ImageFormat) -> Result<impl ImageDecoder> {
+/// `booked` is the memory that the pixels may take.
+fn decoder(bytes: &[u8], format: ImageFormat, booked: u64) -> Result<impl ImageDecoder> {
     let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
-    // This bounds compressed metadata and row buffers; the pixels have limits of their own.
+    // This bounds compressed metadata and row buffers.
     let mut limits = image::Limits::no_limits();
-    limits.max_alloc = Some((64 << 20) + bytes.len() as u64);
+    limits.max_alloc = Some(booked.saturating_add((64 << 20) + bytes.len() as u64));
     reader.limits(limits);
     reader.into_decoder().map_err(convert)
-}
-
-fn decode_rgba(decoder: impl ImageDecoder, count: usize) -> image::ImageResult<Vec<u8>> {
-    let color = decoder.color_type();
-    if !matches!(color, ColorType::Rgb8 | ColorType::Rgba8) {
-        return Ok(DynamicImage::from_decoder(decoder)?.into_rgba8().into_raw());
-    }
-    let mut rgba = vec![0; count * 4];
-    if color == ColorType::Rgba8 {
-        decoder.read_image(&mut rgba)?;
-    } else {
-        decoder.read_image(&mut rgba[count..])?;
-        spread_rgb(&mut rgba);
-    }
-    Ok(rgba)
-}
-
-/// Turns the RGB pixels that fill the last three quarters into opaque RGBA, in place: fresh
-/// memory for a second copy would cost more than the conversion.
-fn spread_rgb(buffer: &mut [u8]) {
-    const OPAQUE: u32 = 0xFF00_0000;
-    let (mut from, mut to) = (buffer.len() / 4, 0);
-    // As many pixels at a time as fit in the gap between the two ends, which shrinks as they go.
-    while from - to >= 16 {
-        let (head, tail) = buffer.split_at_mut(from);
-        let (targets, sources) = (head[to..].as_chunks_mut::<16>().0, tail.as_chunks::<12>().0);
-        let groups = targets.len().min(sources.len());
-        for (target, source) in targets.iter_mut().zip(sources) {
-            let [a, b, c]: [u32; 3] = bytemuck::cast(*source);
-            let (a, b, c) = (u32::from_le(a), u32::from_le(b), u32::from_le(c));
-            *target = bytemuck::cast([
-                (a | OPAQUE).to_le(),
-                (a >> 24 | b << 8 | OPAQUE).to_le(),
-                (b >> 16 | c << 16 | OPAQUE).to_le(),
-                (c >> 8 | OPAQUE).to_le(),
-            ]);
-        }
-        (from, to) = (from + groups * 12, to + groups * 16);
-    }
-    while from > to {
-        buffer.copy_within(from..from + 3, to);
-        buffer[to + 3] = 255;
-        (from, to) = (from + 3, to + 4);
-    }
 }
 
 pub(super) fn convert(error: ImageError) -> Error {

@@ -2,16 +2,16 @@
 
 use super::context::Context;
 use super::source::{Input, Source, check_size};
-use super::{LoadOptions, ModelData, Resolver, Scene, Warning, text};
+use super::{LoadOptions, ModelData, Resolver, Scene, Warning, foreign, text};
 use crate::Result;
-use crate::error::{bail, ensure};
+use crate::error::ensure;
 use std::{io, path::Path};
 
 /// Loads a glTF, GLB, OBJ, STL or PLY file, and the files that it refers to.
 pub fn load(path: impl AsRef<Path>, options: &LoadOptions) -> Result<ModelData> {
     let path = path.as_ref();
     let load = || {
-        let source = Source::beside(path, options.root.as_deref(), options.limits.file_bytes)?;
+        let source = Source::beside(path, options)?;
         load_input(path, source.open_model(path)?, &source, options)
     };
     load().map_err(|error| error.context(path.display()))
@@ -51,7 +51,7 @@ pub fn no_files(_: &str) -> io::Result<Vec<u8>> {
 
 /// Reads a regular file, within the root folder and the limits.
 pub(super) fn read_whole(path: &Path, options: &LoadOptions) -> Result<Vec<u8>> {
-    let source = Source::beside(path, options.root.as_deref(), options.limits.file_bytes)?;
+    let source = Source::beside(path, options)?;
     Ok(source.open_model(path)?.into_bytes()?.into_owned())
 }
 
@@ -64,7 +64,7 @@ fn load_input(
     ensure!(input.len() > 0, InvalidData, "the file is empty");
     let context = Context::new(source, options);
     context.count_input(input.len());
-    let mut model: ModelData = match Format::of(name, input.head())? {
+    let mut model: ModelData = match Format::of(name, input.head(), input.len())? {
         Format::Gltf => super::gltf::load(input, &context)?,
         Format::Obj => super::obj::load(input, &context)?,
         Format::Stl => super::stl::load(input, &context)?,
@@ -73,6 +73,8 @@ fn load_input(
     if model.scenes.is_empty() {
         model.scenes.push(Scene::default());
     }
+    model.is_from_file = true;
+    model.place(options);
     let named = |warning: Warning| {
         Warning::new(warning.kind(), format_args!("{}: {warning}", name.display()))
     };
@@ -90,7 +92,7 @@ enum Format {
 
 impl Format {
     /// A signature outweighs the extension, and the extension outweighs a guess.
-    fn of(name: &Path, head: &[u8]) -> Result<Self> {
+    fn of(name: &Path, head: &[u8], length: u64) -> Result<Self> {
         let start = text::decode(&head[..head.len().min(512)]);
         let start = start.trim_start_matches(['\u{feff}', 'ï', '»', '¿']).trim_start();
         ensure!(
@@ -99,12 +101,15 @@ impl Format {
             "this is a Git LFS pointer, not the model. Run `git lfs pull`."
         );
         let extension = name.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
+        // The header of a binary STL is free text.
+        if extension != "stl" || !super::stl::has_exact_length(head, length) {
+            foreign::check_signature(head, start, &extension)?;
+        }
         Ok(match (extension.as_str(), start.split_whitespace().next().unwrap_or_default()) {
-            // The header of a binary STL is free text.
             ("stl", _) if !head.starts_with(b"glTF\x02\0") => Self::Stl,
             _ if head.starts_with(b"glTF") => Self::Gltf,
             (_, "ply") | ("ply", _) => Self::Ply,
-            ("gltf" | "glb", _) => Self::Gltf,
+            ("gltf" | "glb" | "vrm", _) => Self::Gltf,
             ("obj", _) => Self::Obj,
             (_, word) if word.starts_with('{') => Self::Gltf,
             (_, "solid") => Self::Stl,
@@ -114,10 +119,7 @@ impl Format {
             {
                 Self::Obj
             }
-            _ => bail!(
-                Unsupported,
-                "the format is unknown. andesite reads glTF, GLB, OBJ, STL and PLY."
-            ),
+            _ => return Err(foreign::by_extension(&extension)),
         })
     }
 }

@@ -56,6 +56,8 @@ pub struct Material {
     pub(crate) sheen_color: Vec3,
     pub(crate) sheen_roughness: f32,
     pub(crate) transmission: f32,
+    pub(crate) diffuse_transmission: f32,
+    pub(crate) diffuse_transmission_color: Vec3,
     pub(crate) thickness: f32,
     pub(crate) attenuation_color: Vec3,
     /// Infinite when nothing is absorbed.
@@ -106,6 +108,8 @@ impl Material {
             sheen_color: Vec3::ZERO,
             sheen_roughness: 0.0,
             transmission: 0.0,
+            diffuse_transmission: 0.0,
+            diffuse_transmission_color: Vec3::ONE,
             thickness: 0.0,
             attenuation_color: Vec3::ONE,
             attenuation_distance: f32::INFINITY,
@@ -202,6 +206,13 @@ impl Material {
     #[must_use]
     pub fn transmission(self, transmission: f32) -> Self {
         Self { transmission, ..self }
+    }
+
+    /// Scatters this share of the diffuse light out of the other side, tinted, as a leaf or a
+    /// paper lantern does.
+    #[must_use]
+    pub fn diffuse_transmission(self, share: f32, color: impl Into<Color>) -> Self {
+        Self { diffuse_transmission: share, diffuse_transmission_color: rgb(color), ..self }
     }
 
     /// Makes a transmissive surface the skin of a refracting body this thick, in the mesh's units.

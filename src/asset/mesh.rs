@@ -1,11 +1,14 @@
 //! The vertices and indices of one drawable piece.
 
-use super::tangents;
+use super::{spread_over, tangents};
 use crate::Result;
 use crate::error::{bail, ensure};
-use crate::scene::{Bounds, Color};
+use crate::scene::{Bounds, Color, without_strays};
 use glam::{Vec2, Vec3, Vec4};
 use std::fmt;
+
+/// How many sets of texture coordinates a mesh can have.
+pub(crate) const UV_SETS: usize = 4;
 
 /// How a mesh's vertices join up.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -65,7 +68,7 @@ pub struct Mesh {
     // Each attribute is empty, or as long as `positions`.
     pub(crate) normals: Vec<Vec3>,
     pub(crate) tangents: Vec<Vec4>,
-    pub(crate) uvs: [Vec<Vec2>; 2],
+    pub(crate) uvs: [Vec<Vec2>; UV_SETS],
     /// Linear RGBA.
     pub(crate) colors: Vec<Vec4>,
     /// From a file, a vertex's weights sum to 1 over all sets, and earlier sets hold the stronger.
@@ -190,6 +193,11 @@ impl Mesh {
         &self.uvs[1]
     }
 
+    /// The texture coordinates of each vertex in a set from 0 to 3, or nothing.
+    pub fn uv_set(&self, set: usize) -> &[Vec2] {
+        self.uvs.get(set).map_or(&[], |uvs| uvs)
+    }
+
     /// The linear RGBA colour of each vertex, or nothing.
     pub fn colors(&self) -> &[Vec4] {
         &self.colors
@@ -223,6 +231,49 @@ impl Mesh {
         Bounds::from_points(self.positions.iter().copied())
     }
 
+    /// The box around the vertices that are drawn.
+    pub(crate) fn drawn_bounds(&self) -> Bounds {
+        let Some(is_used) = self.usage() else { return self.bounds() };
+        Bounds::from_points(self.positions.iter().zip(is_used).filter(|it| it.1).map(|it| *it.0))
+    }
+
+    /// The box around a valid mesh without its strays. `all` is that with them.
+    pub(crate) fn framing_bounds(&self, all: Bounds) -> Bounds {
+        let corners = self.topology.corners();
+        let element = |index: usize| {
+            let vertices = (0..corners).map(|corner| self.vertex_at(index * corners + corner));
+            Bounds::from_points(vertices.map(|vertex| self.positions[vertex]))
+        };
+        let count = self.corner_count() / corners;
+        let samples = Vec::from_iter(spread_over(count, 256).map(|index| (element(index), 1.0)));
+        without_strays(all, &samples, self.topology == Topology::Points, || (0..count).map(element))
+    }
+
+    /// Whether each vertex is drawn. Without indices all are.
+    fn usage(&self) -> Option<Vec<bool>> {
+        let indices = self.indices()?;
+        let mut is_used = vec![false; self.positions.len()];
+        for &index in indices {
+            if let Some(is_used) = is_used.get_mut(index as usize) {
+                *is_used = true;
+            }
+        }
+        Some(is_used)
+    }
+
+    /// Moves the vertices that are not finite and not drawn onto one that is drawn, and returns
+    /// how many there are. The error is the first such vertex that is drawn.
+    pub(crate) fn mend_unused_positions(&mut self) -> Result<usize, usize> {
+        let is_used = self.usage().unwrap_or_else(|| vec![true; self.positions.len()]);
+        let bad = Vec::from_iter((0..is_used.len()).filter(|&at| !self.positions[at].is_finite()));
+        if let Some(&drawn) = bad.iter().find(|&&at| is_used[at]) {
+            return Err(drawn);
+        }
+        let good = is_used.iter().position(|&it| it).map_or(Vec3::ZERO, |at| self.positions[at]);
+        bad.iter().for_each(|&at| self.positions[at] = good);
+        Ok(bad.len())
+    }
+
     /// How many vertices a draw takes: the indices, or without them the positions.
     pub(crate) fn corner_count(&self) -> usize {
         self.indices.as_ref().map_or(self.positions.len(), Vec::len)
@@ -242,6 +293,8 @@ impl Mesh {
             ("tangents", self.tangents.len()),
             ("texture coordinates", self.uvs[0].len()),
             ("second texture coordinates", self.uvs[1].len()),
+            ("third texture coordinates", self.uvs[2].len()),
+            ("fourth texture coordinates", self.uvs[3].len()),
             ("colours", self.colors.len()),
         ];
         let skin = self.joint_sets.iter();
@@ -304,6 +357,11 @@ impl Mesh {
             target.uvs.iter_mut().for_each(|uvs| gather(uvs, order));
         }
     }
+}
+
+/// The sets of a mesh that has only the first.
+pub(super) fn one_uv_set(uvs: Vec<Vec2>) -> [Vec<Vec2>; UV_SETS] {
+    [uvs, Vec::new(), Vec::new(), Vec::new()]
 }
 
 /// Where the first index that is not below `vertices` stands.

@@ -14,8 +14,11 @@
 //! ```
 
 mod basis;
+mod blocks;
 mod context;
+pub(crate) mod doubled;
 mod encoded_image;
+mod foreign;
 mod gltf;
 mod load;
 mod material;
@@ -24,8 +27,10 @@ mod model;
 mod normals;
 mod obj;
 mod options;
+mod origin;
 mod panorama;
 mod ply;
+mod pointer;
 mod polygon;
 mod shapes;
 mod side_files;
@@ -42,7 +47,7 @@ pub use load::{load, load_bytes, no_files};
 pub use material::{AlphaMode, Material};
 pub use mesh::{Mesh, Topology};
 pub use model::{ModelData, Node, Primitive, Scene, Skin};
-pub use options::{Limits, LoadOptions};
+pub use options::{Limits, LoadOptions, UpAxis};
 pub use panorama::Panorama;
 pub use source::Resolver;
 pub use texture::Texture;
@@ -52,8 +57,11 @@ pub use warning::{Warning, WarningKind};
 use load::read_whole;
 #[allow(unused_imports)]
 pub(crate) use {
+    blocks::BlockFormat,
     material::SpecularGlossiness,
-    mesh::{JointSet, MorphTarget},
+    mesh::{JointSet, MorphTarget, UV_SETS},
+    origin::spread_over,
+    pointer::{Animated, AnimatedMaterial, Pointer},
     texture::TextureData,
     texture_map::Sampling,
 };

@@ -1,9 +1,9 @@
 //! A whole model in main memory.
 
-use super::{Material, Mesh, Warning};
+use super::{AnimatedMaterial, Material, Mesh, Pointer, Warning};
 use crate::scene::{Animation, Bounds, Camera, Light, Transform};
-use glam::Mat4;
-use std::sync::Arc;
+use glam::{DMat4, DVec3, Mat4};
+use std::{collections::BTreeMap, sync::Arc};
 
 /// A model as plain data: nodes, geometry, materials and animations. It needs no GPU.
 ///
@@ -23,12 +23,24 @@ pub struct ModelData {
     pub(crate) materials: Vec<Material>,
     pub(crate) skins: Vec<Skin>,
     pub(crate) animations: Vec<Animation>,
+    /// For each animation, the channels that change something other than a transform or weights.
+    pub(crate) pointers: Vec<Vec<Pointer>>,
+    /// The rest state of each material that those change, by its index.
+    pub(crate) animated_materials: BTreeMap<usize, AnimatedMaterial>,
     /// Each with its name, at the origin and looking along -Z.
     pub(crate) cameras: Vec<(String, Camera)>,
     /// At the origin, shining along -Z.
     pub(crate) lights: Vec<Light>,
     pub(crate) variants: Vec<String>,
     pub(crate) warnings: Vec<Warning>,
+    /// What comes above the top nodes, if it is not the identity.
+    pub(crate) root: Option<Box<DMat4>>,
+    pub(crate) origin: DVec3,
+    /// Where the origin is in the model's space: there, or at zero if the model counts from it.
+    pub(crate) anchor: DVec3,
+    /// Whether transforms must be composed in `f64`.
+    pub(crate) is_precise: bool,
+    pub(crate) is_from_file: bool,
 }
 
 /// A place in a model's hierarchy, which may carry a mesh, a camera or a light.
@@ -38,8 +50,9 @@ pub struct Node {
     pub(crate) parent: Option<usize>,
     pub(crate) children: Vec<usize>,
     pub(crate) transform: Transform,
-    /// The file's matrix, if it gave one. It may hold a shear that `transform` has lost.
-    pub(crate) matrix: Option<Box<Mat4>>,
+    /// The file's matrix, where it may hold a shear or digits that `transform` has lost.
+    pub(crate) matrix: Option<Box<DMat4>>,
+    pub(crate) hidden: bool,
     pub(crate) mesh: Option<usize>,
     /// All joints of the mesh's vertices are within this skin. A primitive may still have none.
     pub(crate) skin: Option<usize>,
@@ -192,36 +205,63 @@ impl ModelData {
         &self.warnings
     }
 
+    /// A point near the model if that lies so far out that `f32` would spoil it, as survey and
+    /// city data do; otherwise zero. It is in the file's coordinates, turned to +Y up, and is
+    /// exact as `f32` too.
+    ///
+    /// The model is still where the file says, unless it was loaded
+    /// [`relative_to_origin`](super::LoadOptions::relative_to_origin).
+    pub fn origin(&self) -> DVec3 {
+        self.origin
+    }
+
     /// Where each node is in the rest pose, by its index.
     pub fn world_matrices(&self) -> Vec<Mat4> {
-        let mut world = vec![Mat4::IDENTITY; self.nodes.len()];
+        self.precise_world_matrices().iter().map(DMat4::as_mat4).collect()
+    }
+
+    pub(crate) fn precise_world_matrices(&self) -> Vec<DMat4> {
+        let mut world = vec![self.root_matrix(); self.nodes.len()];
         for &index in &self.node_order {
             let node = &self.nodes[index];
-            world[index] =
-                node.parent.map_or(node.matrix(), |parent| world[parent] * node.matrix());
+            world[index] = world[node.parent.unwrap_or(index)] * node.precise(&node.transform);
         }
         world
     }
 
-    /// The box around the scene that is shown, before skinning and morphing.
-    pub fn bounds(&self) -> Bounds {
-        let around =
-            |mesh: &Vec<Primitive>| mesh.iter().map(|it| it.mesh.bounds()).reduce(Bounds::union);
-        let local: Vec<Bounds> =
-            self.meshes.iter().map(|mesh| around(mesh).unwrap_or_default()).collect();
-        let world = self.world_matrices();
-        let (mut bounds, mut pending) = (Bounds::EMPTY, self.roots().to_vec());
-        while let Some(index) = pending.pop() {
+    pub(crate) fn root_matrix(&self) -> DMat4 {
+        self.root.as_deref().copied().unwrap_or(DMat4::IDENTITY)
+    }
+
+    /// Each mesh that the rest pose shows, with its place, once for each copy.
+    pub(crate) fn placed_meshes(&self) -> impl Iterator<Item = (usize, DMat4)> {
+        let (world, mut pending) = (self.precise_world_matrices(), self.roots().to_vec());
+        let shown = std::iter::from_fn(move || {
+            let index = pending.pop()?;
             let node = &self.nodes[index];
-            pending.extend(&node.children);
-            let Some(mesh) = node.mesh else { continue };
-            let instances =
-                if node.instances.is_empty() { &[Mat4::IDENTITY] } else { &node.instances[..] };
-            for &instance in instances {
-                bounds = bounds.union(local[mesh].transformed(world[index] * instance));
-            }
-        }
-        bounds
+            pending.extend(node.children.iter().filter(|_| !node.hidden));
+            Some((node, world[index]))
+        });
+        let drawn =
+            shown.filter_map(|(node, at)| Some((node, node.mesh.filter(|_| !node.hidden)?, at)));
+        drawn.flat_map(|(node, mesh, at)| {
+            let copies = node.instances.iter().map(move |copy| at * copy.as_dmat4());
+            copies.chain(node.instances.is_empty().then_some(at)).map(move |at| (mesh, at))
+        })
+    }
+
+    /// The box around what the scene that is shown draws, before skinning and morphing.
+    pub fn bounds(&self) -> Bounds {
+        let around = |mesh: &Vec<Primitive>| {
+            mesh.iter().map(|it| it.mesh.drawn_bounds()).fold(Bounds::EMPTY, Bounds::union)
+        };
+        let local: Vec<Bounds> = self.meshes.iter().map(around).collect();
+        let placed = self.placed_meshes().filter(|&(mesh, _)| !local[mesh].is_empty());
+        Bounds::from_points(placed.flat_map(|(mesh, at)| {
+            local[mesh]
+                .corners()
+                .map(|corner| (at * corner.as_dvec3().extend(1.0)).truncate().as_vec3())
+        }))
     }
 }
 
@@ -266,7 +306,23 @@ impl Node {
 
     /// The same as a matrix, with any shear that the file gave it.
     pub fn matrix(&self) -> Mat4 {
-        self.matrix.as_deref().copied().unwrap_or_else(|| self.transform.matrix())
+        self.matrix.as_deref().map_or_else(|| self.transform.matrix(), DMat4::as_mat4)
+    }
+
+    /// Its matrix when it is posed at `transform`, with the file's digits as far as they apply.
+    pub(crate) fn precise(&self, transform: &Transform) -> DMat4 {
+        match self.matrix.as_deref() {
+            Some(&exact) if *transform == self.transform => exact,
+            Some(exact) if transform.translation == self.transform.translation => {
+                DMat4 { w_axis: exact.w_axis, ..transform.matrix().as_dmat4() }
+            }
+            _ => transform.matrix().as_dmat4(),
+        }
+    }
+
+    /// Whether the file shows it. A node that it hides also hides all below it.
+    pub fn is_visible(&self) -> bool {
+        !self.hidden
     }
 
     /// The index of the mesh that it draws.

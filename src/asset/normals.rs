@@ -22,7 +22,7 @@ impl Mesh {
                     .or_insert(vertex)
             })
             .collect();
-        let mut sums = vec![Vec3::ZERO; self.positions.len()];
+        let mut sums = vec![NormalSum::default(); self.positions.len()];
         for triangle in 0..self.triangle_count() {
             let vertices = [0, 1, 2].map(|corner| self.vertex_at(triangle * 3 + corner));
             let corners = vertices.map(|vertex| self.positions[vertex]);
@@ -31,10 +31,10 @@ impl Mesh {
                 [0, 1, 2].map(|at| (corners[(at + 1) % 3] - corners[at]).normalize_or_zero());
             for at in 0..3 {
                 let angle = edges[at].dot(-edges[(at + 2) % 3]).clamp(-1.0, 1.0).acos();
-                sums[welded[vertices[at]]] += normal * angle;
+                sums[welded[vertices[at]]].add(normal * angle);
             }
         }
-        self.normals = welded.iter().map(|&vertex| sums[vertex].normalize_or(Vec3::Y)).collect();
+        self.normals = welded.iter().map(|&vertex| sums[vertex].normal()).collect();
         self
     }
 
@@ -65,7 +65,28 @@ impl Mesh {
     }
 }
 
-fn face_normal([a, b, c]: [Vec3; 3]) -> Option<Vec3> {
+/// The weighted normals of the faces at a vertex.
+#[derive(Clone, Copy, Default)]
+pub(super) struct NormalSum {
+    plain: Vec3,
+    /// With each turned to the side of those before it.
+    aligned: Vec3,
+}
+
+impl NormalSum {
+    pub fn add(&mut self, normal: Vec3) {
+        self.plain += normal;
+        self.aligned += if normal.dot(self.aligned) < 0.0 { -normal } else { normal };
+    }
+
+    /// Faces that lie back to back cancel out, and get the normal of one side.
+    pub fn normal(self) -> Vec3 {
+        let cancels = self.plain.abs().max_element() < 1e-3 * self.aligned.abs().max_element();
+        if cancels { self.aligned } else { self.plain }.normalize_or(Vec3::Y)
+    }
+}
+
+pub(super) fn face_normal([a, b, c]: [Vec3; 3]) -> Option<Vec3> {
     // Unit edges keep the cross product in range for very small and very large triangles.
     (b - a).normalize_or_zero().cross((c - a).normalize_or_zero()).try_normalize()
 }

@@ -1,6 +1,7 @@
 //! What a program may choose about a load.
 
-use std::{fmt, path::PathBuf, sync::Arc};
+use std::path::{Path, PathBuf};
+use std::{fmt, sync::Arc};
 
 /// Ceilings on what one load may take, so that a broken or hostile file fails early with
 /// [`ErrorKind::LimitExceeded`](crate::ErrorKind::LimitExceeded).
@@ -78,6 +79,21 @@ pub(crate) enum SceneChoice {
     Name(String),
 }
 
+/// The axis that points up in a file. The world's is +Y.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum UpAxis {
+    /// (x, y, z) is turned to (-y, x, z).
+    X,
+    /// Nothing is turned.
+    #[default]
+    Y,
+    /// (x, y, z) is turned to (x, z, -y), as suits most CAD, survey and 3D printing files.
+    Z,
+}
+
+pub(super) type FileReport = Arc<dyn Fn(&Path) + Send + Sync>;
+
 /// How to load a model.
 #[derive(Clone)]
 pub struct LoadOptions {
@@ -85,6 +101,9 @@ pub struct LoadOptions {
     pub(crate) root: Option<PathBuf>,
     pub(crate) max_texture_size: u32,
     pub(crate) scene: SceneChoice,
+    pub(super) up: UpAxis,
+    pub(super) from_origin: bool,
+    pub(super) files: Option<FileReport>,
     pub(crate) progress: Option<Arc<dyn Fn(f32) + Send + Sync>>,
 }
 
@@ -96,6 +115,9 @@ impl LoadOptions {
             root: None,
             max_texture_size: 16384,
             scene: SceneChoice::Default,
+            up: UpAxis::Y,
+            from_origin: false,
+            files: None,
             progress: None,
         }
     }
@@ -131,6 +153,28 @@ impl LoadOptions {
         Self { scene: SceneChoice::Name(name.into()), ..self }
     }
 
+    /// Turns the model so that this axis of the file points to +Y. Its nodes, meshes and
+    /// animations keep the file's numbers: the turn comes above its top nodes.
+    #[must_use]
+    pub fn up(self, axis: UpAxis) -> Self {
+        Self { up: axis, ..self }
+    }
+
+    /// Counts from the model's [`origin`](super::ModelData::origin), not from the file's. A model
+    /// at coordinates in the millions then lies around zero, where a camera can move smoothly.
+    #[must_use]
+    pub fn relative_to_origin(self) -> Self {
+        Self { from_origin: true, ..self }
+    }
+
+    /// Reports each file that the model refers to, just before it is read, and also where a
+    /// missing one was looked for. A [`FileWatch`](crate::FileWatch) on these tells when to load
+    /// again. Calls come from any thread; a load from bytes makes none.
+    #[must_use]
+    pub fn on_file(self, report: impl Fn(&Path) + Send + Sync + 'static) -> Self {
+        Self { files: Some(Arc::new(report)), ..self }
+    }
+
     /// Reports how far the load is, rising from 0 to 1. Calls come from any thread, one at a time.
     #[must_use]
     pub fn on_progress(self, report: impl Fn(f32) + Send + Sync + 'static) -> Self {
@@ -151,6 +195,8 @@ impl fmt::Debug for LoadOptions {
             .field("root", &self.root)
             .field("max_texture_size", &self.max_texture_size)
             .field("scene", &self.scene)
+            .field("up", &self.up)
+            .field("relative_to_origin", &self.from_origin)
             .finish_non_exhaustive()
     }
 }

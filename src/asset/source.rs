@@ -8,7 +8,8 @@ use std::path::Path;
 use std::{fmt, io};
 
 use self::folder::Folder;
-pub(crate) use self::input::Input;
+pub(crate) use self::input::{Input, OpenFile, zeroed};
+use super::LoadOptions;
 use super::text::shown;
 use crate::error::{bail, ensure};
 use crate::{Error, ErrorKind, Result};
@@ -73,9 +74,10 @@ enum Origin<'a> {
 }
 
 impl<'a> Source<'a> {
-    /// Looks for files from the folder of `model`, and opens none outside `root`.
-    pub(crate) fn beside(model: &Path, root: Option<&Path>, max_bytes: u64) -> Result<Self> {
-        Ok(Self { origin: Origin::Folder(Folder::of(model, root)?), max_bytes })
+    /// Looks for files from the folder of `model`, and opens none outside the root.
+    pub(crate) fn beside(model: &Path, options: &LoadOptions) -> Result<Self> {
+        let folder = Folder::of(model, options)?;
+        Ok(Self { origin: Origin::Folder(folder), max_bytes: options.limits.file_bytes })
     }
 
     pub(crate) fn resolver(resolver: &'a dyn Resolver, max_bytes: u64) -> Self {

@@ -1,8 +1,9 @@
 //! STL, binary and ASCII. Stored normals are often wrong, so facets are shaded by their corners.
 
-use glam::{Vec3, Vec4};
+use glam::{DVec3, Vec3, Vec4};
 
 use super::context::Context;
+use super::origin::Positions;
 use super::polygon::Triangulator;
 use super::source::Input;
 use super::text::{self, Scanner};
@@ -16,8 +17,8 @@ const HEADER: usize = 84;
 const FACET: usize = 50;
 
 pub(super) fn load(input: Input, context: &Context) -> Result<ModelData> {
-    let solids = if is_binary(input.head(), input.len()) {
-        vec![(String::new(), binary(&input.into_bytes()?, context)?)]
+    let (solids, origin) = if is_binary(input.head(), input.len()) {
+        (vec![(String::new(), binary(&input.into_bytes()?, context)?)], Vec3::ZERO)
     } else {
         let text = input.into_text()?.into_bytes()?;
         let mut scanner = Scanner::new(&text);
@@ -29,6 +30,7 @@ pub(super) fn load(input: Input, context: &Context) -> Result<ModelData> {
         model.add_root(&name, vec![Primitive::new(mesh, material)]);
     }
     ensure!(!model.nodes.is_empty(), InvalidData, "there are no facets");
+    model.move_roots_to(origin);
     Ok(model)
 }
 
@@ -36,9 +38,14 @@ fn stated_facets(bytes: &[u8]) -> Option<u64> {
     Some(u32::from_le_bytes(*bytes.get(HEADER - 4..)?.first_chunk()?).into())
 }
 
+/// Whether the length is that of a binary file with this header.
+pub(super) fn has_exact_length(head: &[u8], length: u64) -> bool {
+    stated_facets(head).is_some_and(|count| HEADER as u64 + count * FACET as u64 == length)
+}
+
 /// The first word does not tell: many binary files start with "solid" too.
 fn is_binary(head: &[u8], length: u64) -> bool {
-    if stated_facets(head).is_some_and(|count| HEADER as u64 + count * FACET as u64 == length) {
+    if has_exact_length(head, length) {
         return true;
     }
     let start = text::decode(&head[..head.len().min(512)]);
@@ -115,31 +122,52 @@ fn colors(header: &[u8], facets: &[[u8; FACET]]) -> Vec<Vec4> {
     colors.into_iter().flat_map(|color| [color; 3]).collect()
 }
 
-fn ascii(scanner: &mut Scanner, context: &Context) -> Result<Vec<(String, Mesh)>> {
-    let (mut solids, mut vertices) = (Vec::new(), 0);
+/// The solids, and the point that their positions count from.
+fn ascii(scanner: &mut Scanner, context: &Context) -> Result<(Vec<(String, Mesh)>, Vec3)> {
+    let (mut starts, mut positions) = (Vec::new(), Positions::default());
     let mut triangulator = Triangulator::new(context);
-    let (mut corners, mut polygon) = (Vec::new(), Vec::new());
+    let (mut corners, mut flat, mut polygon) = (Vec::new(), Vec::new(), Vec::new());
     while scanner.find_word() {
         expect(scanner, "solid")?;
-        let name = scanner.name();
-        let mut positions = Vec::new();
-        while !accept(scanner, "endsolid") {
+        starts.push((scanner.name(), positions.len()));
+        surface::check_pieces(starts.len(), context)?;
+        while !ends_solid(scanner, context) {
             facet(scanner, &mut corners)?;
+            flat.clear();
+            flat.extend(corners.iter().map(|&corner| (corner / 2.0 - corners[0] / 2.0).as_vec3()));
             polygon.clear();
             polygon.extend(0..corners.len() as u32);
-            let triangles = triangulator.triangulate(&corners, &polygon);
-            positions.extend(triangles.iter().map(|&corner| corners[corner as usize]));
-            surface::check_vertices(vertices + positions.len() as u64, context)?;
+            let triangles = triangulator.triangulate(&flat, &polygon);
+            triangles.iter().for_each(|&corner| positions.push(corners[corner as usize]));
+            surface::check_vertices(positions.len() as u64, context)?;
         }
-        scanner.name();
-        vertices += positions.len() as u64;
-        solids.push((name, Mesh { positions, ..Mesh::default() }));
-        surface::check_pieces(solids.len(), context)?;
     }
-    Ok(solids)
+    let (mut all, origin) = positions.finish();
+    let solid = |(name, start)| {
+        let positions = if start == 0 { std::mem::take(&mut all) } else { all.split_off(start) };
+        (name, Mesh { positions, ..Mesh::default() })
+    };
+    let mut solids: Vec<_> = starts.into_iter().rev().map(solid).collect();
+    solids.reverse();
+    Ok((solids, origin))
 }
 
-fn facet(scanner: &mut Scanner, corners: &mut Vec<Vec3>) -> Result<()> {
+/// Moves past the end of a solid if it is next. The file's end or another solid ends it too.
+fn ends_solid(scanner: &mut Scanner, context: &Context) -> bool {
+    if accept(scanner, "endsolid") {
+        scanner.name();
+        return true;
+    }
+    let ends = !scanner.find_word()
+        || (matches!(scanner.rest(), [b's' | b'S', ..]) && accept(&mut scanner.clone(), "solid"));
+    if ends {
+        let line = scanner.line();
+        context.mended(format_args!("line {line}: \"endsolid\" is missing. Is the file whole?"));
+    }
+    ends
+}
+
+fn facet(scanner: &mut Scanner, corners: &mut Vec<DVec3>) -> Result<()> {
     // Some exporters name a colour for the solid or the facet, each in a syntax of its own.
     if accept(scanner, "color") {
         scanner.name();
@@ -153,8 +181,8 @@ fn facet(scanner: &mut Scanner, corners: &mut Vec<Vec3>) -> Result<()> {
     expect(scanner, "outer loop")?;
     corners.clear();
     while accept(scanner, "vertex") {
-        let position = Vec3::from(scanner.numbers()?);
-        ensure!(position.is_finite(), InvalidData, "the position is NaN or infinite");
+        let position = scanner.point()?;
+        ensure!(position.as_vec3().is_finite(), InvalidData, "the position is NaN or infinite");
         corners.push(position);
     }
     if corners.len() < 3 {

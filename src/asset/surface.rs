@@ -4,6 +4,7 @@ use glam::{Vec2, Vec3, Vec4, vec2};
 use rayon::prelude::*;
 
 use super::context::Context;
+use super::normals::NormalSum;
 use super::{Material, Mesh, Topology, WarningKind};
 use crate::Result;
 use crate::error::ensure;
@@ -75,15 +76,15 @@ pub(super) fn mend_normals(mesh: &mut Mesh) {
         mesh.normals = Vec::new();
         return;
     }
-    let mut sums = vec![Vec3::ZERO; mesh.normals.len()];
+    let mut sums = vec![NormalSum::default(); mesh.normals.len()];
     for triangle in 0..mesh.triangle_count() {
         let vertices = [0, 1, 2].map(|corner| mesh.vertex_at(triangle * 3 + corner));
         let [a, b, c] = vertices.map(|vertex| mesh.positions[vertex]);
-        vertices.into_iter().for_each(|vertex| sums[vertex] += (b - a).cross(c - a));
+        vertices.into_iter().for_each(|vertex| sums[vertex].add((b - a).cross(c - a)));
     }
     for (normal, sum) in mesh.normals.iter_mut().zip(sums) {
         if *normal == Vec3::ZERO {
-            *normal = sum.normalize_or(Vec3::Y);
+            *normal = sum.normal();
         }
     }
 }
@@ -100,4 +101,10 @@ pub(super) fn skip_missing_points(cloud: &mut Mesh, context: &Context) {
     context.warn(WarningKind::InvalidData, message);
     cloud.indices = None;
     cloud.reorder_vertices(&kept);
+}
+
+pub(super) fn warn_of_unused_positions(count: usize, context: &Context) {
+    if count > 0 {
+        context.mended(format_args!("{count} vertices that nothing uses are NaN or infinite"));
+    }
 }

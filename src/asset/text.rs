@@ -38,6 +38,11 @@ pub(crate) fn utf16(head: &[u8]) -> Option<&'static Encoding> {
     [(0, UTF_16LE), (1, UTF_16BE)].into_iter().find(|&(low, _)| is_ascii_at(low)).map(|(_, e)| e)
 }
 
+/// Some exporters put a backslash before each space in a name, as a shell would need.
+pub(crate) fn unescape_spaces(name: &str) -> String {
+    name.replace("\\ ", " ")
+}
+
 /// Text from a file as a message shows it: short, and with nothing that a terminal would act on.
 pub(crate) fn shown(text: &str) -> String {
     text.chars().take(200).map(|c| if c.is_control() { '\u{fffd}' } else { c }).collect()

@@ -43,13 +43,25 @@ pub enum TextureSlot {
     Anisotropy,
     /// sRGB specular colour, and glossiness in alpha.
     SpecularGlossiness,
+    /// The share of diffuse light that passes through, in alpha.
+    DiffuseTransmission,
+    /// sRGB colour of the diffuse light that passes through.
+    DiffuseTransmissionColor,
 }
 
 impl TextureSlot {
     /// Whether red, green and blue are sRGB-encoded here. Alpha is always linear.
     pub fn is_srgb(self) -> bool {
         use TextureSlot::*;
-        matches!(self, BaseColor | Emissive | SpecularColor | SheenColor | SpecularGlossiness)
+        matches!(
+            self,
+            BaseColor
+                | Emissive
+                | SpecularColor
+                | SheenColor
+                | SpecularGlossiness
+                | DiffuseTransmissionColor
+        )
     }
 }
 
@@ -99,7 +111,7 @@ impl Default for Sampling {
 #[derive(Clone, Debug, PartialEq)]
 pub struct TextureMap {
     pub(crate) texture: Texture,
-    /// 0 or 1.
+    /// Below [`UV_SETS`](super::UV_SETS).
     pub(crate) uv_set: usize,
     pub(crate) transform: Affine2,
     pub(crate) sampling: Sampling,

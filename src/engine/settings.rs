@@ -62,7 +62,8 @@ pub struct Settings {
     /// It applies to unlit materials too, unless they
     /// [opt out](crate::asset::Material::without_tone_mapping).
     pub tone_mapping: ToneMapping,
-    /// Whether lights cast shadows. Unlit, blended and transmissive surfaces never do.
+    /// Whether lights cast shadows. Unlit and transmissive surfaces never do, nor do blended ones
+    /// other than the opaque parts of a model from a file.
     pub shadows: bool,
     /// What the picture shows of each surface.
     pub view: ViewMode,

@@ -76,6 +76,11 @@ impl Channel {
         Ok(Self { node, property, interpolation, times, values, width })
     }
 
+    /// The same keys for another node.
+    pub(crate) fn for_node(&self, node: usize) -> Self {
+        Self { node, ..self.clone() }
+    }
+
     /// The index of the node that it moves.
     pub fn node(&self) -> usize {
         self.node
@@ -182,12 +187,16 @@ impl Animation {
         Self { name: name.into(), channels, duration }
     }
 
+    pub(crate) fn lasting_at_least(self, seconds: f32) -> Self {
+        Self { duration: self.duration.max(seconds), ..self }
+    }
+
     /// Its name, which may be empty.
     pub fn name(&self) -> &str {
         &self.name
     }
 
-    /// Its channels.
+    /// Its channels that move nodes and morph meshes.
     pub fn channels(&self) -> &[Channel] {
         &self.channels
     }

@@ -6,6 +6,8 @@ mod animation;
 mod bounds;
 mod camera;
 mod color;
+mod exposure;
+mod framing;
 mod light;
 mod ray;
 mod transform;
@@ -17,3 +19,5 @@ pub use color::Color;
 pub use light::{Light, LightKind};
 pub use ray::Ray;
 pub use transform::Transform;
+
+pub(crate) use {exposure::exposure_for, framing::without_strays};

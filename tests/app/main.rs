@@ -7,6 +7,7 @@ mod branches;
 mod callbacks;
 mod command;
 mod examples;
+mod exporters;
 mod models;
 mod painter;
 mod support;

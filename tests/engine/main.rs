@@ -1,10 +1,17 @@
 //! The engine, judged by pixels that are computed from the specifications.
 
 mod animation;
+mod compressed;
 mod drawing;
 mod effects;
+mod exporters;
 mod extensions;
+#[allow(dead_code)]
+#[path = "../gltf/builder.rs"]
+mod files;
 mod gltf;
+#[path = "../gltf/gpu_images.rs"]
+mod gpu_images;
 #[cfg(feature = "glsl")]
 mod hooks;
 mod layers;
@@ -13,6 +20,7 @@ mod lighting;
 mod live;
 #[cfg(feature = "glsl")]
 mod own_passes;
+mod pointers;
 mod scale;
 #[cfg(feature = "glsl")]
 mod shader_errors;

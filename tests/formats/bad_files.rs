@@ -22,14 +22,13 @@ fn obj() {
         ("f 1 2 99999999999999999999999999\n", "is out of range"),
         ("f 0 1 2\n", "line 4: index 0"),
         ("f 1 2 -4\nv 0 0 0\n", "line 4: index -4 is out of range, as only 3 vertices"),
-        ("vt 0 0\nf 1/1 2/1 3/2\n", "line 5: index 2 is out of range, as the file has 1 texture"),
-        ("f 1//1 2//1 3//1\n", "0 normals"),
         ("l 1 9\n", "line 4: index 9"),
         ("f 1 2 three\n", "line 4: expected the index of a vertex, but found \"three\""),
         ("f 1 2 3.5\n", "line 4: expected a space"),
         ("v 1 2\nf 1 2 3\n", "line 4: expected a number, but the line ends"),
         ("v 1 2 3x\n", "found \"3x\""),
         ("v 1 2", "truncated"),
+        ("f 1 2 3\nvn 0 1", "truncated"),
         ("f 1 2", "truncated"),
         ("vt 0 0\nf 1/1 2/1 3/", "truncated"),
         ("v 0 NaN 0\nf 1 2 4\n", "line 4: the position is NaN"),
@@ -67,7 +66,7 @@ fn stl() {
         STL.replace("vertex 0 1 0\n", ""),
         "line 6: expected \"vertex\", but found \"endloop\"",
     );
-    assert_invalid("a.stl", STL.replace("endsolid Würfel\n", ""), "truncated");
+    assert_invalid("a.stl", STL.replace("endfacet\nendsolid Würfel\n", ""), "truncated");
 }
 
 #[test]

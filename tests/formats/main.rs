@@ -2,8 +2,11 @@
 
 mod bad_files;
 mod encodings;
+mod exporters;
+mod flaws;
 mod mtl;
 mod obj;
+mod placement;
 mod ply;
 mod properties;
 mod references;

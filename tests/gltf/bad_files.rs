@@ -40,12 +40,9 @@ fn bad_values_name_their_place() {
         ("/buffers/0/byteLength", json!(1u64 << 40), "buffer 0: its data is cut short"),
         ("/buffers/0/uri", json!("data:;base64,@@"), "buffer 0: the data URI is not valid base64"),
         ("/meshes/0/primitives/0/mode", json!(7), "7 is not a primitive mode"),
-        ("/meshes/0/primitives/0/material", json!(0), "material 0 is out of range"),
         ("/meshes/0/primitives/0/indices", json!(0), "accessor 0 has 3 components"),
-        ("/meshes/0/primitives/0/attributes/NORMAL", json!(1), "accessor 1 is out of range"),
         ("/nodes/0/mesh", json!(1), "node 0: mesh 1 is out of range"),
         ("/nodes/0/skin", json!(0), "node 0: skin 0 is out of range"),
-        ("/nodes/0/camera", json!(0), "node 0: camera 0 is out of range"),
         ("/nodes/0/children", json!([1]), "node 0: child node 1 is out of range"),
         ("/nodes/0/children", json!([0]), "node 0 is its own ancestor"),
         ("/nodes/0/scale", json!([1e300, 1, 1]), "node 0: its transform is not finite"),
@@ -61,8 +58,7 @@ fn bad_values_name_their_place() {
     ];
     for (pointer, value, words) in cases {
         let mut gltf = Gltf::triangle();
-        let (parent, key) = pointer.rsplit_once('/').unwrap();
-        gltf.json.pointer_mut(parent).unwrap()[key] = value;
+        gltf.set(pointer, value);
         gltf.fails(InvalidData, words);
     }
 }
@@ -77,10 +73,6 @@ fn bad_binary_data_names_its_place() {
         .fails(InvalidData, "vertex 1 is [NaN");
 
     let mut gltf = Gltf::triangle();
-    gltf.attribute("NORMAL", "VEC3", &[1.0f32; 6]);
-    gltf.fails(InvalidData, "NORMAL: accessor 1 has 2 elements, but there are 3 vertices");
-
-    let mut gltf = Gltf::triangle();
     make_sparse(&mut gltf, 0, &[3], &[0.0; 3]);
     gltf.fails(InvalidData, "accessor 0: sparse index 0 is 3");
 
@@ -91,20 +83,30 @@ fn bad_binary_data_names_its_place() {
 
 #[test]
 fn other_versions_and_other_files_are_told_apart() {
-    let old = br#"{"asset": {"version": "1.0"}, "nodes": {"root": {}}}"#;
-    assert_error(load("old.gltf", old), Unsupported, &["glTF 1.0"]);
-    assert_error(load("old.glb", b"glTF\x01\0\0\0\x0c\0\0\0"), Unsupported, &["GLB version 1"]);
+    for asset in [r#""1.0""#, r#""1""#, r#""1.0.1""#, "1", "1.0", "1.1"] {
+        for rest in ["", r#", "scene": "main", "nodes": {"root": {}}"#] {
+            let old = format!(r#"{{"asset": {{"version": {asset}}}{rest}}}"#);
+            assert_error(
+                load("old.gltf", old.as_bytes()),
+                Unsupported,
+                &["glTF 1.0", "gltf-pipeline"],
+            );
+        }
+    }
+    for old in [r#"{"meshes": {"box": {}}}"#, r#"{"asset": {}, "nodes": {}}"#] {
+        assert_error(load("old.gltf", old.as_bytes()), Unsupported, &["glTF 1.0"]);
+    }
+    let mut gltf = Gltf::triangle();
+    gltf.json["asset"]["version"] = json!(2);
+    gltf.load();
+    assert_error(load("old.glb", b"glTF\x01\0\0\0\x0c\0\0\0"), Unsupported, &["glTF 1.0"]);
     assert_error(load("page.glb", b"<!DOCTYPE html>"), InvalidData, &["not glTF"]);
     assert_error(
         load("a.glb", b"version https://git-lfs.github.com/spec/v1\n"),
         InvalidData,
         &["git lfs pull"],
     );
-    assert_error(
-        load("a.fbx", b"Kaydara FBX Binary"),
-        Unsupported,
-        &["a.fbx", "format is unknown"],
-    );
+    assert_error(load("a.xyz", b"0 0 0"), Unsupported, &["a.xyz", "format is unknown"]);
 }
 
 #[test]

@@ -83,6 +83,25 @@ impl Gltf {
         )
     }
 
+    /// Sets the value at a JSON pointer, whose last part need not exist.
+    pub fn set(&mut self, pointer: &str, value: Value) {
+        let (parent, key) = pointer.rsplit_once('/').unwrap();
+        self.json.pointer_mut(parent).unwrap()[key] = value;
+    }
+
+    /// Adds an animation of what `pointer` names, with keys at 0 and 2 seconds.
+    pub fn animate_pointer<C: Component>(&mut self, pointer: &str, kind: &str, keys: &[C]) {
+        let (input, output) = (self.accessor("SCALAR", &[0.0f32, 2.0]), self.accessor(kind, keys));
+        let interpolation = if C::CODE == 5121 { "STEP" } else { "LINEAR" };
+        let extensions = json!({"KHR_animation_pointer": {"pointer": pointer}});
+        let animation = json!({
+            "samplers": [{"input": input, "output": output, "interpolation": interpolation}],
+            "channels": [{"sampler": 0, "target": {"path": "pointer", "extensions": extensions}}],
+        });
+        self.json["extensionsRequired"] = json!(["KHR_animation_pointer"]);
+        self.push("animations", animation);
+    }
+
     pub fn primitive(&mut self) -> &mut Value {
         &mut self.json["meshes"][0]["primitives"][0]
     }

@@ -158,7 +158,7 @@ fn webp_outranks_its_fallback_if_its_feature_is_on() {
 #[test]
 #[cfg(feature = "basisu")]
 fn basis_universal_outranks_its_fallback() {
-    let image = crate::pictures::solid_ktx2([10, 20, 30, 40]);
+    let image = crate::gpu_images::solid_uastc(4, [10, 20, 30, 40]);
     assert_eq!(preferred_color("KHR_texture_basisu", &image), [10, 20, 30, 40]);
     let mut red_and_green = image.clone();
     red_and_green[135] = 5;

@@ -95,8 +95,8 @@ fn seventeen_million_pixels_scale_down_to_one() {
 
 #[test]
 fn a_missing_or_foreign_image_is_a_warning() {
-    let mut gltf = Gltf::textured(b"GIF89a and so on");
-    assert_eq!(base_color(&gltf.warns(WarningKind::Unsupported, "image 0: Gif")), None);
+    let mut gltf = Gltf::textured(b"qoif and so on");
+    assert_eq!(base_color(&gltf.warns(WarningKind::Unsupported, "image 0: Qoi")), None);
     gltf.json["images"][0] = json!({"uri": "wood.png"});
     assert_eq!(base_color(&gltf.warns(WarningKind::MissingFile, "wood.png")), None);
 }

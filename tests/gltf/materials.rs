@@ -79,7 +79,7 @@ fn specular_glossiness_outranks_its_fallback() {
 
 #[test]
 fn every_slot_takes_its_texture_transform_and_sampler() {
-    let slots: [(TextureSlot, &str); 19] = [
+    let slots: [(TextureSlot, &str); 21] = [
         (BaseColor, "pbrMetallicRoughness/baseColorTexture"),
         (MetallicRoughness, "pbrMetallicRoughness/metallicRoughnessTexture"),
         (Normal, "normalTexture"),
@@ -97,6 +97,14 @@ fn every_slot_takes_its_texture_transform_and_sampler() {
         (Iridescence, "extensions/KHR_materials_iridescence/iridescenceTexture"),
         (IridescenceThickness, "extensions/KHR_materials_iridescence/iridescenceThicknessTexture"),
         (Anisotropy, "extensions/KHR_materials_anisotropy/anisotropyTexture"),
+        (
+            DiffuseTransmission,
+            "extensions/KHR_materials_diffuse_transmission/diffuseTransmissionTexture",
+        ),
+        (
+            DiffuseTransmissionColor,
+            "extensions/KHR_materials_diffuse_transmission/diffuseTransmissionColorTexture",
+        ),
         (BaseColor, "extensions/KHR_materials_pbrSpecularGlossiness/diffuseTexture"),
         (
             SpecularGlossiness,
@@ -138,7 +146,13 @@ fn a_higher_set_of_texture_coordinates_takes_a_free_place() {
     let mesh = gltf.mesh();
     assert_eq!((flat(mesh.uvs()), flat(mesh.second_uvs())), (&[0.0; 6][..], &[3.0; 6][..]));
     gltf.json["materials"][0]["emissiveTexture"] = json!({"index": 0, "texCoord": 2});
-    gltf.warns(WarningKind::Unsupported, "Emissive texture needs a third set");
+    let mesh = gltf.mesh();
+    assert_eq!([0, 1, 2, 3].map(|set| mesh.uv_set(set)[0].x), [0.0, 1.0, 2.0, 3.0]);
+    gltf.json["materials"][0]["normalTexture"] = json!({"index": 0, "texCoord": 4});
+    assert_eq!(gltf.mesh().second_uvs().len(), 0, "set 4 takes the place of set 1, and is absent");
+    gltf.json["materials"][0]["pbrMetallicRoughness"]["metallicRoughnessTexture"] =
+        json!({"index": 0, "texCoord": 1});
+    gltf.warns(WarningKind::Unsupported, "Normal texture needs a fifth set");
 }
 
 #[test]

@@ -60,7 +60,7 @@ static SAMPLES: LazyLock<Vec<Gltf>> = LazyLock::new(|| {
         #[cfg(feature = "webp")]
         solid(ImageFormat::WebP),
         #[cfg(feature = "basisu")]
-        Gltf::textured(&pictures::solid_ktx2([1, 2, 3, 4])),
+        Gltf::textured(&crate::gpu_images::solid_uastc(4, [1, 2, 3, 4])),
         #[cfg(feature = "draco")]
         compression::draco_triangle(),
         #[cfg(feature = "meshopt")]

@@ -72,15 +72,3 @@ pub fn progressive_jpeg(side: u16) -> Vec<u8> {
     ]
     .concat()
 }
-
-/// A KTX2 file of one UASTC block in the mode for a single colour.
-#[cfg(feature = "basisu")]
-pub fn solid_ktx2(color: [u8; 4]) -> Vec<u8> {
-    let header: [u32; 17] = [0, 1, 4, 4, 0, 0, 1, 1, 0, 104, 44, 0, 0, 0, 0, 0, 0];
-    let level: [u32; 6] = [160, 0, 16, 0, 16, 0];
-    let format: [u32; 11] =
-        [44, 0, 40 << 16 | 2, 0x02_01_A6, 0x0303, 16, 0, 0x037F_0000, 0, 0, u32::MAX];
-    let block = (u128::from(u32::from_le_bytes(color)) << 5 | 0x17).to_le_bytes();
-    let words = [&header[..], &level, &format, &[0; 3]].concat();
-    [b"\xABKTX 20\xBB\r\n\x1A\n", bytemuck::cast_slice(&words), &block[..]].concat()
-}

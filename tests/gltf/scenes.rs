@@ -162,3 +162,51 @@ fn a_senseless_channel_is_skipped_with_a_warning() {
     let model = gltf.warns(WarningKind::InvalidData, "animation 0: channel 0 is skipped");
     assert_eq!(model.animations()[0].channels(), []);
 }
+
+#[test]
+fn a_hidden_node_and_its_children_take_no_room() {
+    let mut gltf = Gltf::triangle();
+    let hidden = json!({"KHR_node_visibility": {"visible": false}});
+    gltf.push(
+        "nodes",
+        json!({"mesh": 0, "scale": [9, 9, 9], "children": [2], "extensions": hidden}),
+    );
+    gltf.push("nodes", json!({"mesh": 0}));
+    gltf.json["scenes"][0]["nodes"] = json!([0, 1]);
+    gltf.json["extensionsRequired"] = json!(["KHR_node_visibility"]);
+    let model = gltf.load();
+    assert_eq!([0, 1, 2].map(|at| model.nodes()[at].is_visible()), [true, false, true]);
+    assert_eq!(model.bounds(), Gltf::triangle().load().bounds());
+}
+
+#[test]
+fn pointers_to_nodes_become_channels_and_all_count_for_the_duration() {
+    let mut gltf = Gltf::triangle();
+    gltf.material(json!({}));
+    gltf.primitive()["targets"] = json!([{"POSITION": 0}]);
+    gltf.animate_pointer("/nodes/0/translation", "VEC3", &[0.0f32, 0.0, 0.0, 2.0, 4.0, 6.0]);
+    gltf.animate_pointer("/meshes/0/weights", "SCALAR", &[0.0f32, 1.0]);
+    gltf.animate_pointer("/materials/0/alphaCutoff", "SCALAR", &[0.0f32, 1.0]);
+    let model = gltf.load();
+    for (animation, expected) in model.animations().iter().zip([[1.0, 2.0, 3.0], [0.5, 0.0, 0.0]]) {
+        let mut value = [0.0; 3];
+        animation.channels()[0].sample(1.0, &mut value);
+        assert_eq!(value, expected);
+    }
+    assert_eq!(model.animations()[2].duration(), 2.0);
+}
+
+#[test]
+fn a_senseless_pointer_is_skipped_with_a_warning() {
+    for (pointer, kind, words) in [
+        ("/materials/0/extras/glow", WarningKind::Unsupported, "cannot be animated"),
+        ("/materials/1/alphaCutoff", WarningKind::InvalidData, "material 1 is out of range"),
+        ("/materials/0/emissiveFactor", WarningKind::InvalidData, "1 numbers, not 3"),
+        ("/nodes/0/weights/0", WarningKind::InvalidData, "no morph target 0"),
+    ] {
+        let mut gltf = Gltf::triangle();
+        gltf.material(json!({}));
+        gltf.animate_pointer(pointer, "SCALAR", &[0.0f32, 1.0]);
+        gltf.warns(kind, words);
+    }
+}

@@ -1,90 +1,130 @@
-//! Animations. A channel whose keys make no sense is skipped, so that the model still shows.
+//! Animations. A channel that makes no sense is skipped, so that the model still shows.
 
 use super::accessor::{self, Accessor};
 use super::buffers::Buffers;
 use super::json::{self, Int};
-use super::{item, within};
-use crate::Result;
-use crate::asset::{Node, WarningKind, context::Context};
-use crate::error::error;
+use super::pointers::{self, Target};
+use super::{checked, item, within};
+use crate::asset::{ModelData, Node, Pointer, WarningKind, context::Context};
+use crate::error::{bail, ensure, error};
 use crate::scene::{Animation, Channel, Interpolation, Property};
+use crate::{ErrorKind, Result};
 use foldhash::HashMap;
 use std::sync::Arc;
 
 /// Books the keys of all channels, before any are read.
 pub fn reserve(document: &json::Document, context: &Context) -> Result<()> {
-    each_channel(document, |animation, _, _, channel| {
-        let sampler = item(&animation.samplers, channel.sampler, "sampler")?;
-        let cost = |index| accessor::cost(document, index, usize::MAX);
-        context.reserve_geometry(cost(sampler.input)? + cost(sampler.output)?)
-    })
-}
-
-fn each_channel(
-    document: &json::Document,
-    mut visit: impl FnMut(&json::Animation, usize, usize, &json::Channel) -> Result<()>,
-) -> Result<()> {
     for (index, animation) in document.animations.iter().enumerate() {
         for (at, channel) in animation.channels.iter().enumerate() {
+            let Ok(sampler) = sampler(animation, channel) else { continue };
+            let cost = |index| accessor::cost(document, index, usize::MAX).unwrap_or(0);
+            let bytes = cost(sampler.input) + cost(sampler.output);
             within("animation", index, || {
-                within("channel", at, || visit(animation, index, at, channel))
+                within("channel", at, || context.reserve_geometry(bytes))
             })?;
         }
     }
     Ok(())
 }
 
-pub fn load(nodes: &[Node], buffers: &Buffers, context: &Context) -> Result<Vec<Animation>> {
-    let document = buffers.document;
+fn sampler<'a>(
+    animation: &'a json::Animation,
+    channel: &json::Channel,
+) -> Result<&'a json::AnimationSampler> {
+    let index = channel.sampler.ok_or_else(|| error!(InvalidData, "it has no sampler"))?;
+    item(&animation.samplers, index, "sampler")
+}
+
+pub fn load(model: &mut ModelData, buffers: &Buffers, context: &Context) -> Result<()> {
     let mut keys = Keys { buffers, known: HashMap::default() };
-    let mut channels = vec![Vec::new(); document.animations.len()];
-    each_channel(document, |animation, index, at, json| {
-        // Without a node the target is an extension's, which has had its warning.
-        let Some(node) = json.target.node else { return Ok(()) };
-        let targets = item(nodes, node, "node")?.weights.len();
-        let sampler = item(&animation.samplers, json.sampler, "sampler")?;
+    for (index, animation) in buffers.document.animations.iter().enumerate() {
+        let mut tracks = Tracks::default();
+        for (at, channel) in animation.channels.iter().enumerate() {
+            let added = sampler(animation, channel).and_then(|sampler| {
+                let target = target(&channel.target, buffers.document, &model.nodes, context)?;
+                tracks.add(target, sampler, &mut keys, &model.nodes)
+            });
+            let Err(cause) = added else { continue };
+            let kind = match cause.kind() {
+                ErrorKind::InvalidData => WarningKind::InvalidData,
+                ErrorKind::Unsupported => WarningKind::Unsupported,
+                _ => return Err(cause),
+            };
+            context.warn(kind, format_args!("animation {index}: channel {at} is skipped: {cause}"));
+        }
+        let end = tracks.pointers.iter().map(|it| it.keys.duration()).fold(0.0, f32::max);
+        let name = animation.name.clone().unwrap_or_default();
+        model.animations.push(Animation::new(name, tracks.channels).lasting_at_least(end));
+        model.pointers.push(tracks.pointers);
+    }
+    Ok(())
+}
+
+fn target(
+    json: &json::Target,
+    document: &json::Document,
+    nodes: &[Node],
+    context: &Context,
+) -> Result<Target> {
+    if let Some(pointer) = &json.extensions.pointer.pointer {
+        // A pointer to a mesh becomes a channel for each of its nodes.
+        let copies = if pointer.starts_with("/meshes/") { nodes.len() } else { 1 };
+        context.reserve_geometry((copies * size_of::<Channel>()) as u64)?;
+        return pointers::resolve(pointer, document, nodes);
+    }
+    let Some(node) = json.node else { bail!(InvalidData, "it has no node") };
+    let Some(property) = pointers::node_property(&json.path) else {
+        bail!(InvalidData, "{:?} is not a property of a node", json.path);
+    };
+    Ok(Target::Nodes(vec![checked(nodes, node, "node")?], property))
+}
+
+#[derive(Default)]
+struct Tracks {
+    channels: Vec<Channel>,
+    pointers: Vec<Pointer>,
+}
+
+impl Tracks {
+    fn add(
+        &mut self,
+        target: Target,
+        sampler: &json::AnimationSampler,
+        keys: &mut Keys,
+        nodes: &[Node],
+    ) -> Result<()> {
+        let interpolation = match sampler.interpolation.as_deref() {
+            Some("STEP") => Interpolation::Step,
+            Some("LINEAR") | None => Interpolation::Linear,
+            Some("CUBICSPLINE") => Interpolation::CubicSpline,
+            Some(other) => bail!(InvalidData, "{other:?} is not an interpolation"),
+        };
         let (times, values) = (keys.read(sampler.input)?, keys.read(sampler.output)?);
-        let channel = kind(json, sampler).and_then(|(property, interpolation)| {
-            let channel = Channel::new(node.0, property, interpolation, times, values)?;
-            match channel.width() {
-                width if property == Property::Weights && width != targets => Err(error!(
-                    InvalidData,
-                    "it has {width} weights, but node {node} has {targets} morph targets"
-                )),
-                _ => Ok(channel),
+        match target {
+            Target::Nodes(indices, property) => {
+                let channel = Channel::new(0, property, interpolation, times, values)?;
+                for node in indices {
+                    let (width, targets) = (channel.width(), nodes[node].weights.len());
+                    ensure!(
+                        property != Property::Weights || width == targets,
+                        InvalidData,
+                        "it has {width} weights, but node {node} has {targets} morph targets"
+                    );
+                    self.channels.push(channel.for_node(node));
+                }
             }
-        });
-        match channel {
-            Ok(channel) => channels[index].push(channel),
-            Err(cause) => {
-                context.warn(
-                    WarningKind::InvalidData,
-                    format_args!("animation {index}: channel {at} is skipped: {cause}"),
+            Target::Other(target, needed) => {
+                let keys = Channel::new(0, Property::Weights, interpolation, times, values)?;
+                let width = keys.width();
+                ensure!(
+                    width == needed,
+                    InvalidData,
+                    "its keys have {width} numbers, not {needed}"
                 );
+                self.pointers.push(Pointer { target, keys });
             }
         }
         Ok(())
-    })?;
-    let names = document.animations.iter().map(|json| json.name.clone().unwrap_or_default());
-    Ok(names.zip(channels).map(|(name, channels)| Animation::new(name, channels)).collect())
-}
-
-fn kind(
-    channel: &json::Channel,
-    sampler: &json::AnimationSampler,
-) -> Result<(Property, Interpolation)> {
-    let property = match channel.target.path.as_str() {
-        "translation" => Property::Translation,
-        "rotation" => Property::Rotation,
-        "scale" => Property::Scale,
-        "weights" => Property::Weights,
-        other => return Err(error!(InvalidData, "{other:?} is not a property of a node")),
-    };
-    match sampler.interpolation.as_deref() {
-        Some("STEP") => Ok((property, Interpolation::Step)),
-        Some("LINEAR") | None => Ok((property, Interpolation::Linear)),
-        Some("CUBICSPLINE") => Ok((property, Interpolation::CubicSpline)),
-        Some(other) => Err(error!(InvalidData, "{other:?} is not an interpolation")),
     }
 }
 
@@ -102,6 +142,7 @@ impl Keys<'_> {
         let accessor = Accessor::open(self.buffers, index)?;
         let numbers: Arc<[f32]> = match accessor.width {
             1 => accessor.floats::<[f32; 1], 1>(None)?.as_flattened().into(),
+            2 => accessor.floats::<[f32; 2], 2>(None)?.as_flattened().into(),
             3 => bytemuck::cast_slice(&accessor.floats::<glam::Vec3, 3>(None)?).into(),
             _ => bytemuck::cast_slice(&accessor.floats::<glam::Vec4, 4>(None)?).into(),
         };

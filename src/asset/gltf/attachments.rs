@@ -1,13 +1,38 @@
 //! Cameras and lights.
 
-use super::json;
+use super::{json, within};
 use crate::Result;
+use crate::asset::{ModelData, context::Context};
 use crate::error::{bail, ensure};
 use crate::scene::{Camera, Light};
 use glam::Vec3;
 use std::f32::consts::FRAC_PI_4;
 
-pub fn camera(json: &json::Camera) -> Result<(String, Camera)> {
+/// One that makes no sense keeps its index, but no node carries it.
+pub fn load(model: &mut ModelData, document: &json::Document, context: &Context) -> Result<()> {
+    let cameras = each(&document.cameras, "camera", camera, context)?;
+    let lights = each(&document.extensions.lights.lights, "light", light, context)?;
+    for node in &mut model.nodes {
+        node.camera = node.camera.filter(|&index| cameras[index].is_some());
+        node.light = node.light.filter(|&index| lights[index].is_some());
+    }
+    model.cameras = cameras.into_iter().map(Option::unwrap_or_default).collect();
+    let dark = Light::point(Vec3::ZERO, 0.0);
+    model.lights = lights.into_iter().map(|light| light.unwrap_or(dark)).collect();
+    Ok(())
+}
+
+fn each<T, U>(
+    list: &[T],
+    what: &str,
+    convert: fn(&T) -> Result<U>,
+    context: &Context,
+) -> Result<Vec<Option<U>>> {
+    let converted = list.iter().enumerate().map(|(at, json)| within(what, at, || convert(json)));
+    converted.map(|result| context.tolerate(result, "it is left out")).collect()
+}
+
+fn camera(json: &json::Camera) -> Result<(String, Camera)> {
     let camera = Camera::look_at(Vec3::ZERO, Vec3::NEG_Z);
     let (camera, lens) = match (json.r#type.as_str(), &json.perspective, &json.orthographic) {
         ("perspective", Some(lens), _) => (camera.with_fov(lens.yfov), lens),
@@ -18,7 +43,7 @@ pub fn camera(json: &json::Camera) -> Result<(String, Camera)> {
     Ok((json.name.clone().unwrap_or_default(), camera))
 }
 
-pub fn light(json: &json::Light) -> Result<Light> {
+fn light(json: &json::Light) -> Result<Light> {
     let (color, intensity) =
         (json.color.map_or(Vec3::ONE, Vec3::from), json.intensity.unwrap_or(1.0));
     ensure!((color * intensity).is_finite(), InvalidData, "its colour or intensity is not finite");

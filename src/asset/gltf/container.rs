@@ -1,21 +1,58 @@
-//! From the bytes of a `.gltf` or `.glb` file to its JSON and its binary chunk.
+//! From the text of a glTF file to its document.
 
 use super::json::{Asset, Document};
+use super::mend;
 use crate::asset::{Limits, context::Context, text};
 use crate::error::{bail, ensure, error};
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 use encoding_rs::{BIG5, GBK, SHIFT_JIS};
 use serde::{Deserialize, de::IgnoredAny};
+use serde_json::Value;
 
 /// What is booked for each JSON object: its parsed form, and what the model makes of it.
 const BYTES_PER_OBJECT: u64 = 1024;
+/// What is booked for each number and string of a text that must be mended.
+const BYTES_PER_VALUE: u64 = 64;
 
-pub fn open<'a>(bytes: &'a [u8], context: &Context) -> Result<(Document, Option<&'a [u8]>)> {
-    let (json, binary) = if bytes.starts_with(b"glTF") { split_glb(bytes)? } else { (bytes, None) };
+pub const OLD_VERSION: &str = "the file is glTF 1.0, and only 2.0 can be read. \
+    Convert it with `gltf-pipeline -i FILE -o new.glb`.";
+
+pub fn open(json: &[u8], context: &Context) -> Result<Document> {
     let text = text::decode(json);
     reserve_objects(&text, context)?;
-    let document = parse(&text).or_else(|error| parse_double_byte(json).ok_or(error))?;
-    Ok((document, binary))
+    match parse(&text) {
+        Err(error) if error.kind() == ErrorKind::InvalidData => match parse_double_byte(json) {
+            Some(document) => Ok(document),
+            None => parse_mended(&text, context)?.ok_or(error),
+        },
+        parsed => parsed,
+    }
+}
+
+/// `None` if mending changes nothing, so that the first error stands, which knows its line.
+fn parse_mended(json: &str, context: &Context) -> Result<Option<Document>> {
+    let values = memchr::memchr2_iter(b',', b'[', json.as_bytes()).count() as u64;
+    context.reserve_geometry(values * BYTES_PER_VALUE)?;
+    let mended = mend::without_bare_words(without_padding(json));
+    let mut value = match serde_json::from_str::<Value>(&mended) {
+        Ok(value) => value,
+        Err(cause) if mended.trim_start().starts_with('{') => {
+            return Err(malformed(&mended, &cause));
+        }
+        Err(_) => return Ok(None),
+    };
+    if !mend::mend(&mut value, &mut String::new(), context) {
+        if mended == without_padding(json) {
+            return Ok(None);
+        }
+        context.mended("the JSON has NaN or infinity where nothing uses it");
+    }
+    parse(&value.to_string()).map(Some)
+}
+
+/// Some exporters pad the JSON chunk with zeros.
+fn without_padding(json: &str) -> &str {
+    json.trim_end_matches(['\0', ' ', '\u{1a}'])
 }
 
 /// In the code pages of East Asia the second byte of a letter can look like a backslash.
@@ -26,44 +63,6 @@ fn parse_double_byte(json: &[u8]) -> Option<Document> {
     })
 }
 
-fn split_glb(bytes: &[u8]) -> Result<(&[u8], Option<&[u8]>)> {
-    let word = |bytes: &[u8], at: usize| {
-        Some(u32::from_le_bytes(*bytes.get(at..)?.first_chunk()?) as usize)
-    };
-    let (Some(version), Some(length)) = (word(bytes, 4), word(bytes, 8)) else {
-        bail!(InvalidData, "the GLB header is cut short");
-    };
-    ensure!(
-        version == 2,
-        Unsupported,
-        "this is GLB version {version}, and only version 2 can be read"
-    );
-    ensure!(
-        length <= bytes.len(),
-        InvalidData,
-        "the file is cut short: the GLB header gives {length} bytes, but there are {}",
-        bytes.len()
-    );
-    let (mut json, mut binary, mut at) = (None, None, 12);
-    while at + 8 <= length && (json.is_none() || binary.is_none()) {
-        let (size, rest) = (word(bytes, at).unwrap_or(0), &bytes[at + 8..length]);
-        let Some(chunk) = rest.get(..size) else {
-            bail!(
-                InvalidData,
-                "the GLB chunk at byte {at} claims {size} bytes, but {} are left",
-                rest.len()
-            );
-        };
-        match &bytes[at + 4..at + 8] {
-            b"JSON" => json = json.or(Some(chunk)),
-            b"BIN\0" => binary = binary.or(Some(chunk)),
-            _ => {}
-        }
-        at += 8 + size;
-    }
-    Ok((json.ok_or_else(|| error!(InvalidData, "the GLB has no JSON chunk"))?, binary))
-}
-
 /// What can be known of a document without keeping any of its objects.
 #[derive(Default, Deserialize)]
 #[serde(default)]
@@ -71,9 +70,21 @@ struct Outline {
     nodes: Vec<IgnoredAny>,
 }
 
-#[derive(Deserialize)]
+#[derive(Default, Deserialize)]
+#[serde(default)]
 struct Versioned {
     asset: Asset,
+}
+
+/// glTF 1.0 keeps in objects what 2.0 keeps in arrays, and need not state its version.
+fn has_old_layout(json: &str) -> bool {
+    type Named = Option<std::collections::BTreeMap<String, IgnoredAny>>;
+    #[derive(Deserialize)]
+    struct Old {
+        meshes: Named,
+        nodes: Named,
+    }
+    serde_json::from_str::<Old>(json).is_ok_and(|old| old.meshes.or(old.nodes).is_some())
 }
 
 /// An object is far larger in memory than its text, so a flood of them is counted first.
@@ -89,8 +100,7 @@ fn reserve_objects(json: &str, context: &Context) -> Result<()> {
 }
 
 fn parse(json: &str) -> Result<Document> {
-    // Some exporters pad the JSON chunk with zeros.
-    let json = json.trim_end_matches(['\0', ' ', '\u{1a}']);
+    let json = without_padding(json);
     ensure!(
         json.trim_start().starts_with('{'),
         InvalidData,
@@ -100,8 +110,10 @@ fn parse(json: &str) -> Result<Document> {
         Ok(document) => check_version(&document.asset).map(|()| document),
         Err(cause) => {
             // Another version has another schema, and that is the better thing to report.
-            if let Ok(versioned) = serde_json::from_str::<Versioned>(json) {
-                check_version(&versioned.asset)?;
+            let asset = serde_json::from_str::<Versioned>(json).unwrap_or_default().asset;
+            match asset.version {
+                Some(_) => check_version(&asset)?,
+                None => ensure!(!has_old_layout(json), Unsupported, "{OLD_VERSION}"),
             }
             Err(malformed(json, &cause))
         }
@@ -122,11 +134,14 @@ fn check_version(asset: &Asset) -> Result<()> {
     let Some(version) = &asset.version else {
         bail!(InvalidData, "this is not glTF: the JSON has no asset.version");
     };
-    ensure!(
-        version.split('.').next() == Some("2"),
-        Unsupported,
-        "this is glTF {version}, and only 2.0 can be read"
-    );
+    // It should be a string, but is often a number.
+    let version = version.as_str().map_or_else(|| version.to_string(), text::shown);
+    let digits = version.trim_start_matches(|c: char| !c.is_ascii_digit());
+    match digits.split(|c: char| !c.is_ascii_digit()).next() {
+        Some("2") => {}
+        Some("1") => bail!(Unsupported, "{OLD_VERSION}"),
+        _ => bail!(Unsupported, "this is glTF {version}, and only 2.0 can be read"),
+    }
     if let Some(least) = asset.min_version.as_deref().filter(|&least| least != "2.0") {
         bail!(Unsupported, "the file needs glTF {least}, and only 2.0 can be read");
     }

@@ -7,7 +7,7 @@ use super::{checked, within};
 use crate::Result;
 use crate::asset::{ModelData, Node, Primitive, Skin, context::Context};
 use crate::error::{bail, ensure};
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use glam::Mat4;
 use std::sync::Arc;
 
@@ -21,8 +21,7 @@ fn skin(json: &json::Skin, buffers: &Buffers, context: &Context) -> Result<Skin>
         json.joints.iter().map(|&joint| checked(&buffers.document.nodes, joint, "joint node"));
     let joints: Vec<usize> = joints.collect::<Result<_>>()?;
     let count = joints.len();
-    ensure!(count > 0, InvalidData, "it has no joints");
-    let Some(index) = json.inverse_bind_matrices else {
+    let Some(index) = json.inverse_bind_matrices.filter(|_| count > 0) else {
         return Ok(Skin { joints, inverse_bind_matrices: vec![Mat4::IDENTITY; count] });
     };
     let accessor = Accessor::open(buffers, index)?;
@@ -35,10 +34,7 @@ fn skin(json: &json::Skin, buffers: &Buffers, context: &Context) -> Result<Skin>
     context.reserve_geometry(accessor::cost(buffers.document, index, count)?)?;
     let first: Vec<u32> = (0..count as u32).collect();
     let columns: Vec<[f32; 16]> = accessor.floats(Some(&first))?;
-    let inverse_bind_matrices: Vec<Mat4> = columns.iter().map(Mat4::from_cols_array).collect();
-    if let Some(at) = inverse_bind_matrices.iter().position(|matrix| !matrix.is_finite()) {
-        bail!(InvalidData, "inverse bind matrix {at} is not finite");
-    }
+    let inverse_bind_matrices = columns.iter().map(Mat4::from_cols_array).collect();
     Ok(Skin { joints, inverse_bind_matrices })
 }
 
@@ -86,6 +82,43 @@ pub fn check_joints(model: &mut ModelData) -> Result<()> {
             InvalidData,
             "node {index}: its mesh uses joint {joint}, but skin {skin} has only {count} joints"
         );
+    }
+    Ok(())
+}
+
+/// Whether each joint of each skin moves a vertex. The joints have been checked.
+pub fn joints_in_use(model: &ModelData) -> Vec<Vec<bool>> {
+    let mut in_use = Vec::from_iter(model.skins.iter().map(|it| vec![false; it.joints.len()]));
+    let mut known = HashMap::default();
+    let pairs = model.nodes.iter().filter_map(|node| node.skin.zip(node.mesh));
+    for (skin, mesh) in pairs.collect::<HashSet<_>>() {
+        for Primitive { mesh, .. } in &model.meshes[mesh] {
+            let joints = known.entry(Arc::as_ptr(mesh)).or_insert_with(|| {
+                let all = (0..mesh.positions.len()).flat_map(|vertex| mesh.joints(vertex));
+                all.map(|(joint, _)| usize::from(joint)).collect::<HashSet<_>>()
+            });
+            joints.iter().for_each(|&joint| in_use[skin][joint] = true);
+        }
+    }
+    in_use
+}
+
+/// An inverse bind matrix that is not finite is damage only if its joint moves a vertex.
+pub fn mend_bind_matrices(model: &mut ModelData, context: &Context) -> Result<()> {
+    if model.skins.iter().flat_map(|it| &it.inverse_bind_matrices).all(Mat4::is_finite) {
+        return Ok(());
+    }
+    let in_use = joints_in_use(model);
+    for (index, skin) in model.skins.iter_mut().enumerate() {
+        let matrices = skin.inverse_bind_matrices.iter_mut().enumerate();
+        for (at, matrix) in matrices.filter(|it| !it.1.is_finite()) {
+            let flaw = format!("skin {index}: inverse bind matrix {at} is not finite");
+            if in_use[index][at] {
+                bail!(InvalidData, "{flaw}");
+            }
+            context.mended(format_args!("{flaw}, but its joint moves nothing"));
+            *matrix = Mat4::IDENTITY;
+        }
     }
     Ok(())
 }

@@ -6,10 +6,13 @@ use crate::asset::{WarningKind, context::Context};
 use crate::error::bail;
 
 const ALWAYS: &[&str] = &[
+    "CESIUM_RTC",
     "EXT_mesh_gpu_instancing",
+    "KHR_animation_pointer",
     "KHR_lights_punctual",
     "KHR_materials_anisotropy",
     "KHR_materials_clearcoat",
+    "KHR_materials_diffuse_transmission",
     "KHR_materials_dispersion",
     "KHR_materials_emissive_strength",
     "KHR_materials_ior",
@@ -22,7 +25,9 @@ const ALWAYS: &[&str] = &[
     "KHR_materials_variants",
     "KHR_materials_volume",
     "KHR_mesh_quantization",
+    "KHR_node_visibility",
     "KHR_texture_transform",
+    "MSFT_texture_dds",
 ];
 
 /// An extension, its cargo feature, and whether that is on.

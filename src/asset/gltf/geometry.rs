@@ -3,11 +3,12 @@
 use super::accessor::{self, Accessor};
 use super::buffers::Buffers;
 use super::json::{self, Attributes, Int};
+use super::materials::UvSets;
 use super::{draco, item, repair, within};
-use crate::Result;
 use crate::asset::mesh::{JointSet, MorphTarget, first_out_of_range};
 use crate::asset::{Mesh, Topology, WarningKind, tangents};
 use crate::error::{bail, ensure};
+use crate::{ErrorKind, Result};
 
 /// All that decides a primitive's geometry. Primitives with equal recipes share one mesh.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -17,9 +18,8 @@ pub struct Recipe<'a> {
     indices: Option<Int>,
     mode: usize,
     draco: Option<&'a json::Draco>,
-    /// Which `TEXCOORD_n` become the mesh's two sets.
-    uv_sets: [usize; 2],
-    /// Which of those two the tangents must follow, if a material needs any.
+    uv_sets: UvSets,
+    /// Which of those the tangents must follow, if a material needs any.
     tangent_set: Option<usize>,
 }
 
@@ -35,7 +35,7 @@ pub type Warn<'a> = &'a dyn Fn(WarningKind, String);
 impl<'a> Recipe<'a> {
     pub fn new(
         primitive: &'a json::Primitive,
-        uv_sets: [usize; 2],
+        uv_sets: UvSets,
         tangent_set: Option<usize>,
     ) -> Self {
         Self {
@@ -47,6 +47,12 @@ impl<'a> Recipe<'a> {
             uv_sets,
             tangent_set,
         }
+    }
+
+    fn is_empty(&self, document: &json::Document) -> bool {
+        let mut accessors = self.attributes.get("POSITION").into_iter().chain(&self.indices);
+        self.draco.is_none()
+            && accessors.any(|it| document.accessors.get(it.0).is_some_and(|it| it.count.0 == 0))
     }
 
     pub fn cost(&self, buffers: &Buffers) -> Result<Cost> {
@@ -63,6 +69,9 @@ impl<'a> Recipe<'a> {
             }
             item(&document.accessors, index, "accessor").map(|json| json.count.0)
         };
+        if self.is_empty(document) {
+            return Ok(Cost { vertices: 0, bytes: 0 });
+        }
         let stored = self.attributes.get("POSITION").map_or(Ok(0), |&index| count(index))?;
         let corners = self.indices.map_or(Ok(stored), count)?;
         let vertices = if self.draco.is_some() { stored } else { stored.min(corners) };
@@ -75,7 +84,7 @@ impl<'a> Recipe<'a> {
             .flatten()
             .filter(|(name, _)| !name.starts_with('_'))
         {
-            bytes = bytes.saturating_add(accessor::cost(document, index, vertices)?);
+            bytes = bytes.saturating_add(accessor::cost(document, index, vertices).unwrap_or(0));
         }
         if self.tangent_set.is_some() && !self.attributes.contains_key("TANGENT") {
             bytes = bytes.saturating_add(corners as u64 * tangents::BYTES_PER_CORNER);
@@ -89,6 +98,10 @@ impl<'a> Recipe<'a> {
             warn(WarningKind::InvalidData, "it has no positions, and is skipped".into());
             return Ok(None);
         };
+        if self.is_empty(buffers.document) {
+            warn(WarningKind::InvalidData, "it is empty, and is skipped".into());
+            return Ok(None);
+        }
         let has_fallback = Accessor::open(buffers, position)?.bytes.is_some();
         let mut decoded = (self.draco.filter(|_| cfg!(feature = "draco") || !has_fallback))
             .map(|json| draco::decode(json, buffers.view(json.buffer_view)?, cost.bytes))
@@ -104,7 +117,8 @@ impl<'a> Recipe<'a> {
         let mode =
             if decoded.is_some() && indices.is_some() && self.mode > 4 { 4 } else { self.mode };
 
-        let mut reader = Reader { buffers, decoded: decoded.as_ref(), count: None, subset: None };
+        let mut reader =
+            Reader { buffers, decoded: decoded.as_ref(), count: None, subset: None, warn };
         let stored = reader.open(self.attributes, "POSITION")?.map_or(0, |accessor| accessor.count);
         reader.count = Some(stored);
         if let Some(indices) = &mut indices {
@@ -134,11 +148,12 @@ impl<'a> Recipe<'a> {
 
     fn read_vertices(&self, reader: &Reader) -> Result<Mesh> {
         let attributes = self.attributes;
+        let uvs = |place| self.read_uvs(reader, attributes, place);
         let mut mesh = Mesh {
             positions: reader.floats(attributes, "POSITION")?,
             normals: reader.floats(attributes, "NORMAL")?,
             colors: reader.read(attributes, "COLOR_0", |it, subset| it.colors(subset, 1.0))?,
-            uvs: self.read_uvs(reader, attributes)?,
+            uvs: [uvs(0)?, uvs(1)?, uvs(2)?, uvs(3)?],
             ..Mesh::default()
         };
         if !mesh.normals.is_empty() {
@@ -157,10 +172,14 @@ impl<'a> Recipe<'a> {
         Ok(mesh)
     }
 
-    fn read_uvs(&self, reader: &Reader, attributes: &Attributes) -> Result<[Vec<glam::Vec2>; 2]> {
-        let [first, second] =
-            self.uv_sets.map(|set| reader.floats(attributes, &format!("TEXCOORD_{set}")));
-        Ok([first?, second?])
+    fn read_uvs(
+        &self,
+        reader: &Reader,
+        attributes: &Attributes,
+        place: usize,
+    ) -> Result<Vec<glam::Vec2>> {
+        let Some(set) = self.uv_sets[place] else { return Ok(Vec::new()) };
+        reader.floats(attributes, &format!("TEXCOORD_{set}"))
     }
 
     fn read_target(
@@ -171,7 +190,7 @@ impl<'a> Recipe<'a> {
     ) -> Result<MorphTarget> {
         let mut target = MorphTarget {
             positions: reader.floats(attributes, "POSITION")?,
-            uvs: self.read_uvs(reader, attributes)?,
+            uvs: [self.read_uvs(reader, attributes, 0)?, self.read_uvs(reader, attributes, 1)?],
             ..MorphTarget::default()
         };
         if !base.normals.is_empty() {
@@ -196,6 +215,7 @@ struct Reader<'a> {
     count: Option<usize>,
     /// The vertices in use, if not all are read.
     subset: Option<Vec<u32>>,
+    warn: Warn<'a>,
 }
 
 impl Reader<'_> {
@@ -222,7 +242,16 @@ impl Reader<'_> {
         let accessor = self.open(attributes, name);
         let values = accessor
             .and_then(|it| it.map_or(Ok(Vec::new()), |it| read(it, self.subset.as_deref())));
-        values.map_err(|error| error.context(name))
+        // The others change only how the same triangles are shaded.
+        let places_vertices =
+            ["POSITION", "JOINTS", "WEIGHTS"].iter().any(|it| name.starts_with(it));
+        match values.map_err(|error| error.context(name)) {
+            Err(error) if !places_vertices && error.kind() == ErrorKind::InvalidData => {
+                (self.warn)(WarningKind::InvalidData, format!("{error}; it is left out"));
+                Ok(Vec::new())
+            }
+            values => values,
+        }
     }
 
     fn floats<T: From<[f32; N]>, const N: usize>(

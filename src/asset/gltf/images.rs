@@ -5,7 +5,7 @@ use super::files::{self, Content, Files};
 use super::json::{self, Int};
 use super::{Progress, item, within};
 use crate::Result;
-use crate::asset::encoded_image::EncodedImage;
+use crate::asset::encoded_image::ImageHeader;
 use crate::asset::{Texture, WarningKind, context::Context};
 use crate::error::bail;
 use foldhash::HashMap;
@@ -17,24 +17,30 @@ enum Data<'a> {
     File(Content),
 }
 
+struct Source<'a> {
+    /// What messages call it.
+    name: String,
+    data: Data<'a>,
+    header: Option<ImageHeader>,
+}
+
 /// The encoded content of the images in use.
 pub struct Images<'a> {
-    /// Each with what messages call it.
-    sources: Vec<(String, Data<'a>)>,
+    sources: Vec<Source<'a>>,
     /// For each of the file's textures, its index in `sources`.
     textures: Vec<Option<usize>>,
 }
 
 impl<'a> Images<'a> {
+    /// Also checks all headers and books all memory, before any image is decoded.
     pub fn read<'d: 'a>(
         textures_in_use: &[usize],
         buffers: &'a Buffers<'d>,
-        files: &mut Files<'d>,
+        mut files: Files<'d>,
         context: &Context,
     ) -> Result<Self> {
         let document = buffers.document;
-        let mut images =
-            Self { sources: Vec::new(), textures: vec![None; document.textures.len()] };
+        let (mut sources, mut textures) = (Vec::new(), vec![None; document.textures.len()]);
         let (mut by_image, mut by_address) = (HashMap::default(), HashMap::default());
         for &texture in textures_in_use {
             let mut candidates = candidates(&document.textures[texture]).peekable();
@@ -45,50 +51,58 @@ impl<'a> Images<'a> {
                 );
             }
             for index in candidates {
-                let json = within("texture", texture, || item(&document.images, index, "image"))?;
+                let json = within("texture", texture, || image(document, index));
+                let Some(json) = context.tolerate(json, "it is left out")? else { continue };
                 if let Entry::Vacant(entry) = by_image.entry(index) {
-                    let data =
-                        within("image", index.0, || read(json, index, buffers, files, context))?;
-                    let source = data.map(|data| {
+                    let data = within("image", index.0, || {
+                        read(json, index, buffers, &mut files, context)
+                    })?;
+                    entry.insert(data.map(|data| {
                         let address = (data.bytes().as_ptr(), data.bytes().len());
                         *by_address.entry(address).or_insert_with(|| {
-                            images.sources.push((name(json, index), data));
-                            images.sources.len() - 1
+                            sources.push(Source { name: name(json, index), data, header: None });
+                            sources.len() - 1
                         })
-                    });
-                    entry.insert(source);
+                    }));
                 }
-                images.textures[texture] = by_image[&index];
-                if images.textures[texture].is_some() {
+                textures[texture] = by_image[&index];
+                if textures[texture].is_some() {
                     break;
                 }
             }
         }
-        Ok(images)
+        for source in &mut sources {
+            source.header = context.inspect_image(&source.name, source.data.bytes())?;
+        }
+        Ok(Self { sources, textures })
     }
 
-    /// Checks all headers and books all memory, before any image is decoded.
-    pub fn inspect(&self, context: &Context) -> Result<Vec<Option<EncodedImage<'_>>>> {
-        self.sources.iter().map(|(name, data)| context.inspect_image(name, data.bytes())).collect()
+    /// The bytes that decoding will make.
+    pub fn work(&self) -> u64 {
+        self.sources.iter().filter_map(|it| Some(it.header.as_ref()?.decoded_bytes)).sum()
     }
 
-    /// The pixels for each of the file's textures.
-    pub fn decode(
-        &self,
-        inspected: &[Option<EncodedImage>],
-        context: &Context,
-        progress: &Progress,
-    ) -> Result<Vec<Option<Texture>>> {
-        let decode = |(index, image): (usize, &Option<EncodedImage>)| {
-            let Some(image) = image else { return Ok(None) };
-            let texture = context.decode_image(&self.sources[index].0, image);
-            progress.advance(image.decoded_bytes());
+    /// The pixels for each of the file's textures. Each image's file is freed as it is done.
+    pub fn decode(self, context: &Context, progress: &Progress) -> Result<Vec<Option<Texture>>> {
+        let decode = |Source { name, data, header }| {
+            let Some(header) = header else { return Ok(None) };
+            let texture = context.decode_image(&name, &header, data.bytes());
+            progress.advance(header.decoded_bytes);
             texture
         };
         // Images are few and slow, so each is a job of its own that an idle thread can take.
-        let decoded: Vec<_> =
-            inspected.par_iter().enumerate().with_max_len(1).map(decode).collect::<Result<_>>()?;
+        let jobs = self.sources.into_par_iter().with_max_len(1);
+        let decoded: Vec<_> = jobs.map(decode).collect::<Result<_>>()?;
         Ok(self.textures.iter().map(|&source| decoded[source?].clone()).collect())
+    }
+}
+
+fn image(document: &json::Document, index: Int) -> Result<&json::Image> {
+    let image = item(&document.images, index, "image")?;
+    match (image.buffer_view, &image.uri) {
+        (Some(view), _) => item(&document.buffer_views, view, "buffer view").map(|_| image),
+        (None, Some(_)) => Ok(image),
+        (None, None) => bail!(InvalidData, "image {index} has neither a URI nor a buffer view"),
     }
 }
 
@@ -105,7 +119,7 @@ impl Data<'_> {
 fn candidates(texture: &json::Texture) -> impl Iterator<Item = Int> {
     let webp = texture.extensions.webp.source.filter(|_| cfg!(feature = "webp"));
     let basisu = texture.extensions.basisu.source.filter(|_| cfg!(feature = "basisu"));
-    [webp, basisu, texture.source].into_iter().flatten()
+    [webp, basisu, texture.extensions.dds.source, texture.source].into_iter().flatten()
 }
 
 fn name(json: &json::Image, index: Int) -> String {
@@ -122,14 +136,15 @@ fn read<'a, 'd>(
     files: &mut Files<'d>,
     context: &Context,
 ) -> Result<Option<Data<'a>>> {
-    match (json.buffer_view, &json.uri) {
-        (Some(view), _) => Ok(Some(Data::View(buffers.view(view)?))),
-        (None, Some(uri)) => {
-            let warn = |missing: &_| {
-                context.warn(WarningKind::MissingFile, format_args!("image {index}: {missing}"))
-            };
-            Ok(files.read(uri, context)?.inspect_err(warn).ok().map(Data::File))
-        }
-        (None, None) => bail!(InvalidData, "it has neither a URI nor a buffer view"),
+    if let Some(view) = json.buffer_view {
+        return Ok(Some(match buffers.take_apart(view) {
+            Some(content) => Data::File(content?),
+            None => Data::View(buffers.view(view)?),
+        }));
     }
+    let warn = |missing: &_| {
+        context.warn(WarningKind::MissingFile, format_args!("image {index}: {missing}"))
+    };
+    let uri = json.uri.as_deref().unwrap_or_default();
+    Ok(files.read(uri, context)?.inspect_err(warn).ok().map(Data::File))
 }

@@ -65,7 +65,7 @@ objects! {
         buffers: Vec<Buffer>,
     }
     Asset {
-        version: Option<String>,
+        version: Option<serde_json::Value>,
         min_version: Option<String>,
     }
     DocumentExtensions {
@@ -73,6 +73,11 @@ objects! {
         lights: Lights,
         #[serde(rename = "KHR_materials_variants")]
         variants: Variants,
+        #[serde(rename = "CESIUM_RTC")]
+        relative_to: Center,
+    }
+    Center {
+        center: [f64; 3],
     }
     Lights {
         lights: Vec<Light>,
@@ -101,10 +106,10 @@ objects! {
     Node {
         name: Option<String>,
         children: Vec<Int>,
-        matrix: Option<Box<[f32; 16]>>,
-        translation: [f32; 3],
-        rotation: Option<[f32; 4]>,
-        scale: Option<[f32; 3]>,
+        matrix: Option<Box<[f64; 16]>>,
+        translation: [f64; 3],
+        rotation: Option<[f64; 4]>,
+        scale: Option<[f64; 3]>,
         mesh: Option<Int>,
         skin: Option<Int>,
         camera: Option<Int>,
@@ -116,6 +121,11 @@ objects! {
         light: NodeLight,
         #[serde(rename = "EXT_mesh_gpu_instancing")]
         instancing: Instancing,
+        #[serde(rename = "KHR_node_visibility")]
+        visibility: Visibility,
+    }
+    Visibility {
+        visible: Option<bool>,
     }
     NodeLight {
         light: Option<Int>,
@@ -154,6 +164,8 @@ objects! {
         basisu: TextureSource,
         #[serde(rename = "EXT_texture_webp")]
         webp: TextureSource,
+        #[serde(rename = "MSFT_texture_dds")]
+        dds: TextureSource,
     }
     TextureSource {
         source: Option<Int>,
@@ -177,9 +189,21 @@ objects! {
         channels: Vec<Channel>,
         samplers: Vec<AnimationSampler>,
     }
+    Channel {
+        sampler: Option<Int>,
+        target: Target,
+    }
     Target {
         node: Option<Int>,
         path: String,
+        extensions: TargetExtensions,
+    }
+    TargetExtensions {
+        #[serde(rename = "KHR_animation_pointer")]
+        pointer: Pointer,
+    }
+    Pointer {
+        pointer: Option<String>,
     }
     Camera {
         name: Option<String>,
@@ -208,14 +232,8 @@ pub struct Draco {
 
 #[derive(Deserialize)]
 pub struct Mapping {
-    pub material: Int,
+    pub material: Option<Int>,
     pub variants: Vec<Int>,
-}
-
-#[derive(Deserialize)]
-pub struct Channel {
-    pub sampler: Int,
-    pub target: Target,
 }
 
 #[derive(Deserialize)]
@@ -237,6 +255,11 @@ pub struct Accessor {
     pub count: Int,
     pub r#type: String,
     pub sparse: Option<Box<Sparse>>,
+    // These two are read only so that a flaw in them gets its warning.
+    #[serde(default, rename = "min")]
+    _min: Vec<f32>,
+    #[serde(default, rename = "max")]
+    _max: Vec<f32>,
 }
 
 #[derive(Deserialize)]

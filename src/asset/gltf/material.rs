@@ -1,37 +1,35 @@
 //! The factors and texture references of one material.
 
 use super::json::{self, TextureInfo};
-use crate::Result;
 use crate::asset::material::SpecularGlossiness;
 use crate::asset::{AlphaMode, Material, TextureSlot};
-use crate::error::bail;
 use glam::{Vec3, Vec4};
 
 /// Large enough for any real factor, and small enough that shaders cannot overflow with it.
 const HUGE: f32 = 1e12;
 
-fn unit(value: f32) -> f32 {
+pub fn unit(value: f32) -> f32 {
     value.clamp(0.0, 1.0)
 }
 
-fn positive(value: f32) -> f32 {
+pub fn positive(value: f32) -> f32 {
     value.clamp(0.0, HUGE)
 }
 
-fn finite(value: f32) -> f32 {
+pub fn finite(value: f32) -> f32 {
     value.clamp(-HUGE, HUGE)
 }
 
-fn rgb(color: [f32; 3]) -> Vec3 {
+pub fn rgb(color: [f32; 3]) -> Vec3 {
     color.map(positive).into()
 }
 
-fn rgba([r, g, b, a]: [f32; 4]) -> Vec4 {
+pub fn rgba([r, g, b, a]: [f32; 4]) -> Vec4 {
     rgb([r, g, b]).extend(unit(a))
 }
 
 /// The material without its textures. Factors are clamped to the range that they can have.
-pub fn factors(json: &json::Material) -> Result<Material> {
+pub fn factors(json: &json::Material, warn: impl Fn(String)) -> Material {
     let (default, pbr) = (Material::gltf_default(), &json.pbr_metallic_roughness);
     let scale =
         |map: &Option<Box<TextureInfo>>| map.as_ref().and_then(|map| map.scale).map_or(1.0, finite);
@@ -51,14 +49,18 @@ pub fn factors(json: &json::Material) -> Result<Material> {
             None | Some("OPAQUE") => AlphaMode::Opaque,
             Some("MASK") => AlphaMode::Mask(json.alpha_cutoff.map_or(0.5, positive)),
             Some("BLEND") => AlphaMode::Blend,
-            Some(other) => bail!(InvalidData, "{other:?} is not an alpha mode"),
+            Some(other) => {
+                warn(format!("{other:?} is not an alpha mode, so it is opaque"));
+                AlphaMode::Opaque
+            }
         },
         double_sided: json.double_sided,
         ..default
     };
-    let Some(extensions) = json.extensions.as_deref() else { return Ok(core) };
+    let Some(extensions) = json.extensions.as_deref() else { return core };
     let (clearcoat, volume, iridescence) =
         (&extensions.clearcoat, &extensions.volume, &extensions.iridescence);
+    let scattering = &extensions.diffuse_transmission;
     let mut material = Material {
         unlit: extensions.unlit.is_some(),
         emissive: core.emissive * extensions.emissive.emissive_strength.map_or(1.0, positive),
@@ -71,6 +73,10 @@ pub fn factors(json: &json::Material) -> Result<Material> {
         sheen_color: rgb(extensions.sheen.sheen_color_factor),
         sheen_roughness: unit(extensions.sheen.sheen_roughness_factor),
         transmission: unit(extensions.transmission.transmission_factor),
+        diffuse_transmission: unit(scattering.diffuse_transmission_factor),
+        diffuse_transmission_color: scattering
+            .diffuse_transmission_color_factor
+            .map_or(Vec3::ONE, rgb),
         thickness: positive(volume.thickness_factor),
         attenuation_color: volume.attenuation_color.map_or(core.attenuation_color, rgb),
         attenuation_distance: volume
@@ -101,7 +107,7 @@ pub fn factors(json: &json::Material) -> Result<Material> {
             glossiness: workflow.glossiness_factor.map_or(1.0, unit),
         });
     }
-    Ok(material)
+    material
 }
 
 /// The textures that have an effect, by slot.
@@ -139,6 +145,8 @@ pub fn textures(json: &json::Material) -> Vec<(TextureSlot, &TextureInfo)> {
             (Iridescence, &it.iridescence.iridescence_texture),
             (IridescenceThickness, &it.iridescence.iridescence_thickness_texture),
             (Anisotropy, &it.anisotropy.anisotropy_texture),
+            (DiffuseTransmission, &it.diffuse_transmission.diffuse_transmission_texture),
+            (DiffuseTransmissionColor, &it.diffuse_transmission.diffuse_transmission_color_texture),
         ]),
         None => {}
     }

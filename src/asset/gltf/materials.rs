@@ -5,9 +5,14 @@ use super::{checked, item, material, within};
 use crate::Result;
 use crate::asset::context::Context;
 use crate::asset::texture_map::Sampling;
-use crate::asset::{Material, Texture, TextureFilter, TextureMap, TextureSlot, WarningKind, Wrap};
+use crate::asset::{
+    Material, Texture, TextureFilter, TextureMap, TextureSlot, UV_SETS, WarningKind, Wrap,
+};
 use crate::error::{ensure, error};
 use glam::Vec2;
+
+/// Which `TEXCOORD_n` each of a mesh's sets is read from.
+pub type UvSets = [Option<usize>; UV_SETS];
 
 /// Geometry is planned from the materials while images are still being decoded, so until
 /// [`Self::finish`] every slot holds a stand-in.
@@ -23,48 +28,59 @@ struct Entry {
     in_use: bool,
     /// The index of the file's texture for each of the material's maps.
     textures: Vec<usize>,
-    /// Which `TEXCOORD_n` its maps mean by the first and the second set.
-    uv_sets: [usize; 2],
+    uv_sets: UvSets,
 }
 
 impl Entry {
     fn new(material: Material) -> Self {
-        Self { material, in_use: false, textures: Vec::new(), uv_sets: [0, 1] }
+        Self {
+            material,
+            in_use: false,
+            textures: Vec::new(),
+            uv_sets: [Some(0), Some(1), None, None],
+        }
     }
 }
 
 impl<'a> Materials<'a> {
-    pub fn new(document: &'a Document, context: &'a Context<'a>) -> Result<Self> {
-        let entries = (document.materials.iter().enumerate()).map(|(index, json)| {
-            within("material", index, || material::factors(json)).map(Entry::new)
+    pub fn new(document: &'a Document, context: &'a Context<'a>) -> Self {
+        let entries = document.materials.iter().enumerate().map(|(index, json)| {
+            let warn = |flaw| context.mended(format_args!("material {index}: {flaw}"));
+            Entry::new(material::factors(json, warn))
         });
         let stand_in = Texture::from_rgba([1, 1], vec![255; 4]);
-        Ok(Self { document, context, entries: entries.collect::<Result<_>>()?, stand_in })
+        Self { document, context, entries: entries.collect(), stand_in }
     }
 
     /// Marks a material as used and returns its index. The default one goes after the file's own.
     pub fn request(&mut self, index: Option<Int>) -> Result<usize> {
-        let Some(index) = index else {
+        let json = index.map(|index| item(&self.document.materials, index, "material"));
+        let json = self.context.tolerate(json.transpose(), "the default one is used")?.flatten();
+        let (Some(index), Some(json)) = (index, json) else {
             if self.entries.len() == self.document.materials.len() {
                 self.entries.push(Entry::new(Material::gltf_default()));
             }
             return Ok(self.document.materials.len());
         };
-        let json = item(&self.document.materials, index, "material")?;
         if !std::mem::replace(&mut self.entries[index.0].in_use, true) {
-            within("material", index.0, || self.add_maps(index.0, json))?;
+            self.add_maps(index.0, json)?;
         }
         Ok(index.0)
     }
 
     fn add_maps(&mut self, index: usize, json: &json::Material) -> Result<()> {
         let maps = material::textures(json);
-        let uv_sets = choose_uv_sets(&maps);
+        let has_variants = !self.document.extensions.variants.variants.is_empty();
+        let uv_sets = choose_uv_sets(&maps, has_variants);
         for (slot, info) in maps {
-            let place = |error: crate::Error| error.context(format_args!("{slot:?} texture"));
-            let (texture, mut map) = self.map(info).map_err(place)?;
-            map.uv_set = uv_sets.iter().position(|&set| set == uv_set(info)).unwrap_or_else(|| {
-                let cause = "needs a third set of texture coordinates, and gets the first instead";
+            let place = |error: crate::Error| {
+                error.context(format_args!("material {index}: {slot:?} texture"))
+            };
+            let map = self.context.tolerate(self.map(info).map_err(place), "it is left out")?;
+            let Some((texture, mut map)) = map else { continue };
+            let place = uv_sets.iter().position(|&set| set == Some(uv_set(info)));
+            map.uv_set = place.unwrap_or_else(|| {
+                let cause = "needs a fifth set of texture coordinates, and gets the first instead";
                 self.context.warn(
                     WarningKind::Unsupported,
                     format_args!("material {index}: its {slot:?} texture {cause}"),
@@ -90,14 +106,15 @@ impl<'a> Materials<'a> {
         );
         ensure!(map.transform.is_finite(), InvalidData, "its transform is not finite");
         if let Some(sampler) = self.document.textures[texture].sampler {
-            map.sampling = sampling(within("texture", texture, || {
-                item(&self.document.samplers, sampler, "sampler")
-            })?);
+            let json =
+                within("texture", texture, || item(&self.document.samplers, sampler, "sampler"));
+            let json = self.context.tolerate(json, "the default one is used")?;
+            map.sampling = json.map_or(map.sampling, sampling);
         }
         Ok((texture, map))
     }
 
-    pub fn uv_sets(&self, material: usize) -> [usize; 2] {
+    pub fn uv_sets(&self, material: usize) -> UvSets {
         self.entries[material].uv_sets
     }
 
@@ -131,17 +148,22 @@ fn uv_set(info: &TextureInfo) -> usize {
     info.extensions.transform.tex_coord.unwrap_or(info.tex_coord).0
 }
 
-/// A mesh keeps two sets. A higher one takes the place of one that the material does not use.
-fn choose_uv_sets(maps: &[(TextureSlot, &TextureInfo)]) -> [usize; 2] {
-    let wanted = || maps.iter().map(|pair| uv_set(pair.1));
-    let mut sets = [0, 1];
-    for set in wanted() {
-        let free = sets.iter().rposition(|&held| wanted().all(|set| set != held));
-        if let Some(free) = free.filter(|_| !sets.contains(&set)) {
-            sets[free] = set;
+/// A set keeps its number if it can, and a higher one takes a place that the material does not
+/// use. Two places are cheaper than four, but variants need the same places as each other.
+fn choose_uv_sets(maps: &[(TextureSlot, &TextureInfo)], has_variants: bool) -> UvSets {
+    let mut wanted = Vec::from_iter(maps.iter().map(|pair| uv_set(pair.1)));
+    wanted.sort_unstable();
+    wanted.dedup();
+    let places = if wanted.len() > 2 || has_variants { UV_SETS } else { 2 };
+    let mut sets: UvSets =
+        std::array::from_fn(|at| (at < places && wanted.contains(&at)).then_some(at));
+    for &set in wanted.iter().filter(|&&set| set >= places) {
+        if let Some(free) = sets[..places].iter_mut().rfind(|place| place.is_none()) {
+            *free = Some(set);
         }
     }
-    sets
+    // The first two are kept even if unused, for a material that replaces this one.
+    [sets[0].or(Some(0)), sets[1].or(Some(1)), sets[2], sets[3]]
 }
 
 /// The codes are OpenGL's. One that is absent or unknown means the default.

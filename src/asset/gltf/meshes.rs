@@ -45,9 +45,14 @@ impl<'a> Meshes<'a> {
             let material = materials.request(primitive.material)?;
             let variants = variants(primitive, document, materials)?;
             let all = || variants.iter().map(|pair| pair.1).chain([material]);
-            let uv_sets = materials.uv_sets(material);
-            if all().any(|other| materials.uv_sets(other) != uv_sets) {
-                let cause = "its variants need more than two sets of texture coordinates";
+            let uv_sets =
+                std::array::from_fn(|at| all().rev().find_map(|it| materials.uv_sets(it)[at]));
+            let agrees = |other| {
+                std::iter::zip(materials.uv_sets(other), uv_sets)
+                    .all(|(a, b)| a.is_none() || a == b)
+            };
+            if !all().all(agrees) {
+                let cause = "its variants need more than four sets of texture coordinates";
                 context.warn(
                     WarningKind::Unsupported,
                     format_args!("mesh {}: primitive {}: {cause}", place.0, place.1),
@@ -71,6 +76,9 @@ impl<'a> Meshes<'a> {
             Ok(Planned { job, material, variants })
         };
         let meshes = document.meshes.iter().enumerate().map(|(mesh, json)| {
+            if used[mesh] && json.primitives.is_empty() {
+                context.mended(format_args!("mesh {mesh} has no primitives"));
+            }
             let primitives = json.primitives.iter().enumerate().filter(|_| used[mesh]);
             let plan = |(index, primitive)| {
                 within("primitive", index, || plan_primitive(primitive, (mesh, index)))
@@ -121,7 +129,7 @@ fn variants(
 ) -> Result<Vec<(usize, usize)>> {
     let mut pairs = Vec::new();
     for mapping in &primitive.extensions.variants.mappings {
-        let material = materials.request(Some(mapping.material))?;
+        let material = materials.request(mapping.material)?;
         for &variant in &mapping.variants {
             pairs.push((
                 checked(&document.extensions.variants.variants, variant, "variant")?,

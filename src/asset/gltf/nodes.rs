@@ -1,21 +1,33 @@
 //! The node trees and the scenes. Nothing here recurses, so any depth will do.
 
 use super::json::{self, Document};
-use super::{checked, within};
+use super::{checked, deformation, within};
 use crate::Result;
 use crate::asset::options::SceneChoice;
+use crate::asset::origin::NEAR;
 use crate::asset::{ModelData, Node, Scene, WarningKind, context::Context};
-use crate::error::{bail, ensure, error};
+use crate::error::{bail, error};
 use crate::scene::Transform;
 use foldhash::HashSet;
-use glam::{Mat4, Quat, Vec3, Vec4};
+use glam::{DMat4, DQuat, DVec3, DVec4, Quat, Vec4};
 
 /// Fills in the model's nodes, their order and its scenes.
 pub fn load(model: &mut ModelData, document: &Document, context: &Context) -> Result<()> {
-    let nodes = document.nodes.iter().enumerate();
-    model.nodes = nodes
-        .map(|(index, json)| within("node", index, || node(json, document)))
-        .collect::<Result<_>>()?;
+    let center = DVec3::from(document.extensions.relative_to.center);
+    if !center.as_vec3().is_finite() {
+        bail!(InvalidData, "the centre of CESIUM_RTC is not finite");
+    }
+    model.root = (center != DVec3::ZERO).then(|| Box::new(DMat4::from_translation(center)));
+    let translations = document.nodes.iter().flat_map(|json| {
+        json.translation.iter().chain(json.matrix.iter().flat_map(|matrix| &matrix[12..15]))
+    });
+    model.is_precise = translations.chain(center.as_ref()).any(|it| it.abs() >= NEAR.into());
+    let nodes = document.nodes.iter().enumerate().map(|(index, json)| {
+        let mut node = within("node", index, || node(json, document))?;
+        set_transform(&mut node, json, model.is_precise);
+        attach(&mut node, index, document, context).map(|()| node)
+    });
+    model.nodes = nodes.collect::<Result<_>>()?;
     link_parents(&mut model.nodes)?;
     model.node_order = parents_first(&model.nodes)?;
     model.scenes = scenes(model, document, context)?;
@@ -39,21 +51,7 @@ pub fn load(model: &mut ModelData, document: &Document, context: &Context) -> Re
 }
 
 fn node(json: &json::Node, document: &Document) -> Result<Node> {
-    let light = json.extensions.as_ref().and_then(|extensions| extensions.light.light);
-    let rotation = json.rotation.map_or(Vec4::W, Vec4::from);
-    let scale = json.scale.map_or(Vec3::ONE, Vec3::from);
-    let transform = Transform::new(json.translation.into(), unit_rotation(rotation), scale);
-    // Some exporters write an identity matrix beside the real translation, rotation and scale.
-    let matrix = json
-        .matrix
-        .as_deref()
-        .map(Mat4::from_cols_array)
-        .filter(|&matrix| matrix != Mat4::IDENTITY);
-    ensure!(
-        rotation.is_finite() && matrix.unwrap_or_else(|| transform.matrix()).is_finite(),
-        InvalidData,
-        "its transform is not finite"
-    );
+    let visible = json.extensions.as_ref().and_then(|it| it.visibility.visible);
     Ok(Node {
         name: json.name.clone().unwrap_or_default(),
         children: json
@@ -61,16 +59,84 @@ fn node(json: &json::Node, document: &Document) -> Result<Node> {
             .iter()
             .map(|&child| checked(&document.nodes, child, "child node"))
             .collect::<Result<_>>()?,
-        transform: matrix.map_or(transform, Transform::from_matrix),
-        matrix: matrix.map(Box::new),
+        hidden: visible == Some(false),
         mesh: json.mesh.map(|index| checked(&document.meshes, index, "mesh")).transpose()?,
         skin: json.skin.map(|index| checked(&document.skins, index, "skin")).transpose()?,
-        camera: json.camera.map(|index| checked(&document.cameras, index, "camera")).transpose()?,
-        light: light
-            .map(|index| checked(&document.extensions.lights.lights, index, "light"))
-            .transpose()?,
         ..Node::default()
     })
+}
+
+fn attach(node: &mut Node, index: usize, document: &Document, context: &Context) -> Result<()> {
+    let json = &document.nodes[index];
+    let light = json.extensions.as_ref().and_then(|extensions| extensions.light.light);
+    let light = light.map(|it| checked(&document.extensions.lights.lights, it, "light"));
+    let camera = json.camera.map(|it| checked(&document.cameras, it, "camera"));
+    for (to, from) in [(&mut node.light, light), (&mut node.camera, camera)] {
+        *to = context
+            .tolerate(within("node", index, || from.transpose()), "it is left out")?
+            .flatten();
+    }
+    Ok(())
+}
+
+/// One that is not finite is kept so, for [`mend_transforms`].
+fn set_transform(node: &mut Node, json: &json::Node, is_precise: bool) {
+    let (rotation, translation) =
+        (json.rotation.map_or(DVec4::W, DVec4::from), DVec3::from(json.translation));
+    let scale = json.scale.map_or(DVec3::ONE, DVec3::from);
+    // Some exporters write an identity matrix beside the real translation, rotation and scale.
+    let given =
+        json.matrix.as_deref().map(DMat4::from_cols_array).filter(|&it| it != DMat4::IDENTITY);
+    node.transform = match given {
+        Some(matrix) => Transform::from_matrix(matrix.as_mat4()),
+        None => Transform::new(
+            translation.as_vec3(),
+            unit_rotation(rotation.as_vec4()),
+            scale.as_vec3(),
+        ),
+    };
+    let composed = || {
+        let rotation = rotation.try_normalize().map_or(DQuat::IDENTITY, DQuat::from_vec4);
+        DMat4::from_scale_rotation_translation(scale, rotation, translation)
+    };
+    let broken = (!rotation.as_vec4().is_finite()).then_some(DMat4::NAN);
+    node.matrix = given.or(broken).or_else(|| is_precise.then(composed)).map(Box::new);
+}
+
+/// A transform that is not finite is damage only if something that is drawn hangs on it. Others
+/// become the identity, and the lights and cameras below them go.
+pub fn mend_transforms(model: &mut ModelData, context: &Context) -> Result<()> {
+    if model.nodes.iter().all(|node| node.matrix().is_finite()) {
+        return Ok(());
+    }
+    let draws = |node: &Node| node.mesh.is_some_and(|mesh| !model.meshes[mesh].is_empty());
+    // Its joints place a skinned mesh.
+    let mut is_needed = Vec::from_iter(model.nodes.iter().map(|it| draws(it) && it.skin.is_none()));
+    for (skin, in_use) in model.skins.iter().zip(deformation::joints_in_use(model)) {
+        skin.joints.iter().zip(in_use).for_each(|(&joint, in_use)| is_needed[joint] |= in_use);
+    }
+    for &index in model.node_order.iter().rev() {
+        if let Some(parent) = model.nodes[index].parent {
+            is_needed[parent] |= is_needed[index];
+        }
+    }
+    let mut is_lost = vec![false; model.nodes.len()];
+    for &index in &model.node_order {
+        let node = &mut model.nodes[index];
+        is_lost[index] = node.parent.is_some_and(|parent| is_lost[parent]);
+        if !node.matrix().is_finite() {
+            if is_needed[index] {
+                bail!(InvalidData, "node {index}: its transform is not finite");
+            }
+            context
+                .mended(format_args!("node {index}: its transform is not finite, and is ignored"));
+            (node.transform, node.matrix, is_lost[index]) = (Transform::IDENTITY, None, true);
+        }
+        if is_lost[index] {
+            (node.light, node.camera) = (None, None);
+        }
+    }
+    Ok(())
 }
 
 pub fn unit_rotation(quaternion: Vec4) -> Quat {

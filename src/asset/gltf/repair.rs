@@ -11,24 +11,41 @@ use glam::{Vec3, Vec4};
 /// `subset` gives each vertex's number in the file, if they differ.
 pub fn repair(mesh: &mut Mesh, subset: Option<&[u32]>, warn: Warn) -> Result<()> {
     let in_file = |vertex: usize| subset.map_or(vertex, |subset| subset[vertex] as usize);
-    for (index, target) in mesh.morph_targets.iter().enumerate() {
-        if let Some(vertex) = first_not_finite(&target.positions) {
-            let (number, offset) = (in_file(vertex), target.positions[vertex]);
+    let mut unused = 0;
+    for index in 0..mesh.morph_targets.len() {
+        if all_finite(&mesh.morph_targets[index].positions) {
+            continue;
+        }
+        let offsets = &mesh.morph_targets[index].positions;
+        let mut drawn = (0..mesh.corner_count()).map(|corner| mesh.vertex_at(corner));
+        if let Some(vertex) = drawn.find(|&vertex| !offsets[vertex].is_finite()) {
+            let (number, offset) = (in_file(vertex), offsets[vertex]);
             bail!(
                 InvalidData,
                 "morph target {index} moves vertex {number} by {offset}, which is not finite"
             );
         }
+        unused = unused.max(offsets.iter().filter(|offset| !offset.is_finite()).count());
+        zero_not_finite(&mut mesh.morph_targets[index].positions);
     }
-    if let Some(vertex) = first_not_finite(&mesh.positions) {
-        if mesh.topology != Topology::Points {
-            let (number, position) = (in_file(vertex), mesh.positions[vertex]);
-            bail!(
-                InvalidData,
-                "the position of vertex {number} is {position}, which is not finite"
-            );
+    if !all_finite(&mesh.positions) {
+        match mesh.mend_unused_positions() {
+            Ok(count) => unused = unused.max(count),
+            Err(_) if mesh.topology == Topology::Points => skip_bad_points(mesh, warn),
+            Err(vertex) => {
+                let (number, position) = (in_file(vertex), mesh.positions[vertex]);
+                bail!(
+                    InvalidData,
+                    "the position of vertex {number} is {position}, which is not finite"
+                );
+            }
         }
-        skip_bad_points(mesh, warn);
+    }
+    if unused > 0 {
+        warn(
+            WarningKind::InvalidData,
+            format!("{unused} vertices that nothing uses are not finite"),
+        );
     }
     let mut zeroed = zero_not_finite(&mut mesh.colors);
     mesh.uvs.iter_mut().for_each(|uvs| zeroed |= zero_not_finite(uvs));
@@ -49,14 +66,6 @@ pub fn repair(mesh: &mut Mesh, subset: Option<&[u32]>, warn: Warn) -> Result<()>
 /// With no early exit, so that it vectorises.
 fn all_finite<T: Pod>(values: &[T]) -> bool {
     cast_slice::<T, f32>(values).iter().fold(true, |finite, value| finite & value.is_finite())
-}
-
-fn first_not_finite(positions: &[Vec3]) -> Option<usize> {
-    if all_finite(positions) {
-        None
-    } else {
-        positions.iter().position(|position| !position.is_finite())
-    }
 }
 
 fn zero_not_finite<T: Pod>(values: &mut [T]) -> bool {

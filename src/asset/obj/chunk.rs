@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use glam::{Vec2, Vec3, Vec4};
 
+use crate::asset::origin::Positions;
 use crate::asset::text::{self, Scanner};
 use crate::asset::{Topology, WarningKind, surface};
 use crate::error::ensure;
@@ -15,19 +16,23 @@ pub(super) const UV: usize = 1;
 pub(super) const NORMAL: usize = 2;
 
 const MAX_WARNINGS: usize = 16;
+/// Up to this, an index that is out of range cannot wrap into range.
+const MAX_INDEX: u64 = i32::MAX as u64;
 
 #[derive(Default)]
 pub(super) struct Chunk {
-    pub positions: Vec<Vec3>,
+    pub positions: Positions,
     /// Ends at the last vertex that has a colour. NaN stands for none.
     pub colors: Vec<Vec4>,
+    /// From ZBrush's comments, which list the colours of all vertices in turn.
+    pub painted: Vec<[u8; 3]>,
     pub uvs: Vec<Vec2>,
     pub normals: Vec<Vec3>,
     pub columns: [Column; 3],
     pub statements: Vec<Statement>,
     pub line_breaks: usize,
-    /// Here and below, lines count from the start of the chunk.
-    pub first_nan_line: Option<usize>,
+    /// Each vertex that is not finite, and its line. Here and below, both count within the chunk.
+    pub non_finite: Vec<(usize, usize)>,
     pub warnings: Vec<(usize, WarningKind, String)>,
     pub error: Option<(usize, Error)>,
 }
@@ -44,7 +49,8 @@ pub(super) struct Column {
     pub needs_before: Need,
 }
 
-/// The most values that any index so far needs, with that index as it is written, and its line.
+/// The most values that any index so far needs (an index of 0 needs more than any file has), with
+/// that index as it is written, and its line.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Need {
     pub count: u64,
@@ -74,8 +80,12 @@ impl Chunk {
     pub fn parse(text: &[u8]) -> Self {
         let mut chunk = Self::default();
         let mut scanner = Scanner::new(text);
-        while scanner.find_word() {
-            if let Err(error) = chunk.statement(&mut scanner) {
+        loop {
+            if !scanner.has_word() {
+                if let Some(colors) = scanner.rest().strip_prefix(b"#MRGB") {
+                    chunk.paint(Scanner::new(colors).word());
+                }
+            } else if let Err(error) = chunk.statement(&mut scanner) {
                 chunk.error = Some((scanner.line(), error));
                 break;
             }
@@ -87,12 +97,22 @@ impl Chunk {
         chunk
     }
 
+    /// Each vertex has eight hexadecimal digits: a mask, red, green and blue.
+    fn paint(&mut self, digits: &[u8]) {
+        self.painted.extend(digits.as_chunks::<8>().0.iter().map(|digits| {
+            let number =
+                str::from_utf8(digits).ok().and_then(|it| u32::from_str_radix(it, 16).ok());
+            let [_, red, green, blue] = number.unwrap_or(u32::MAX).to_be_bytes();
+            [red, green, blue]
+        }));
+    }
+
     #[inline]
     fn statement(&mut self, scanner: &mut Scanner) -> Result<()> {
         match scanner.word() {
             b"v" | b"V" => self.vertex(scanner)?,
             b"vt" => self.uv(scanner)?,
-            b"vn" => self.normals.push(scanner.numbers()?.into()),
+            b"vn" => self.normal(scanner)?,
             b"f" | b"F" => self.element(scanner, Topology::Triangles)?,
             keyword => self.rare_statement(keyword, scanner)?,
         }
@@ -104,13 +124,13 @@ impl Chunk {
         let statement = match &keyword.to_ascii_lowercase()[..] {
             b"v" => return self.vertex(scanner),
             b"vt" => return self.uv(scanner),
-            b"vn" => return scanner.numbers().map(|normal| self.normals.push(normal.into())),
+            b"vn" => return self.normal(scanner),
             b"f" | b"fo" => return self.element(scanner, Topology::Triangles),
             b"l" => return self.element(scanner, Topology::Lines),
             b"p" => return self.element(scanner, Topology::Points),
-            b"o" => Statement::Object(scanner.name()),
-            b"g" => Statement::Group(scanner.name()),
-            b"usemtl" => Statement::Material(scanner.name()),
+            b"o" => Statement::Object(text::unescape_spaces(&scanner.name())),
+            b"g" => Statement::Group(text::unescape_spaces(&scanner.name())),
+            b"usemtl" => Statement::Material(text::unescape_spaces(&scanner.name())),
             b"mtllib" => Statement::Library(scanner.name()),
             b"s" => Statement::Smoothing(match scanner.has_word().then(|| scanner.digits()) {
                 Some(Some(group)) => group.min(u32::MAX.into()) as u32,
@@ -132,10 +152,7 @@ impl Chunk {
 
     #[inline]
     fn vertex(&mut self, scanner: &mut Scanner) -> Result<()> {
-        let position = Vec3::from(scanner.numbers()?);
-        if !position.is_finite() {
-            self.first_nan_line.get_or_insert(scanner.line());
-        }
+        let position = scanner.point()?;
         // One more number is a weight, which only curves use. Three are a colour.
         let (mut extra, mut count) = (Vec4::ONE, 0);
         while count < 3 && scanner.has_word() {
@@ -147,14 +164,39 @@ impl Chunk {
             self.colors.push(extra);
         }
         self.positions.push(position);
+        if self.positions.has_non_finite() && !position.as_vec3().is_finite() {
+            self.non_finite.push((self.positions.len() - 1, scanner.line()));
+        }
         Ok(())
     }
 
     #[inline]
     fn uv(&mut self, scanner: &mut Scanner) -> Result<()> {
-        let u = scanner.number()?;
-        let v = if scanner.has_word() { scanner.number()? } else { 0.0 };
-        self.uvs.push(surface::uv(u, v));
+        let uv = scanner.number().and_then(|u| {
+            Ok(surface::uv(u, if scanner.has_word() { scanner.number()? } else { 0.0 }))
+        });
+        let uv = uv.or_else(|error| self.skip_attribute(scanner, error).map(|()| Vec2::Y))?;
+        self.uvs.push(uv);
+        Ok(())
+    }
+
+    #[inline]
+    fn normal(&mut self, scanner: &mut Scanner) -> Result<()> {
+        let normal = scanner.numbers();
+        let normal =
+            normal.or_else(|error| self.skip_attribute(scanner, error).map(|()| [0.0; 3]))?;
+        self.normals.push(normal.into());
+        Ok(())
+    }
+
+    /// A malformed normal or texture coordinate is an error only where the file is cut within it.
+    #[cold]
+    fn skip_attribute(&mut self, scanner: &Scanner, error: Error) -> Result<()> {
+        if !scanner.clone().next_line() {
+            return Err(error);
+        }
+        let message = || "a normal or texture coordinate is malformed, and is skipped".into();
+        self.warn(scanner, WarningKind::InvalidData, message);
         Ok(())
     }
 
@@ -234,7 +276,9 @@ impl Column {
             }
             None => return Ok(None),
         };
-        ensure!(index > 0, InvalidData, "index 0 is out of range, as indices start at 1");
+        if !(1..=MAX_INDEX).contains(&index) {
+            return Ok(Some(self.impossible(index, scanner.line())));
+        }
         let (need, needed, first) = if is_relative {
             self.relative.push(self.indices.len() as u32);
             let first = (count as u64).wrapping_sub(index);
@@ -246,5 +290,13 @@ impl Column {
             *need = Need { count: needed, index, line: scanner.line() };
         }
         Ok(Some(first as u32))
+    }
+
+    #[cold]
+    fn impossible(&mut self, index: u64, line: usize) -> u32 {
+        if self.needs_in_all.count < u64::MAX {
+            self.needs_in_all = Need { count: u64::MAX, index, line };
+        }
+        u32::MAX
     }
 }

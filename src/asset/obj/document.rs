@@ -6,17 +6,20 @@ use foldhash::{HashMap, HashSet};
 use glam::{Vec2, Vec3, Vec4};
 
 use super::chunk::{Chunk, Column, Form, NORMAL, Need, POSITION, Statement, UV};
-use crate::Result;
 use crate::asset::context::Context;
+use crate::asset::origin::Positions;
 use crate::asset::text::on_line;
 use crate::asset::{Topology, WarningKind, surface};
 use crate::error::{bail, ensure, error};
+use crate::{Error, Result};
 
 const PLURALS: [&str; 3] = ["vertices", "texture coordinates", "normals"];
 
 #[derive(Default)]
 pub(super) struct Document {
+    /// Empty until the document is finished. They count from `origin`.
     pub positions: Vec<Vec3>,
+    pub origin: Vec3,
     /// Empty, or one for each position.
     pub colors: Vec<Vec4>,
     pub uvs: Vec<Vec2>,
@@ -57,8 +60,10 @@ pub(super) struct Run {
     pub block: usize,
     pub corners: Range<usize>,
     pub size: usize,
-    /// The smoothing group, for faces whose normals are to be generated.
-    pub smoothing: Option<u32>,
+    /// The smoothing group, or 0.
+    pub group: u32,
+    /// Whether its normals are to be generated.
+    pub is_smooth: bool,
 }
 
 /// Distinct names, in order of first use.
@@ -96,8 +101,13 @@ struct State {
     material: Name,
     smoothing: u32,
     parts: HashMap<PartKey, usize>,
+    positions: Positions,
+    painted: Vec<[u8; 3]>,
     needs: [Need; 3],
-    first_nan_line: Option<usize>,
+    /// For each attribute, the first complaint about an index that counts back too far.
+    underflows: [Option<Error>; 3],
+    /// Each vertex that is not finite, and its line.
+    non_finite: Vec<(usize, usize)>,
     warned: HashSet<String>,
 }
 
@@ -129,11 +139,12 @@ impl Document {
                 context.warn(kind, format_args!("line {}: {message}", offset + line));
             }
         }
-        let nan_line = chunk.first_nan_line.map(|line| offset + line);
-        self.state.first_nan_line = self.state.first_nan_line.or(nan_line);
+        let first = self.state.positions.len();
+        let non_finite = chunk.non_finite.iter().map(|(at, line)| (first + at, offset + line));
+        self.state.non_finite.extend(non_finite);
 
         let [positions, uvs, normals] = chunk.columns;
-        let mut positions = self.resolve(POSITION, positions)?;
+        let mut positions = self.resolve(POSITION, positions);
         positions.shrink_to_fit();
         let own = |mut indices: Vec<u32>| {
             (indices != positions).then(|| {
@@ -141,15 +152,16 @@ impl Document {
                 indices
             })
         };
-        let (uvs, normals) = (own(self.resolve(UV, uvs)?), own(self.resolve(NORMAL, normals)?));
+        let (uvs, normals) = (own(self.resolve(UV, uvs)), own(self.resolve(NORMAL, normals)));
         self.blocks.push(Block { positions, uvs, normals });
         self.state.line_breaks += chunk.line_breaks;
 
         if !chunk.colors.is_empty() {
-            self.colors.resize(self.positions.len(), Vec4::NAN);
+            self.colors.resize(first, Vec4::NAN);
             self.colors.extend(chunk.colors);
         }
-        self.positions.extend(chunk.positions);
+        self.state.positions.append(chunk.positions);
+        self.state.painted.extend(chunk.painted);
         self.uvs.extend(chunk.uvs);
         self.normals.extend(chunk.normals);
         surface::check_vertices(self.counts().into_iter().fold(0, u64::max), context)?;
@@ -158,21 +170,22 @@ impl Document {
     }
 
     fn counts(&self) -> [u64; 3] {
-        [self.positions.len(), self.uvs.len(), self.normals.len()].map(|count| count as u64)
+        [self.state.positions.len(), self.uvs.len(), self.normals.len()].map(|count| count as u64)
     }
 
     /// Makes a chunk's indices count from the start of the file.
-    fn resolve(&mut self, attribute: usize, mut column: Column) -> Result<Vec<u32>> {
+    fn resolve(&mut self, attribute: usize, mut column: Column) -> Vec<u32> {
         let (before, offset) = (self.counts()[attribute], self.state.line_breaks);
         let Need { count, index, line } = column.needs_before;
-        ensure!(
-            count <= before,
-            InvalidData,
-            "line {}: index -{index} is out of range, as only {} {} come before it",
-            offset + line,
-            before + (index - count),
-            PLURALS[attribute]
-        );
+        if count > before {
+            self.state.underflows[attribute].get_or_insert(error!(
+                InvalidData,
+                "line {}: index -{index} is out of range, as only {} {} come before it",
+                offset + line,
+                before + (index - count),
+                PLURALS[attribute]
+            ));
+        }
         for corner in column.relative {
             let index = &mut column.indices[corner as usize];
             *index = index.wrapping_add(before as u32);
@@ -182,7 +195,7 @@ impl Document {
         if need.count > self.state.needs[attribute].count {
             self.state.needs[attribute] = Need { line: offset + need.line, ..need };
         }
-        Ok(column.indices)
+        column.indices
     }
 
     fn apply(&mut self, statement: Statement) {
@@ -200,39 +213,40 @@ impl Document {
 
     fn add_run(&mut self, form: Form, corners: Range<u32>) {
         let state = &mut self.state;
-        let is_smooth =
-            form.topology == Topology::Triangles && !form.has_normals && state.smoothing != 0;
         let key = PartKey {
             object: state.object.index(&mut self.objects),
             material: state.material.index(&mut self.materials),
             topology: form.topology,
             has_uvs: form.has_uvs,
-            has_normals: form.has_normals || is_smooth,
+            has_normals: form.has_normals,
         };
-        let part = *state.parts.entry(key).or_insert_with(|| {
+        let (block, size, group) = (self.blocks.len() - 1, form.corners as usize, state.smoothing);
+        let corners = corners.start as usize..corners.end as usize;
+        self.file_run(key, Run { block, corners, size, group, is_smooth: false });
+    }
+
+    /// Adds a run to its part. `key` says whether the file gives it normals.
+    pub fn file_run(&mut self, mut key: PartKey, mut run: Run) {
+        run.is_smooth = key.topology == Topology::Triangles && !key.has_normals && run.group != 0;
+        key.has_normals |= run.is_smooth;
+        let part = *self.state.parts.entry(key).or_insert_with(|| {
             self.parts.push(Part { key, runs: Vec::new() });
             self.parts.len() - 1
         });
-        self.parts[part].runs.push(Run {
-            block: self.blocks.len() - 1,
-            corners: corners.start as usize..corners.end as usize,
-            size: form.corners as usize,
-            smoothing: is_smooth.then_some(state.smoothing),
-        });
+        self.parts[part].runs.push(run);
+    }
+
+    /// Leaves no parts, so that their runs can be filed again.
+    pub fn take_parts(&mut self) -> Vec<Part> {
+        self.state.parts.clear();
+        std::mem::take(&mut self.parts)
     }
 
     /// Checks what only the whole file can tell. Afterwards every index in use is in range.
     pub fn finish(&mut self, context: &Context) -> Result<()> {
-        for ((need, count), plural) in self.state.needs.iter().zip(self.counts()).zip(PLURALS) {
-            if need.count > count {
-                let index = need.index;
-                let error = error!(
-                    InvalidData,
-                    "index {index} is out of range, as the file has {count} {plural}"
-                );
-                return Err(on_line(need.line, error));
-            }
-        }
+        let [positions, uvs, normals] = [POSITION, UV, NORMAL].map(|it| self.check_indices(it));
+        positions?;
+        (self.positions, self.origin) = std::mem::take(&mut self.state.positions).finish();
         ensure!(
             !self.positions.is_empty(),
             InvalidData,
@@ -245,14 +259,66 @@ impl Document {
             );
             self.add_point_cloud();
         }
-        let is_mesh = self.parts.iter().any(|part| part.key.topology != Topology::Points);
-        if let Some(line) = self.state.first_nan_line.filter(|_| is_mesh) {
-            bail!(InvalidData, "line {line}: the position is NaN or infinite");
+        self.check_positions(context)?;
+        let uvs = context.tolerate(uvs, "such texture coordinates are left out")?;
+        let normals = context.tolerate(normals, "such normals are left out")?;
+        if uvs.and(normals).is_none() {
+            super::mend::drop_bad_indices(self);
+            surface::check_pieces(self.parts.len(), context)?;
+        }
+        if self.colors.is_empty() {
+            let painted = self.state.painted.iter().map(|rgb| Vec3::from(rgb.map(f32::from)));
+            self.colors.extend(painted.map(|rgb| (rgb / 255.0).extend(1.0)));
         }
         if !self.colors.is_empty() {
             self.colors.resize(self.positions.len(), Vec4::NAN);
             surface::decode_colors(&mut self.colors, &[1.0, 255.0], &[1.0]);
         }
+        Ok(())
+    }
+
+    fn check_indices(&mut self, attribute: usize) -> Result<()> {
+        let (Need { count: needed, index, line }, plural) =
+            (self.state.needs[attribute], PLURALS[attribute]);
+        let count = self.counts()[attribute];
+        ensure!(
+            needed <= count || index > 0,
+            InvalidData,
+            "line {line}: index 0 is out of range, as {plural} count from 1"
+        );
+        ensure!(
+            needed <= count,
+            InvalidData,
+            "line {line}: index {index} is out of range, as the file has {count} {plural}"
+        );
+        self.state.underflows[attribute].take().map_or(Ok(()), Err)
+    }
+
+    /// A position that is not finite is damage only where a face or a line uses it.
+    fn check_positions(&self, context: &Context) -> Result<()> {
+        let non_finite = &self.state.non_finite;
+        if non_finite.is_empty() {
+            return Ok(());
+        }
+        let mut is_used = vec![false; non_finite.len()];
+        for Part { key, runs } in &self.parts {
+            let corners =
+                runs.iter().flat_map(|it| &self.blocks[it.block].positions[it.corners.clone()]);
+            for &vertex in corners.filter(|&&it| !self.positions[it as usize].is_finite()) {
+                let Ok(at) = non_finite.binary_search_by_key(&(vertex as usize), |it| it.0) else {
+                    continue;
+                };
+                if key.topology != Topology::Points {
+                    bail!(
+                        InvalidData,
+                        "line {}: the position is NaN or infinite",
+                        non_finite[at].1
+                    );
+                }
+                is_used[at] = true;
+            }
+        }
+        surface::warn_of_unused_positions(is_used.iter().filter(|&&it| !it).count(), context);
         Ok(())
     }
 

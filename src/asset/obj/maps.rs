@@ -110,7 +110,7 @@ fn placed(texture: &Texture, map: &Map) -> TextureMap {
 
 fn largest(maps: [Option<&Loaded>; 2]) -> [u32; 2] {
     let textures = maps.into_iter().flatten().map(|(_, texture)| texture);
-    textures.max_by_key(|it| it.pixels().len()).map_or([1, 1], |it| [it.width(), it.height()])
+    textures.max_by_key(|it| it.pixel_count()).map_or([1, 1], |it| [it.width(), it.height()])
 }
 
 /// The pixel that lies at (x, y) when `texture` is stretched to `size`.
@@ -161,10 +161,13 @@ fn metallic_roughness(maps: [Option<&Loaded>; 2], size: [u32; 2]) -> Texture {
 
 /// A normal map as it is, or the normals of a height map.
 fn normals(texture: &Texture) -> Texture {
-    let pixels = texture.pixels();
+    let rgba = texture.rgba();
+    let pixels = rgba.as_chunks::<4>().0;
     let is_bluish =
         |&&[r, g, b, _]: &&[u8; 4]| b > 127 && u16::from(b) * 2 > u16::from(r) + u16::from(g) + 32;
-    if pixels.iter().filter(is_bluish).count() * 2 > pixels.len() {
+    // Compressed normal maps often keep only two channels.
+    let lacks_blue = || pixels.iter().all(|it| it[2] == 0) && pixels.iter().any(|it| it[1] > 0);
+    if pixels.iter().filter(is_bluish).count() * 2 > pixels.len() || lacks_blue() {
         return texture.clone();
     }
     let (width, height) = (texture.width(), texture.height());

@@ -54,7 +54,7 @@ pub(super) fn load(document: &Document, context: &Context) -> Result<Vec<Materia
 
 /// A name without its letter case, spacing and trailing comment.
 fn loosely(name: &str) -> String {
-    without_comment(name).to_lowercase().split_whitespace().collect()
+    text::unescape_spaces(without_comment(name)).to_lowercase().split_whitespace().collect()
 }
 
 #[derive(Default)]

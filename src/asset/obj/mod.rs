@@ -5,6 +5,7 @@ mod chunk;
 mod document;
 mod maps;
 mod materials;
+mod mend;
 mod mtl;
 mod smooth;
 mod weld;
@@ -56,6 +57,7 @@ pub(super) fn load(input: Input, context: &Context) -> Result<ModelData> {
             model.add_root(name, primitives);
         }
     }
+    model.move_roots_to(document.origin);
     Ok(model)
 }
 

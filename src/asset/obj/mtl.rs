@@ -116,6 +116,11 @@ impl Definition {
             b"map_ks" => self.add_map(Role::Specular, scanner)?,
             b"map_pr" => self.add_map(Role::Roughness, scanner)?,
             b"map_pm" => self.add_map(Role::Metallic, scanner)?,
+            // Blender writes its roughness and metalness maps under these older names.
+            b"map_ns" => self.add_borrowed_map(Role::Roughness, scanner)?,
+            b"map_refl" | b"refl" if !names_projection(scanner) => {
+                self.add_borrowed_map(Role::Metallic, scanner)?;
+            }
             b"bump" | b"map_bump" | b"norm" | b"map_kn" => self.add_map(Role::Bump, scanner)?,
             // Nearly every exporter writes these, and the scene's light takes their place.
             b"ka" | b"map_ka" | b"illum" | b"tf" | b"sharpness" => {}
@@ -126,33 +131,17 @@ impl Definition {
     }
 
     fn add_map(&mut self, role: Role, scanner: &mut Scanner) -> Result<()> {
-        let (scale, offset, file) = (Vec2::ONE, Vec2::ZERO, String::new());
-        let mut map =
-            Map { role, file, scale, offset, clamp: false, bump_scale: 1.0, channel: None };
-        loop {
-            let mut ahead = scanner.clone();
-            match &ahead.word().to_ascii_lowercase()[..] {
-                b"-s" => map.scale = option_vector(&mut ahead, 1.0)?,
-                b"-o" => map.offset = option_vector(&mut ahead, 0.0)?,
-                b"-t" | b"-mm" => drop(option_vector(&mut ahead, 0.0)?),
-                b"-bm" => map.bump_scale = value(&mut ahead)?,
-                b"-clamp" => map.clamp = ahead.word().eq_ignore_ascii_case(b"on"),
-                b"-imfchan" => {
-                    let letter = ahead.word().first().map(u8::to_ascii_lowercase);
-                    map.channel = b"rgbm".iter().position(|&known| Some(known) == letter);
-                }
-                b"-blendu" | b"-blendv" | b"-boost" | b"-cc" | b"-colorspace" | b"-texres"
-                | b"-type" => {
-                    ahead.word();
-                }
-                _ => break,
-            }
-            *scanner = ahead;
-        }
-        map.file = scanner.name();
-        ensure!(!map.file.is_empty(), InvalidData, "the map names no file");
+        let map = Map::parse(role, scanner)?;
         self.maps.retain(|earlier| earlier.role != role);
         self.maps.push(map);
+        Ok(())
+    }
+
+    /// For a keyword that has another meaning too, and so yields to one that has not.
+    fn add_borrowed_map(&mut self, role: Role, scanner: &mut Scanner) -> Result<()> {
+        if self.maps.iter().all(|earlier| earlier.role != role) {
+            self.add_map(role, scanner)?;
+        }
         Ok(())
     }
 
@@ -192,6 +181,42 @@ impl Definition {
         }
         material
     }
+}
+
+impl Map {
+    fn parse(role: Role, scanner: &mut Scanner) -> Result<Self> {
+        let (scale, offset, file) = (Vec2::ONE, Vec2::ZERO, String::new());
+        let mut map =
+            Map { role, file, scale, offset, clamp: false, bump_scale: 1.0, channel: None };
+        loop {
+            let mut ahead = scanner.clone();
+            match &ahead.word().to_ascii_lowercase()[..] {
+                b"-s" => map.scale = option_vector(&mut ahead, 1.0)?,
+                b"-o" => map.offset = option_vector(&mut ahead, 0.0)?,
+                b"-t" | b"-mm" => drop(option_vector(&mut ahead, 0.0)?),
+                b"-bm" => map.bump_scale = value(&mut ahead)?,
+                b"-clamp" => map.clamp = ahead.word().eq_ignore_ascii_case(b"on"),
+                b"-imfchan" => {
+                    let letter = ahead.word().first().map(u8::to_ascii_lowercase);
+                    map.channel = b"rgbm".iter().position(|&known| Some(known) == letter);
+                }
+                b"-blendu" | b"-blendv" | b"-boost" | b"-cc" | b"-colorspace" | b"-texres"
+                | b"-type" => {
+                    ahead.word();
+                }
+                _ => break,
+            }
+            *scanner = ahead;
+        }
+        map.file = scanner.name();
+        ensure!(!map.file.is_empty(), InvalidData, "the map names no file");
+        Ok(map)
+    }
+}
+
+/// Whether a `refl` statement has `-type`, which makes it a real reflection map.
+fn names_projection(scanner: &Scanner) -> bool {
+    scanner.clone().name().split(' ').any(|word| word.eq_ignore_ascii_case("-type"))
 }
 
 fn value(scanner: &mut Scanner) -> Result<f32> {

@@ -5,6 +5,7 @@ use foldhash::HashMap;
 use super::document::{Document, Part, Run};
 use crate::Result;
 use crate::asset::context::Context;
+use crate::asset::mesh::one_uv_set;
 use crate::asset::polygon::Triangulator;
 use crate::asset::{Mesh, Topology, surface};
 
@@ -101,7 +102,7 @@ pub(super) fn take_aligned(document: &mut Document) -> Option<Mesh> {
         indices: Some(runs.iter().map(corners).collect::<Vec<_>>().concat()),
         positions: take(&mut document.positions, count),
         colors: take(&mut document.colors, count),
-        uvs: [take(&mut document.uvs, if key.has_uvs { count } else { 0 }), Vec::new()],
+        uvs: one_uv_set(take(&mut document.uvs, if key.has_uvs { count } else { 0 })),
         normals: take(&mut document.normals, if key.has_normals { count } else { 0 }),
         ..Mesh::default()
     })
@@ -158,7 +159,7 @@ fn mesh(document: &Document, part: &Part, welder: &mut Welder, context: &Context
         topology: key.topology,
         positions: welder.gather(true, &document.positions, |it| it.position),
         colors: welder.gather(!document.colors.is_empty(), &document.colors, |it| it.position),
-        uvs: [welder.gather(key.has_uvs, &document.uvs, |it| it.rest[0]), Vec::new()],
+        uvs: one_uv_set(welder.gather(key.has_uvs, &document.uvs, |it| it.rest[0])),
         normals: welder.gather(key.has_normals, &document.normals, |it| it.rest[1]),
         indices: Some(indices),
         ..Mesh::default()

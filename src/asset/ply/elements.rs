@@ -1,14 +1,23 @@
 //! Gives a meaning to the rows of the PLY elements that make up a model.
 
-use glam::{Vec2, Vec4};
+use glam::{Vec2, Vec3, Vec4};
 
-use super::header::Element;
+use super::header::{CORNER_LISTS, Element};
 use super::rows::{Reader, Row};
+use super::splats;
 use crate::Result;
+use crate::asset::origin::Positions;
 use crate::asset::{Mesh, surface};
 use crate::error::{bail, ensure};
 
-const CORNER_LISTS: &[&str] = &["vertex_indices", "vertex_index", "vertex_indexes", "vertex_list"];
+/// The vertices of a file, whose positions count from `origin`.
+#[derive(Default)]
+pub(super) struct Vertices {
+    pub mesh: Mesh,
+    pub origin: Vec3,
+    /// In a text, each vertex that is not finite, and its line.
+    pub non_finite: Vec<(usize, usize)>,
+}
 
 /// Polygons whose indices are in range.
 #[derive(Default)]
@@ -24,7 +33,10 @@ pub(super) struct Faces {
     pub skipped: usize,
 }
 
-fn find_all<const N: usize>(element: &Element, names: [&[&str]; N]) -> Option<[usize; N]> {
+pub(super) fn find_all<const N: usize>(
+    element: &Element,
+    names: [&[&str]; N],
+) -> Option<[usize; N]> {
     let found: Option<Vec<_>> = names.iter().map(|names| element.find(names, false)).collect();
     found?.try_into().ok()
 }
@@ -33,6 +45,8 @@ fn find_all<const N: usize>(element: &Element, names: [&[&str]; N]) -> Option<[u
 struct Colors<'a> {
     element: &'a Element,
     rgb: Option<[usize; 3]>,
+    /// Those of a Gaussian splat, if there are no others.
+    harmonics: Option<[usize; 3]>,
     alpha: Option<usize>,
     values: Vec<Vec4>,
 }
@@ -45,7 +59,8 @@ impl<'a> Colors<'a> {
             &["blue", "b", "diffuse_blue"],
         ];
         let alpha = element.find(&["alpha", "a", "diffuse_alpha"], false);
-        Self { element, rgb: find_all(element, names), alpha, values: Vec::new() }
+        let (rgb, harmonics) = (find_all(element, names), splats::harmonics(element));
+        Self { element, rgb, harmonics, alpha, values: Vec::new() }
     }
 
     #[inline]
@@ -53,6 +68,8 @@ impl<'a> Colors<'a> {
         if let Some([r, g, b]) = self.rgb.map(|rgb| row.floats(rgb)) {
             let alpha = self.alpha.map_or(f32::NAN, |alpha| row.value(alpha) as f32);
             self.values.push(Vec4::new(r, g, b, alpha));
+        } else if let Some(harmonics) = self.harmonics {
+            self.values.push(splats::color(row.floats(harmonics).into()));
         }
     }
 
@@ -64,12 +81,14 @@ impl<'a> Colors<'a> {
                 ranges(red),
                 ranges(self.alpha.unwrap_or(red)),
             );
+        } else {
+            surface::decode_colors(&mut self.values, &[1.0], &[1.0]);
         }
         self.values
     }
 }
 
-pub(super) fn vertices(reader: &mut Reader, element: &Element, is_cloud: bool) -> Result<Mesh> {
+pub(super) fn vertices(reader: &mut Reader, element: &Element) -> Result<Vertices> {
     let Some(position) = find_all(element, [&["x"], &["y"], &["z"]]) else {
         bail!(InvalidData, "the header gives a vertex no x, y and z");
     };
@@ -79,12 +98,14 @@ pub(super) fn vertices(reader: &mut Reader, element: &Element, is_cloud: bool) -
         [&["s", "u", "texture_u", "texture_s"], &["t", "v", "texture_v", "texture_t"]],
     );
     let mut colors = Colors::of(element);
-    let mut mesh =
-        Mesh { positions: Vec::with_capacity(reader.count(element)?), ..Mesh::default() };
+    let (mut mesh, mut non_finite) = (Mesh::default(), Vec::new());
+    let mut positions = Positions::with_capacity(reader.count(element)?);
     reader.rows(element, |row| {
-        let position = glam::Vec3::from(row.floats(position));
-        ensure!(is_cloud || position.is_finite(), InvalidData, "the position is NaN or infinite");
-        mesh.positions.push(position);
+        let position = row.point(position);
+        positions.push(position);
+        if positions.has_non_finite() && !position.as_vec3().is_finite() {
+            non_finite.extend(row.line.map(|line| (positions.len() - 1, line)));
+        }
         if let Some(normal) = normal {
             mesh.normals.push(row.floats(normal).into());
         }
@@ -94,7 +115,8 @@ pub(super) fn vertices(reader: &mut Reader, element: &Element, is_cloud: bool) -
         colors.push(row);
         Ok(())
     })?;
-    Ok(Mesh { colors: colors.finish(), ..mesh })
+    let (positions, origin) = positions.finish();
+    Ok(Vertices { mesh: Mesh { positions, colors: colors.finish(), ..mesh }, origin, non_finite })
 }
 
 #[inline]
@@ -136,7 +158,9 @@ pub(super) fn faces(reader: &mut Reader, element: &Element, vertices: u64) -> Re
             faces.uvs.extend(pairs.map(|&[u, v]| surface::uv(u as f32, v as f32)));
             faces.uvs.resize(faces.corners.len(), Vec2::Y);
         }
-        faces.textures.extend(texture.map(|texture| row.value(texture) as usize));
+        // A negative number stands for no texture.
+        let number = texture.map(|texture| row.value(texture));
+        faces.textures.extend(number.map(|it| if it < 0.0 { usize::MAX } else { it as usize }));
         colors.push(row);
         Ok(())
     })?;

@@ -1,8 +1,11 @@
 //! The header of a PLY file, which lays out the rest.
 
-use crate::Result;
 use crate::asset::text::{self, Scanner};
 use crate::error::{bail, ensure, error};
+use crate::{Error, Result};
+
+pub(super) const CORNER_LISTS: &[&str] =
+    &["vertex_indices", "vertex_index", "vertex_indexes", "vertex_list"];
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Encoding {
@@ -16,6 +19,8 @@ pub(super) enum Kind {
     Signed,
     Unsigned,
     Float,
+    /// Its values are skipped. In a binary file its size must be found out.
+    Unknown,
 }
 
 #[derive(Clone, Copy)]
@@ -30,6 +35,8 @@ pub(super) struct Property {
     /// The type of its length, if it is a list.
     pub length: Option<Scalar>,
     pub scalar: Scalar,
+    /// The complaint about its type, if that is unknown.
+    pub flaw: Option<Error>,
 }
 
 pub(super) struct Element {
@@ -115,7 +122,8 @@ impl Element {
     /// The position of the first of `names` that is a list, or that is not.
     pub fn find(&self, names: &[&str], is_list: bool) -> Option<usize> {
         let named = |name: &&str| {
-            self.properties.iter().position(|it| it.name == *name && it.length.is_some() == is_list)
+            let fits = |it: &Property| it.length.is_some() == is_list && it.flaw.is_none();
+            self.properties.iter().position(|it| it.name == *name && fits(it))
         };
         names.iter().find_map(named)
     }
@@ -129,7 +137,17 @@ impl Property {
             length = Some(Scalar::named(&lower_case_word(scanner))?);
             word = lower_case_word(scanner);
         }
-        Ok(Self { length, scalar: Scalar::named(&word)?, name: lower_case_word(scanner) })
+        let (scalar, name) = (Scalar::named(&word), lower_case_word(scanner));
+        // There is no model without these.
+        let is_needed = ["x", "y", "z"].iter().chain(CORNER_LISTS).any(|it| *it == name);
+        match scalar {
+            Ok(scalar) => Ok(Self { length, scalar, name, flaw: None }),
+            Err(error) if is_needed => Err(error),
+            Err(error) => {
+                let scalar = Scalar { kind: Kind::Unknown, bytes: 0 };
+                Ok(Self { length, scalar, name, flaw: Some(scanner.locate(error)) })
+            }
+        }
     }
 }
 
@@ -144,6 +162,7 @@ impl Scalar {
             "uint" | "uint32" => (Kind::Unsigned, 4),
             "int64" => (Kind::Signed, 8),
             "uint64" => (Kind::Unsigned, 8),
+            "half" | "float16" => (Kind::Float, 2),
             "float" | "float32" => (Kind::Float, 4),
             "double" | "float64" => (Kind::Float, 8),
             _ => bail!(InvalidData, "the type \"{name}\" is unknown"),
@@ -154,7 +173,7 @@ impl Scalar {
     /// What full brightness may be in a colour of this type. Wide types often hold bytes.
     pub fn color_ranges(self) -> &'static [f32] {
         match (self.kind, self.bytes) {
-            (Kind::Float, _) => &[1.0, 255.0, 65535.0],
+            (Kind::Float | Kind::Unknown, _) => &[1.0, 255.0, 65535.0],
             (Kind::Signed, 1) => &[127.0, 255.0],
             (Kind::Signed, 2) => &[255.0, 32767.0],
             (Kind::Signed, _) => &[255.0, 65535.0, i32::MAX as f32],

@@ -3,31 +3,38 @@
 mod elements;
 mod header;
 mod rows;
+mod splats;
 
 use std::collections::BTreeMap;
 
-use self::elements::Faces;
+use self::elements::{Faces, Vertices};
 use self::header::{Element, Header};
 use self::rows::Reader;
 use super::context::Context;
+use super::mesh::one_uv_set;
 use super::polygon::Triangulator;
 use super::source::Input;
-use super::text::Scanner;
+use super::text::{Scanner, on_line};
 use super::{
     AlphaMode, Mesh, ModelData, Primitive, Texture, Topology, WarningKind, side_files, surface,
 };
 use crate::Result;
-use crate::error::bail;
+use crate::error::{bail, error};
 
 pub(super) fn load(input: Input, context: &Context) -> Result<ModelData> {
     // Binary data can look like UTF-16, but not after a header in single bytes.
     let input = if input.head().starts_with(b"ply") { input } else { input.into_text()? };
     let file = input.into_bytes()?;
     let mut scanner = Scanner::new(&file);
-    let header = Header::parse(&mut scanner).map_err(|error| scanner.locate(error))?;
+    let mut header = Header::parse(&mut scanner).map_err(|error| scanner.locate(error))?;
     let reader = Reader::new(&file, scanner, header.encoding, context);
+    reader.size_unknown_types(&mut header)?;
     let (mut vertices, faces, edges) = read_elements(reader, &header, context)?;
     drop(file);
+    if !faces.sizes.is_empty() || !edges.is_empty() {
+        mend_positions(&mut vertices, [&faces.corners, &edges], context)?;
+    }
+    let Vertices { mesh: mut vertices, origin, .. } = vertices;
 
     let mut meshes = Vec::new();
     if !edges.is_empty() {
@@ -62,14 +69,35 @@ pub(super) fn load(input: Input, context: &Context) -> Result<ModelData> {
     if !primitives.is_empty() {
         model.add_root("", primitives);
     }
+    model.move_roots_to(origin);
     Ok(model)
+}
+
+/// A position that is not finite is damage only where a face or an edge uses it.
+fn mend_positions(vertices: &mut Vertices, corners: [&[u32]; 2], context: &Context) -> Result<()> {
+    let Vertices { mesh, non_finite, .. } = vertices;
+    if mesh.positions.iter().all(|position| position.is_finite()) {
+        return Ok(());
+    }
+    mesh.indices = Some(corners.concat());
+    let unused = mesh.mend_unused_positions().map_err(|vertex| {
+        let error = error!(InvalidData, "vertex {vertex}: the position is NaN or infinite");
+        non_finite
+            .iter()
+            .find(|it| it.0 == vertex)
+            .into_iter()
+            .fold(error, |error, it| on_line(it.1, error))
+    })?;
+    mesh.indices = None;
+    surface::warn_of_unused_positions(unused, context);
+    Ok(())
 }
 
 fn read_elements(
     mut reader: Reader,
     header: &Header,
     context: &Context,
-) -> Result<(Mesh, Faces, Vec<u32>)> {
+) -> Result<(Vertices, Faces, Vec<u32>)> {
     let first = |is_wanted: fn(&Element) -> bool| {
         header.elements.iter().position(|it| it.count > 0 && is_wanted(it))
     };
@@ -81,10 +109,20 @@ fn read_elements(
     let count = reader.count(&header.elements[vertex])? as u64;
     surface::check_vertices(count, context)?;
 
-    let (mut vertices, mut faces, mut edges) = (Mesh::default(), Faces::default(), Vec::new());
+    let (mut vertices, mut faces, mut edges) = (Vertices::default(), Faces::default(), Vec::new());
+    let mut chunks = Vec::new();
     for (at, element) in header.elements.iter().enumerate() {
         if at == vertex {
-            vertices = elements::vertices(&mut reader, element, face.or(edge).is_none())?;
+            if splats::harmonics(element).is_some() || !chunks.is_empty() {
+                let message = "these are Gaussian splats, which are drawn as points, not as splats";
+                context.warn(WarningKind::Unsupported, message);
+            }
+            vertices = match chunks.is_empty() {
+                true => elements::vertices(&mut reader, element)?,
+                false => splats::unpack(&mut reader, element, &chunks)?,
+            };
+        } else if splats::is_chunk_table(element) && at < vertex {
+            chunks = splats::chunks(&mut reader, element)?;
         } else if Some(at) == face {
             let read = if element.name == "face" { elements::faces } else { elements::strips };
             faces = read(&mut reader, element, count)?;
@@ -160,7 +198,7 @@ fn triangles(
             positions: gather(&vertices.positions, &group.vertices),
             normals: gather(&vertices.normals, &group.vertices),
             colors: gather(&vertices.colors, &group.vertices),
-            uvs: [gather(&vertices.uvs[0], &group.vertices), Vec::new()],
+            uvs: one_uv_set(gather(&vertices.uvs[0], &group.vertices)),
             ..Mesh::default()
         };
         if !faces.uvs.is_empty() {

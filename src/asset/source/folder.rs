@@ -7,27 +7,29 @@ use std::{fs, io};
 
 use parking_lot::Mutex;
 
-use crate::asset::text;
+use crate::asset::options::FileReport;
+use crate::asset::{LoadOptions, text};
 use crate::{Error, Result};
 
 pub(super) struct Folder {
     /// Canonical, as is `root`.
     path: PathBuf,
     root: Option<PathBuf>,
+    report: Option<FileReport>,
     /// Entries by lower-case name. Kept, so that many missing files do not each list a folder.
     listings: Mutex<HashMap<PathBuf, HashMap<String, OsString>>>,
 }
 
 impl Folder {
-    pub(super) fn of(model: &Path, root: Option<&Path>) -> Result<Self> {
+    pub(super) fn of(model: &Path, options: &LoadOptions) -> Result<Self> {
         let canonical_root = |root: &Path| {
             let context = format!("the root folder {}", root.display());
             root.canonicalize().map_err(|error| Error::from(error).context(context))
         };
-        let root = root.map(canonical_root).transpose()?;
+        let root = options.root.as_deref().map(canonical_root).transpose()?;
         let parent = model.parent().filter(|parent| !parent.as_os_str().is_empty());
         let path = parent.unwrap_or(Path::new(".")).canonicalize()?;
-        Ok(Self { path, root, listings: Mutex::default() })
+        Ok(Self { path, root, report: options.files.clone(), listings: Mutex::default() })
     }
 
     /// The path to open for `path`. With a root, links are followed first to see where they lead.
@@ -53,7 +55,9 @@ impl Folder {
             }
         }
         // Refuse before looking, so that the answer says nothing of what exists outside.
-        self.check_inside(&path.join(names.iter().collect::<PathBuf>()))?;
+        let spelled = path.join(names.iter().collect::<PathBuf>());
+        self.check_inside(&spelled)?;
+        self.report(&spelled);
         for name in names {
             let exact = path.join(name);
             let found = match exact.symlink_metadata() {
@@ -65,7 +69,16 @@ impl Folder {
             let is_above_root = self.root.as_ref().is_some_and(|root| root.starts_with(&found));
             path = if is_above_root { found } else { self.confine(&found)? };
         }
+        if path != spelled {
+            self.report(&path);
+        }
         Ok(path)
+    }
+
+    fn report(&self, path: &Path) {
+        if let Some(report) = &self.report {
+            report(path);
+        }
     }
 
     fn check_inside(&self, path: &Path) -> io::Result<()> {

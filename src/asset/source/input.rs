@@ -2,8 +2,11 @@
 
 use std::borrow::Cow;
 use std::fs::{File, Metadata};
-use std::io::{self, BufRead, BufReader, Cursor, Read, Take};
+use std::io::{self, BufRead, BufReader, Cursor, Read, Seek, Take};
+use std::ops::Range;
 use std::path::Path;
+
+use rayon::prelude::*;
 
 use super::check_size;
 use crate::Result;
@@ -75,11 +78,11 @@ impl<'a> Input<'a> {
 
     /// All the bytes that are left.
     pub(crate) fn into_bytes(mut self) -> Result<Cow<'a, [u8]>> {
+        let length = self.len();
         match self {
             Self::Bytes(cursor) if cursor.position() == 0 => Ok(cursor.into_inner()),
-            #[cfg(unix)]
-            Self::File(ref reader) if self.len() > PIECE_BYTES as u64 => {
-                Ok(read_in_parallel(reader, self.len())?.into())
+            Self::File(reader) if length > PIECE_BYTES as u64 => {
+                Ok(OpenFile::new(reader, length)?.read(0..length)?.into())
             }
             _ => {
                 let mut bytes = Vec::new();
@@ -87,6 +90,15 @@ impl<'a> Input<'a> {
                 Ok(bytes.into())
             }
         }
+    }
+
+    /// A large file, to read in any order. Anything else is given back.
+    pub(crate) fn into_large_file(self) -> Result<Result<OpenFile, Self>> {
+        let length = self.len();
+        Ok(match self {
+            Self::File(reader) if length > PIECE_BYTES as u64 => Ok(OpenFile::new(reader, length)?),
+            other => Err(other),
+        })
     }
 
     /// The same text with no byte-order mark, in an encoding that extends ASCII.
@@ -101,24 +113,54 @@ impl<'a> Input<'a> {
     }
 }
 
-#[cfg(unix)]
 const PIECE_BYTES: usize = 4 << 20;
 
-/// The last `length` bytes. A cached file's time goes to fresh pages and copying, which all cores
-/// can share.
+/// What was left of an [`Input`], which threads may read at once.
+pub(crate) struct OpenFile {
+    file: File,
+    start: u64,
+    pub length: u64,
+}
+
+impl OpenFile {
+    fn new(reader: BufReader<Take<File>>, length: u64) -> Result<Self> {
+        let buffered = reader.buffer().len() as u64;
+        let mut file = reader.into_inner().into_inner();
+        Ok(Self { start: file.stream_position()? - buffered, file, length })
+    }
+
+    pub(crate) fn read(&self, range: Range<u64>) -> Result<Vec<u8>> {
+        let mut bytes = zeroed(range.end - range.start)?;
+        self.read_into(range.start, &mut bytes)?;
+        Ok(bytes)
+    }
+
+    /// A cached file's time goes to fresh pages and copying, which all cores can share.
+    pub(crate) fn read_into(&self, offset: u64, bytes: &mut [u8]) -> Result<()> {
+        let pieces = bytes.par_chunks_mut(PIECE_BYTES).enumerate().map(|(index, piece)| {
+            read_exact_at(&self.file, piece, self.start + offset + (index * PIECE_BYTES) as u64)
+        });
+        Ok(pieces.try_for_each(|read| read)?)
+    }
+}
+
 #[cfg(unix)]
-fn read_in_parallel(reader: &BufReader<Take<File>>, length: u64) -> Result<Vec<u8>> {
-    use rayon::prelude::*;
-    use std::{io::Seek, os::unix::fs::FileExt};
-    let mut file = reader.get_ref().get_ref();
-    let start = file.stream_position()? - reader.buffer().len() as u64;
+fn read_exact_at(file: &File, bytes: &mut [u8], offset: u64) -> io::Result<()> {
+    std::os::unix::fs::FileExt::read_exact_at(file, bytes, offset)
+}
+
+#[cfg(not(unix))]
+fn read_exact_at(mut file: &File, bytes: &mut [u8], offset: u64) -> io::Result<()> {
+    static CURSOR: parking_lot::Mutex<()> = parking_lot::Mutex::new(());
+    let _held = CURSOR.lock();
+    file.seek(io::SeekFrom::Start(offset))?;
+    file.read_exact(bytes)
+}
+
+/// Pages that are never written take no memory.
+pub(crate) fn zeroed(length: u64) -> Result<Vec<u8>> {
     let bytes = usize::try_from(length).ok().and_then(|it| bytemuck::try_zeroed_vec(it).ok());
-    let mut bytes =
-        bytes.ok_or_else(|| error!(OutOfMemory, "there is no memory for {length} bytes"))?;
-    bytes.par_chunks_mut(PIECE_BYTES).enumerate().try_for_each(|(index, piece)| {
-        file.read_exact_at(piece, start + (index * PIECE_BYTES) as u64)
-    })?;
-    Ok(bytes)
+    bytes.ok_or_else(|| error!(OutOfMemory, "there is no memory for {length} bytes"))
 }
 
 fn check(metadata: &Metadata, max_bytes: u64) -> Result<()> {

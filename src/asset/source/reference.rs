@@ -15,7 +15,7 @@ pub(super) fn candidates(referrer: &str, reference: &str) -> Vec<String> {
     }
     let folder = referrer.rsplit_once('/').map_or("", |(folder, _)| folder);
     let decoded = text::decode(&percent_decode_str(reference).collect::<Vec<u8>>()).into_owned();
-    for spelling in [&decoded, reference] {
+    for spelling in [&decoded, reference, &text::unescape_spaces(reference)] {
         let spelling = spelling.replace('\\', "/");
         let parts: Vec<&str> = spelling.split('/').collect();
         let tail = |count: usize| &parts[parts.len().saturating_sub(count)..];
@@ -86,6 +86,7 @@ mod tests {
         for (reference, paths) in [
             (r".\maps\a b.png", &["maps/a b.png"][..]),
             ("a%20b.png", &["a b.png", "a%20b.png"]),
+            (r"a\ b.png", &["a/ b.png", "a b.png"]),
             ("x/../../a.png", &["../a.png"]),
             ("../maps/a.png", &["../maps/a.png", "a.png"]),
             (r"C:\Users\me\maps\a.png", &["a.png", "maps/a.png"]),

@@ -253,6 +253,12 @@ impl<'a> Scanner<'a> {
         Ok(values)
     }
 
+    /// The next three words of this line, with all their digits.
+    #[inline(always)]
+    pub(crate) fn point(&mut self) -> Result<glam::DVec3> {
+        Ok(glam::DVec3::new(self.double()?, self.double()?, self.double()?))
+    }
+
     /// The error for finding the next word in place of `what`.
     #[cold]
     pub(crate) fn expected(&self, what: impl fmt::Display) -> Error {

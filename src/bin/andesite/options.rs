@@ -1,9 +1,9 @@
 //! The options that `view` and `render` share.
 
 use crate::console;
-use andesite::asset::{LoadOptions, Panorama};
+use andesite::asset::{LoadOptions, Panorama, UpAxis};
 use andesite::engine::{Settings, ViewMode};
-use andesite::prelude::*;
+use andesite::{glam::DVec3, prelude::*};
 use std::path::PathBuf;
 
 #[derive(clap::Args, Clone)]
@@ -26,13 +26,16 @@ pub struct Options {
     /// Read no model, texture or panorama outside this folder
     #[arg(long, value_name = "DIR")]
     pub root: Option<PathBuf>,
+    /// The axis that points up in the file; it is turned to +Y
+    #[arg(long, value_enum, value_name = "AXIS", ignore_case = true, default_value_t = Up::Y)]
+    pub up: Up,
 
     /// Where the camera is [default: where it frames the model]
     #[arg(long, value_name = "X,Y,Z", value_parser = point, allow_hyphen_values = true, help_heading = "Camera")]
-    pub eye: Option<Vec3>,
+    pub eye: Option<DVec3>,
     /// What the camera looks at [default: the model's centre]
     #[arg(long, value_name = "X,Y,Z", value_parser = point, allow_hyphen_values = true, help_heading = "Camera")]
-    pub target: Option<Vec3>,
+    pub target: Option<DVec3>,
     /// The vertical angle of view in degrees [default: 45]
     #[arg(long, value_name = "DEG", value_parser = angle, help_heading = "Camera")]
     pub fov: Option<f32>,
@@ -46,9 +49,10 @@ pub struct Options {
     /// Show the environment behind the model
     #[arg(long, help_heading = "Light")]
     pub skybox: bool,
-    /// Multiply the light by this before tone mapping
-    #[arg(long, value_name = "FACTOR", default_value = "1", value_parser = not_negative, help_heading = "Light")]
-    pub exposure: f32,
+    /// Multiply the light by this before tone mapping [default: 1, or less if the file's lights
+    /// would burn the picture]
+    #[arg(long, value_name = "FACTOR", value_parser = not_negative, help_heading = "Light")]
+    pub exposure: Option<f32>,
     /// Let no light cast shadows
     #[arg(long, help_heading = "Light")]
     pub no_shadows: bool,
@@ -68,6 +72,13 @@ pub struct Options {
 }
 
 #[derive(clap::ValueEnum, Clone, Copy)]
+pub enum Up {
+    X,
+    Y,
+    Z,
+}
+
+#[derive(clap::ValueEnum, Clone, Copy, PartialEq)]
 pub enum View {
     /// Linear lighting with Khronos PBR Neutral tone mapping
     Lit,
@@ -91,11 +102,14 @@ impl Options {
         (self.camera, self.animation, self.variant, self.scene) = (None, None, None, None);
     }
 
+    /// Models count from their origin, so that a camera near a far one keeps its precision.
     pub fn load_options(&self) -> LoadOptions {
-        match &self.root {
-            Some(root) => LoadOptions::new().root(root),
-            None => LoadOptions::new(),
-        }
+        let options = LoadOptions::new().relative_to_origin().up(match self.up {
+            Up::X => UpAxis::X,
+            Up::Y => UpAxis::Y,
+            Up::Z => UpAxis::Z,
+        });
+        self.root.iter().fold(options, LoadOptions::root)
     }
 
     pub fn panorama(&self) -> andesite::Result<Option<Panorama>> {
@@ -114,7 +128,7 @@ impl Options {
         let settings: &mut Settings = engine.settings_mut();
         settings.background = self.background.unwrap_or(settings.background);
         settings.skybox = self.skybox;
-        settings.exposure = self.exposure;
+        settings.exposure = self.exposure.unwrap_or(1.0);
         settings.shadows = !self.no_shadows;
         settings.wireframe = self.wireframe;
         settings.view = match self.view {
@@ -145,9 +159,10 @@ fn angle(text: &str) -> Parsed<f32> {
     degrees.map(f32::to_radians).ok_or("expected degrees between 0 and 180")
 }
 
-fn point(text: &str) -> Parsed<Vec3> {
-    match text.split(',').map(number).collect::<Parsed<Vec<_>>>().as_deref() {
-        Ok(&[x, y, z]) => Ok(vec3(x, y, z)),
+fn point(text: &str) -> Parsed<DVec3> {
+    let double = |text: &str| number(text).ok().and(text.trim().parse().ok());
+    match text.split(',').map(double).collect::<Option<Vec<_>>>().as_deref() {
+        Some(&[x, y, z]) => Ok(DVec3::new(x, y, z)),
         _ => Err("expected three finite numbers, such as 0,1.5,-4"),
     }
 }

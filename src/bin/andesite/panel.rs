@@ -30,8 +30,8 @@ impl Panel {
         if self.closed {
             return Ok(());
         }
-        let choices = |Shown { stage, hidden, .. }: &Shown| {
-            (stage.animation, stage.variant, stage.scene, hidden.clone())
+        let choices = |Shown { stage, switched, .. }: &Shown| {
+            (stage.animation, stage.variant, stage.scene, switched.clone())
         };
         let before = choices(shown);
         let mut covered = 0;
@@ -124,7 +124,8 @@ impl Panel {
                         {
                             self.toggled.insert(node);
                         }
-                        let mut visible = !shown.hidden.contains(&node);
+                        let was_switched = shown.switched.contains(&node);
+                        let mut visible = nodes[node].is_visible() != was_switched;
                         if ui
                             .checkbox(
                                 &mut visible,
@@ -132,8 +133,8 @@ impl Panel {
                             )
                             .changed()
                         {
-                            shown.hidden.retain(|&hidden| hidden != node);
-                            shown.hidden.extend((!visible).then_some(node));
+                            shown.switched.retain(|&other| other != node);
+                            shown.switched.extend((!was_switched).then_some(node));
                         }
                     });
                 }
@@ -196,7 +197,7 @@ fn settings(ui: &mut Ui, settings: &mut Settings) {
         ui.checkbox(&mut settings.skybox, "Sky");
         ui.checkbox(&mut settings.shadows, "Shadows");
     });
-    let slider = egui::Slider::new(&mut settings.exposure, 0.05..=20.0).logarithmic(true);
+    let slider = egui::Slider::new(&mut settings.exposure, 1e-4..=20.0).logarithmic(true);
     ui.add(slider.clamping(egui::SliderClamping::Edits).text("Exposure"));
 }
 

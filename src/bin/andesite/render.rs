@@ -151,6 +151,7 @@ impl Job<'_> {
         for warning in stage.warnings(self.model, options) {
             self.progress.suspend(|| console::warning(warning));
         }
+        engine.settings_mut().exposure = options.exposure.or(stage.exposure).unwrap_or(1.0);
         let mut shoot = |camera: Camera| {
             let mut frame = engine.frame()?;
             frame.set_camera(&camera);
@@ -161,7 +162,7 @@ impl Job<'_> {
             return shoot(stage.camera)?.wait()?.save(self.picture);
         };
 
-        let pivot = options.target.unwrap_or_else(|| stage.pose.bounds().center());
+        let pivot = stage.pivot;
         let turned = |step: u32| {
             let turn = Mat4::from_rotation_y(TAU * step as f32 / count as f32);
             stage

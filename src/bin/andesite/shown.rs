@@ -8,8 +8,8 @@ pub struct Shown {
     pub stage: Stage,
     pub time: f32,
     pub playing: bool,
-    /// The nodes that the user switched off.
-    pub hidden: Vec<usize>,
+    /// The nodes that the user has hidden, or shown though the file hides them.
+    pub switched: Vec<usize>,
 }
 
 impl Shown {
@@ -18,7 +18,7 @@ impl Shown {
             stage,
             time: options.time.unwrap_or(0.0),
             playing: options.time.is_none(),
-            hidden: Vec::new(),
+            switched: Vec::new(),
         }
     }
 
@@ -26,7 +26,11 @@ impl Shown {
     pub fn carry_on_from(&mut self, before: &Self) -> Result<()> {
         let model = self.stage.pose.model().clone();
         (self.time, self.playing) = (before.time, before.playing);
-        self.stage.camera = before.stage.camera;
+        let shift = (before.stage.pose.model().origin() - model.origin()).as_vec3();
+        self.stage.camera = match shift {
+            Vec3::ZERO => before.stage.camera,
+            _ => before.stage.camera.transformed(Mat4::from_translation(shift)),
+        };
         self.stage.file_camera = before.stage.file_camera;
         self.stage.variant = before.stage.variant.filter(|&index| index < model.variants().len());
         self.stage.scene = before.stage.scene.filter(|&index| index < model.scenes().len());
@@ -51,8 +55,8 @@ impl Shown {
             pose.set_scene(scene)?;
         }
         pose.set_variant(self.stage.variant)?;
-        for &node in &self.hidden {
-            pose.set_visible(node, false)?;
+        for &node in &self.switched {
+            pose.set_visible(node, !pose.model().nodes()[node].is_visible())?;
         }
         if let Some(animation) = self.stage.animation {
             pose.animate(animation, self.time)?;
@@ -84,13 +88,14 @@ impl Shown {
             stage.file_camera = next(stage.file_camera, stage.pose.cameras().len());
         }
         if input.pressed(Key::F) || (input.pressed(Key::C) && stage.file_camera.is_none()) {
-            (stage.camera, stage.file_camera) = (Camera::framing(stage.pose.bounds()), None);
+            (stage.camera, stage.file_camera) =
+                (Camera::framing(stage.pose.framing_bounds()), None);
         }
         if let Some((_, camera)) =
             stage.file_camera.and_then(|index| stage.pose.cameras().into_iter().nth(index))
         {
             // A file's camera has no target, so it orbits what lies as far away as the model.
-            let distance = camera.eye().distance(stage.pose.bounds().center());
+            let distance = camera.eye().distance(stage.pose.framing_bounds().center());
             stage.camera = camera
                 .with_view(camera.eye(), camera.eye() + camera.forward() * distance)
                 .with_up(camera.up());

@@ -1,6 +1,6 @@
 //! A model, posed and seen as the options ask.
 
-use crate::options::Options;
+use crate::options::{Options, View};
 use andesite::engine::Pose;
 use andesite::prelude::*;
 use andesite::scene::Animation;
@@ -10,6 +10,10 @@ use std::path::Path;
 pub struct Stage {
     pub pose: Pose,
     pub camera: Camera,
+    /// What a turntable goes around.
+    pub pivot: Vec3,
+    /// One that keeps the file's lights from burning the picture, unless the user has chosen.
+    pub exposure: Option<f32>,
     /// The one of the file's cameras that `camera` came from.
     pub file_camera: Option<usize>,
     pub animation: Option<usize>,
@@ -40,9 +44,16 @@ impl Stage {
         let cameras = pose.cameras();
         let file_camera =
             choose("camera", &options.camera, cameras.iter().map(|(name, _)| name.as_str()))?;
+        let (origin, bounds) = (model.origin(), pose.framing_bounds());
+        let [eye, target] = [options.eye, options.target].map(|it| Some((it? - origin).as_vec3()));
+        let pivot = target.unwrap_or(bounds.center());
         let camera =
-            file_camera.map_or_else(|| aim(pose.bounds(), options), |index| cameras[index].1);
-        Ok(Self { pose, camera, file_camera, animation, variant, scene })
+            file_camera.map_or_else(|| aim(bounds, eye, pivot, options), |index| cameras[index].1);
+        let is_chosen = options.exposure.is_some() || options.env.is_some();
+        let exposure = pose.suggested_exposure().filter(|_| !is_chosen);
+        // Rounded as it is printed, so that `--exposure` can repeat the picture.
+        let exposure = exposure.and_then(|it| format!("{it:.1e}").parse().ok());
+        Ok(Self { pose, camera, pivot, exposure, file_camera, animation, variant, scene })
     }
 
     /// What deserves a warning about showing this model with these options, each naming the file.
@@ -52,8 +63,19 @@ impl Stage {
         if options.time.is_some() && self.animation.is_none() {
             warnings.push("there is no animation, so --time has no effect".into());
         }
-        if self.pose.bounds().is_empty() {
+        let bounds = self.pose.bounds();
+        if bounds.is_empty() {
             warnings.push("there is nothing to draw in the scene".into());
+        }
+        let is_framed = options.eye.is_none() && self.file_camera.is_none();
+        if is_framed && self.pose.framing_bounds().radius() < bounds.radius() * 0.5 {
+            warnings.push("a few parts lie far from the rest, and the view leaves them out".into());
+        }
+        if let Some(exposure) = self.exposure.filter(|_| options.view == View::Lit) {
+            warnings.push(format!(
+                "its lights would burn the picture white, so the exposure is {exposure}. \
+                 Choose another with --exposure"
+            ));
         }
         // Those of the file's loader have the name already.
         let name = format!("{}: ", path.display());
@@ -62,10 +84,9 @@ impl Stage {
     }
 }
 
-fn aim(bounds: Bounds, options: &Options) -> Camera {
+fn aim(bounds: Bounds, eye: Option<Vec3>, target: Vec3, options: &Options) -> Camera {
     let with_lens = |camera: Camera| options.fov.map_or(camera, |fov| camera.with_fov(fov));
-    let target = options.target.unwrap_or(bounds.center());
-    if let Some(eye) = options.eye {
+    if let Some(eye) = eye {
         return with_lens(Camera::look_at(eye, target));
     }
     // Mirrored about the target, the bounds have it as their centre and still hold the model.

@@ -24,7 +24,7 @@ Escape   quit";
 #[derive(clap::Args)]
 #[command(after_help = KEYS)]
 pub struct Arguments {
-    /// A glTF, GLB, OBJ, STL or PLY file; it is loaded again when it changes
+    /// A glTF, GLB, OBJ, STL or PLY file; it is loaded again when it or one of its files changes
     model: PathBuf,
     #[command(flatten)]
     options: Options,
@@ -44,6 +44,7 @@ pub fn run(Arguments { model, options }: &Arguments) -> Result<()> {
         incoming: None,
         shown: None,
         problem: None,
+        exposure: None,
         threads,
     };
     if !app.has_window()
@@ -55,6 +56,7 @@ pub fn run(Arguments { model, options }: &Arguments) -> Result<()> {
     let mut panel = crate::panel::Panel::default();
     app.run(|frame, input| {
         viewer.load(frame, input)?;
+        viewer.expose(frame);
         viewer.show_status(input);
         switch_settings(frame, input);
         let Some(shown) = &mut viewer.shown else {
@@ -79,6 +81,8 @@ struct Viewer {
     shown: Option<Shown>,
     /// Why the last reload or dropped file failed.
     problem: Option<String>,
+    /// The one that was chosen for a model's lights and applied.
+    exposure: Option<f32>,
     /// Last, so that the watchers are dropped first.
     threads: Threads,
 }
@@ -134,6 +138,14 @@ impl Viewer {
             Err(error) => self.report(&error),
         }
         Ok(())
+    }
+
+    /// Leaves the user's slider alone for as long as the model needs the same.
+    fn expose(&mut self, frame: &mut Frame<'_>) {
+        let wanted = self.shown.as_ref().and_then(|shown| shown.stage.exposure);
+        if std::mem::replace(&mut self.exposure, wanted) != wanted {
+            frame.settings_mut().exposure = wanted.unwrap_or(1.0);
+        }
     }
 
     fn report(&mut self, error: &andesite::Error) {

@@ -1,8 +1,9 @@
-//! Loads a model on another thread, and again whenever its file changes.
+//! Loads a model on another thread, and again whenever one of its files changes.
 
 use andesite::asset::LoadOptions;
 use andesite::engine::{Loader, Model};
 use andesite::{FileWatch, Result};
+use parking_lot::Mutex;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Arc, Weak, mpsc};
@@ -40,16 +41,19 @@ impl Watcher {
         let percent = Arc::new(AtomicU32::new(0));
         let (sender, loaded) = mpsc::channel();
         let (progress, owner) = (Arc::downgrade(&percent), Arc::downgrade(&percent));
+        let files = Arc::new(Mutex::new(FileWatch::new()));
+        let referred_to = files.clone();
         let options = options
+            .on_file(move |path| referred_to.lock().add(path))
             .on_progress(move |fraction| report(&progress, (fraction * PERCENT_READING) as u32));
         let (file, loader) = (path.to_owned(), loader.clone());
         let thread = thread::Builder::new().name("model watcher".into()).spawn(move || {
             while owner.strong_count() > 0 {
-                let mut files = FileWatch::new();
-                files.add(&file);
+                *files.lock() = FileWatch::new();
+                files.lock().add(&file);
                 let _ = sender.send(loader.load_model_with(&file, &options));
                 report(&owner, IDLE);
-                while owner.strong_count() > 0 && !files.poll() {
+                while owner.strong_count() > 0 && !files.lock().poll() {
                     thread::sleep(FileWatch::INTERVAL);
                 }
                 report(&owner, 0);

@@ -39,6 +39,7 @@ constants! {
     TRANSFORMED_MAPS = 4,
     LOW_UNITS = 5,
     HIGH_UNITS = 6,
+    HIGH_UV_MAPS = 7,
     SAMPLES = 2,
     SAMPLE = 3,
     FAR = 9,

@@ -15,6 +15,8 @@ bitflags::bitflags! {
         const COLORS = 1 << 4;
         const POINTS = 1 << 5;
         const LINES = 1 << 6;
+        /// The third and the fourth set.
+        const HIGH_UVS = 1 << 7;
 
         // The material.
         const DOUBLE_SIDED = 1 << 12;
@@ -32,6 +34,9 @@ bitflags::bitflags! {
         const EXACT_COLOR = 1 << 24;
         const UNLIT = 1 << 25;
         const USER_MASK = 1 << 26;
+        const DIFFUSE_TRANSMISSION = 1 << 27;
+        /// A blended surface in two draws: its solid fragments as a mask, then the rest.
+        const SPLIT = 1 << 28;
 
         // The draw.
         const POSITIONS = 1 << 32;

@@ -13,8 +13,14 @@ use crate::gpu::{
 use glam::{Vec2, Vec3, Vec4};
 
 /// In the order of their vertex buffer slots, which follow the instances and the positions.
-const OPTIONAL_ATTRIBUTES: [Features; 5] =
-    [Features::NORMALS, Features::TANGENTS, Features::UVS, Features::SECOND_UVS, Features::COLORS];
+const OPTIONAL_ATTRIBUTES: [Features; 6] = [
+    Features::NORMALS,
+    Features::TANGENTS,
+    Features::UVS,
+    Features::SECOND_UVS,
+    Features::COLORS,
+    Features::HIGH_UVS,
+];
 
 /// Passes what is as near or nearer.
 pub(crate) fn depth_test(reversed: bool) -> CompareOp {
@@ -71,6 +77,7 @@ impl Variant {
             builder = builder
                 .constant(constant::MAPS, maps.present)
                 .constant(constant::SECOND_UV_MAPS, maps.second_uvs)
+                .constant(constant::HIGH_UV_MAPS, maps.high_uvs)
                 .constant(constant::TRANSFORMED_MAPS, maps.transformed);
         }
         if self.fragment == Some(BuiltIn::Layered) {
@@ -90,7 +97,9 @@ impl Variant {
             .vertex_buffer::<Vec3>(&[VEC3]);
         OPTIONAL_ATTRIBUTES.into_iter().fold(builder, |builder, attribute| {
             match attribute & self.features {
-                Features::TANGENTS | Features::COLORS => builder.vertex_buffer::<Vec4>(&[VEC4]),
+                Features::TANGENTS | Features::COLORS | Features::HIGH_UVS => {
+                    builder.vertex_buffer::<Vec4>(&[VEC4])
+                }
                 Features::UVS | Features::SECOND_UVS => builder.vertex_buffer::<Vec2>(&[VEC2]),
                 // The positions stand in for an attribute that is never read.
                 _ => builder.vertex_buffer::<Vec3>(&[VEC3]),

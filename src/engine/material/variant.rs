@@ -77,7 +77,8 @@ impl Variant {
             material |= F::MASK | F::USER_MASK;
         }
         let (mut fragment, slots, mut wanted) = needs(pass.shading, mesh, material);
-        let attributes = F::NORMALS | F::TANGENTS | F::UVS | F::SECOND_UVS | F::COLORS;
+        let attributes =
+            F::NORMALS | F::TANGENTS | F::UVS | F::SECOND_UVS | F::COLORS | F::HIGH_UVS;
         let present = mesh.geometry.page.features;
         let shadow = pass.shading == Shading::Shadow;
 
@@ -94,7 +95,8 @@ impl Variant {
             | (material & (F::MASK | F::USER_MASK | F::DOUBLE_SIDED.when(is_sided)))
             | F::MIRRORED.when(mesh.mirrored && is_sided)
             | F::MIXED_MATERIALS.when(mixed && fragment.is_some())
-            | F::ALPHA_TO_COVERAGE.when(pass.multisampled && material.contains(F::MASK))
+            | F::ALPHA_TO_COVERAGE
+                .when(pass.multisampled && material & (F::MASK | F::SPLIT) == F::MASK)
             | pass.output.when(!wanted.contains(F::EXACT_COLOR));
         let is_plain = maps.present == 0 && !mesh.deformed && user.is_none();
         if is_plain && !features.intersects(F::COLORS | F::MIXED_MATERIALS) {
@@ -132,7 +134,7 @@ fn needs(
             shaded | F::NORMAL_VIEW,
         ),
         Shading::Lit(_) if mesh.is_unlit() => {
-            let kept = material & (F::BLEND | F::EMISSIVE | F::EXACT_COLOR);
+            let kept = material & (F::BLEND | F::SPLIT | F::EMISSIVE | F::EXACT_COLOR);
             (Some(BuiltIn::Unlit), base_color | Maps::bit(TextureSlot::Emissive), F::COLORS | kept)
         }
         Shading::Lit(view) => {

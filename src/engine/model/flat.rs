@@ -1,75 +1,26 @@
 //! Flattens a posed node tree into a list of things to draw.
 
-use super::{Content, GpuPrimitive, ShaderUse};
-use crate::asset::ModelData;
+use super::state::{Placement, PoseState};
+use super::{Content, GpuPrimitive};
+use crate::asset::{ModelData, spread_over};
 use crate::engine::interface::Features;
-use crate::engine::resources::{Geometry, GpuMaterial};
-use crate::scene::{Bounds, Light, Transform};
-use glam::{Mat3A, Mat4};
+use crate::engine::resources::{Geometry, GpuMaterial, SOLID_ALPHA};
+use crate::scene::{Bounds, Light, exposure_for, without_strays};
+use glam::{DMat4, DVec3, Mat3A, Mat4};
 use std::ops::Range;
 use std::sync::Arc;
 
-/// How a copy differs from the rest pose. An empty list stands for no difference.
+/// How many pieces stand for a model when its exposure is chosen.
+const SAMPLES: usize = 512;
+
+/// One draw of one primitive of one node.
 #[derive(Clone)]
-pub(crate) struct PoseState {
-    pub scene: usize,
-    pub variant: Option<usize>,
-    pub nodes: Vec<NodeState>,
-    pub materials: Vec<(usize, Arc<GpuMaterial>)>,
-}
-
-#[derive(Clone)]
-pub(crate) struct NodeState {
-    pub transform: Transform,
-    pub weights: Vec<f32>,
-    pub visible: bool,
-}
-
-impl PoseState {
-    pub fn rest(data: &ModelData) -> Self {
-        Self { scene: data.scene, variant: None, nodes: Vec::new(), materials: Vec::new() }
-    }
-
-    pub fn local(&self, data: &ModelData, index: usize) -> Mat4 {
-        let node = &data.nodes[index];
-        // The file's own matrix may have a shear, which a transform cannot hold.
-        let moved = self.nodes.get(index).filter(|state| state.transform != node.transform);
-        moved.map_or_else(|| node.matrix(), |state| state.transform.matrix())
-    }
-
-    /// Each node's matrix, and whether it is shown.
-    pub fn place(&self, data: &ModelData, world: &mut Vec<(Mat4, bool)>) {
-        world.clear();
-        world.resize(data.nodes.len(), (Mat4::IDENTITY, false));
-        for &root in data.scenes.get(self.scene).map_or(&[][..], |scene| &scene.roots) {
-            world[root].1 = true;
-        }
-        for &index in &data.node_order {
-            let parent = data.nodes[index].parent.map_or((Mat4::IDENTITY, false), |it| world[it]);
-            let visible = self.nodes.get(index).is_none_or(|state| state.visible);
-            world[index] =
-                (parent.0 * self.local(data, index), (parent.1 || world[index].1) && visible);
-        }
-    }
-
-    fn material<'a>(
-        &'a self,
-        content: &'a Content,
-        primitive: &GpuPrimitive,
-    ) -> (&'a Arc<GpuMaterial>, Option<ShaderUse>) {
-        let mapped = primitive.variants.iter().find(|pair| Some(pair.0) == self.variant);
-        let index = mapped.map_or(primitive.material, |pair| pair.1);
-        let (slot, replaced) =
-            (&content.materials[index], self.materials.iter().find(|pair| pair.0 == index));
-        (replaced.map_or(&slot.material, |pair| &pair.1), slot.shader)
-    }
-}
-
-/// One primitive of one node.
 pub(crate) struct Part {
     pub geometry: Arc<Geometry>,
+    /// Within the geometry's page.
+    pub indices: Range<u32>,
     pub material: Arc<GpuMaterial>,
-    /// Those of the material, as its shader leaves them.
+    /// Those of the material, as its shader and its geometry leave them.
     pub features: Features,
     /// Among the model's shaders.
     pub shader: Option<usize>,
@@ -81,11 +32,25 @@ pub(crate) struct Part {
     pub pose: Option<u32>,
     /// Whether its skin turns it inside out.
     pub mirrored: bool,
+    /// A program that asks for blending gets no shadow, even from what is opaque. A file does.
+    may_cast: bool,
 }
 
 impl Part {
     pub fn casts_shadows(&self) -> bool {
-        !self.material.unlit && !self.features.intersects(Features::BLEND | Features::TRANSMISSION)
+        let lets_through =
+            Features::BLEND | Features::TRANSMISSION | Features::DIFFUSE_TRANSMISSION;
+        self.may_cast && !self.material.unlit && !self.features.intersects(lets_through)
+    }
+
+    pub fn triangles(&self) -> u64 {
+        let is_flat = !self.geometry.page.features.intersects(Features::NOT_TRIANGLES);
+        if is_flat { self.indices.len() as u64 / 3 } else { 0 }
+    }
+
+    /// Whether it is the solid draw of triangles that a blended part has too.
+    pub fn is_repeat(&self) -> bool {
+        self.features.contains(Features::SPLIT | Features::MASK)
     }
 }
 
@@ -104,7 +69,7 @@ pub(crate) struct FlatModel {
 /// Working memory, kept so that posing allocates nothing in a steady frame.
 #[derive(Default)]
 pub(crate) struct Scratch {
-    world: Vec<(Mat4, bool)>,
+    placement: Placement,
     joints: Vec<Mat4>,
     /// For each skin that is in use, where its matrices start in `poses` and in `joints`.
     skins: Vec<Option<(usize, usize)>>,
@@ -114,13 +79,13 @@ impl FlatModel {
     pub fn build(&mut self, content: &Content, state: &PoseState, scratch: &mut Scratch) {
         let data = &*content.data;
         self.clear();
-        state.place(data, &mut scratch.world);
+        state.place(data, &mut scratch.placement, |node| state.is_visible(data, node));
         scratch.joints.clear();
         scratch.skins.clear();
         scratch.skins.resize(data.skins.len(), None);
         for (index, node) in data.nodes.iter().enumerate() {
-            let (world, true) = scratch.world[index] else { continue };
-            self.lights.extend(node.light.map(|light| data.lights[light].transformed(world)));
+            let (world, true) = scratch.placement.nodes[index] else { continue };
+            self.lights.extend(node.light.map(|light| state.light(data, light).transformed(world)));
             if let Some(mesh) = node.mesh {
                 self.add_mesh(content, state, index, &content.meshes[mesh], scratch);
             }
@@ -151,7 +116,7 @@ impl FlatModel {
         primitives: &[GpuPrimitive],
         scratch: &mut Scratch,
     ) {
-        let (node, world) = (&content.data.nodes[index], scratch.world[index].0);
+        let (data, node) = (&*content.data, &content.data.nodes[index]);
         let weights = state.nodes.get(index).map_or(&node.weights, |state| &state.weights);
         let mut placed = [None, None];
         for primitive in
@@ -160,15 +125,18 @@ impl FlatModel {
             let geometry = &primitive.geometry;
             let deformer = geometry.deformer.as_deref();
             let skin = node.skin.filter(|_| deformer.is_some_and(|it| it.joint_sets > 0));
-            let skin = skin.map(|skin| self.add_skin(&content.data, skin, scratch));
-            // Joints put a skinned mesh in its place: glTF ignores the transform of its node.
-            let base = if skin.is_some() { Mat4::IDENTITY } else { world };
-            let placements = placed[usize::from(skin.is_some())].get_or_insert_with(|| {
-                let start = self.placements.len();
-                self.placements.extend(node.instances.iter().map(|&instance| base * instance));
-                self.placements.extend(node.instances.is_empty().then_some(base));
-                start..self.placements.len()
-            });
+            let starts = skin.map(|skin| (self.add_skin(data, skin, scratch), &data.skins[skin]));
+            let skin =
+                starts.map(|((row, first), it)| (row, &scratch.joints[first..][..it.joints.len()]));
+            let placement = &scratch.placement;
+            let mut place =
+                || self.add_placements(data, index, skin.is_some(), geometry.offset, placement);
+            let placements = match geometry.offset {
+                DVec3::ZERO => {
+                    placed[usize::from(skin.is_some())].get_or_insert_with(place).clone()
+                }
+                _ => place(),
+            };
             let (material, shader) = state.material(content, primitive);
             let features = match shader.is_some_and(|it| it.blends) {
                 true => (material.features - Features::MASK) | Features::BLEND,
@@ -180,10 +148,12 @@ impl FlatModel {
                 features,
                 shader: shader.map(|it| it.index),
                 node: index,
-                placements: placements.clone(),
+                placements,
+                indices: geometry.indices.clone(),
                 bounds: geometry.bounds,
                 pose: None,
                 mirrored: false,
+                may_cast: data.is_from_file || !features.contains(Features::BLEND),
             };
             let moves = skin.is_some() || weights.iter().any(|&weight| weight != 0.0);
             if let Some(deformer) = deformer.filter(|_| moves) {
@@ -201,28 +171,115 @@ impl FlatModel {
             if let Some(margin) = shader.map(|it| it.margin).filter(|_| !part.bounds.is_empty()) {
                 part.bounds = Bounds::new(part.bounds.min() - margin, part.bounds.max() + margin);
             }
-            self.parts.push(part);
+            self.add_sides(part);
         }
     }
 
-    fn add_skin<'a>(
+    fn add_placements(
         &mut self,
         data: &ModelData,
         index: usize,
-        scratch: &'a mut Scratch,
-    ) -> (usize, &'a [Mat4]) {
+        is_skinned: bool,
+        offset: DVec3,
+        placement: &Placement,
+    ) -> Range<usize> {
+        let (start, instances) = (self.placements.len(), &data.nodes[index].instances);
+        let copies =
+            instances.iter().copied().chain(instances.is_empty().then_some(Mat4::IDENTITY));
+        if is_skinned {
+            // Joints put a skinned mesh in its place: glTF ignores the transform of its node.
+            let anchor = Mat4::from_translation(data.anchor.as_vec3());
+            self.placements.extend(copies.map(|copy| anchor * copy));
+        } else if let Some(&world) = placement.precise.get(index) {
+            let offset = DMat4::from_translation(offset);
+            self.placements.extend(copies.map(|copy| (world * copy.as_dmat4() * offset).as_mat4()));
+        } else {
+            let world = placement.nodes[index].0;
+            self.placements.extend(instances.iter().map(|&copy| world * copy));
+            self.placements.extend(instances.is_empty().then_some(world));
+        }
+        start..self.placements.len()
+    }
+
+    /// A face that has another on its back shows only its front.
+    fn add_sides(&mut self, mut part: Part) {
+        if part.geometry.doubled > 0 && part.features.contains(Features::DOUBLE_SIDED) {
+            let first_doubled = part.indices.end - part.geometry.doubled;
+            if first_doubled > part.indices.start {
+                self.add_layers(Part {
+                    indices: part.indices.start..first_doubled,
+                    ..part.clone()
+                });
+            }
+            (part.indices.start, part.features) =
+                (first_doubled, part.features - Features::DOUBLE_SIDED);
+        }
+        self.add_layers(part);
+    }
+
+    /// Blended triangles are not sorted, so what is opaque of them must write depth.
+    fn add_layers(&mut self, mut part: Part) {
+        let layer = Features::BLEND | Features::TRANSMISSION | Features::EXACT_COLOR;
+        if part.features & layer == Features::BLEND && part.shader.is_none() {
+            let alpha =
+                |end: usize| part.material.alpha_range[end] * part.geometry.alpha_range[end];
+            if alpha(0) >= SOLID_ALPHA {
+                part.features -= Features::BLEND;
+            } else if alpha(1) >= SOLID_ALPHA {
+                part.features |= Features::SPLIT;
+                let features = (part.features - Features::BLEND) | Features::MASK;
+                self.parts.push(Part { features, ..part.clone() });
+            }
+        }
+        self.parts.push(part);
+    }
+
+    /// Each copy of each part that `is_wanted`: its box without strays, and its count of indices.
+    fn pieces(&self, is_wanted: impl Fn(&Part) -> bool) -> Vec<(Bounds, f32)> {
+        let parts = self.parts.iter().filter(|part| !part.is_repeat() && is_wanted(part));
+        Vec::from_iter(parts.flat_map(|part| {
+            let is_rigid = part.bounds == part.geometry.bounds;
+            let bounds = if is_rigid { part.geometry.framing_bounds } else { part.bounds };
+            let placements = self.placements[part.placements.clone()].iter();
+            placements.map(move |&at| (bounds.transformed(at), part.indices.len() as f32))
+        }))
+    }
+
+    pub fn framing_bounds(&self) -> Bounds {
+        let pieces = self.pieces(|_| true);
+        let boxes = || pieces.iter().map(|piece| piece.0);
+        without_strays(boxes().fold(Bounds::EMPTY, Bounds::union), &pieces, false, boxes)
+    }
+
+    pub fn suggested_exposure(&self) -> Option<f32> {
+        let pieces = self.pieces(|part| !part.material.unlit && !self.lights.is_empty());
+        let samples = spread_over(pieces.len(), SAMPLES).map(|at| pieces[at].0);
+        exposure_for(&self.lights, &Vec::from_iter(samples))
+    }
+
+    /// Returns where its matrices start in `poses` and in the scratch's `joints`.
+    fn add_skin(
+        &mut self,
+        data: &ModelData,
+        index: usize,
+        scratch: &mut Scratch,
+    ) -> (usize, usize) {
         let skin = &data.skins[index];
-        let (row, first) = *scratch.skins[index].get_or_insert_with(|| {
+        *scratch.skins[index].get_or_insert_with(|| {
             let starts = (self.poses.len(), scratch.joints.len());
             for (i, &joint) in skin.joints.iter().enumerate() {
                 let bound = skin.inverse_bind_matrices.get(i).copied().unwrap_or_default();
-                let matrix = scratch.world[joint].0 * bound;
+                let matrix = match scratch.placement.precise.get(joint) {
+                    Some(&world) => {
+                        (DMat4::from_translation(-data.anchor) * world * bound.as_dmat4()).as_mat4()
+                    }
+                    None => scratch.placement.nodes[joint].0 * bound,
+                };
                 scratch.joints.push(matrix);
                 self.poses
                     .extend([0, 1, 2].map(|row| matrix.row(row).to_array().map(f32::to_bits)));
             }
             starts
-        });
-        (row, &scratch.joints[first..][..skin.joints.len()])
+        })
     }
 }

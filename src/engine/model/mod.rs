@@ -3,6 +3,8 @@
 mod flat;
 mod pose;
 mod shaders;
+mod state;
+mod upload;
 mod which;
 
 pub(crate) use flat::{FlatModel, Part, Scratch};
@@ -12,11 +14,11 @@ pub use which::Which;
 use super::material::ShaderState;
 use super::resources::{Geometry, GpuMaterial, Slot, Store};
 use crate::Result;
-use crate::asset::{self, Material, Mesh, ModelData, Node, Scene, Warning};
+use crate::asset::{Material, Mesh, ModelData, Node, Scene, Warning};
 use crate::error::{ensure, error};
 use crate::scene::{Animation, Bounds, Camera};
-use flat::PoseState;
-use foldhash::HashMap;
+use glam::DVec3;
+use state::PoseState;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::{fmt, mem, sync::Arc};
 
@@ -60,6 +62,8 @@ pub(crate) struct Content {
 pub(crate) struct MaterialSlot {
     name: Arc<str>,
     material: Arc<GpuMaterial>,
+    /// Whether the program has replaced it, so that animations leave it alone.
+    is_replaced: bool,
     shader: Option<ShaderUse>,
 }
 
@@ -91,34 +95,18 @@ impl Model {
             "the model's nodes place {parts} primitives, and the most is {MOST_PARTS}"
         );
         let mut warnings = mem::take(&mut data.warnings);
-        let mut uploaded = HashMap::<_, Arc<Geometry>>::default();
-        let mut meshes = Vec::with_capacity(data.meshes.len());
-        for mesh in &data.meshes {
-            let primitives = mesh.iter().map(|primitive| {
-                let uv_set = data.materials[primitive.material].tangent_uv_set();
-                let key = (
-                    Arc::as_ptr(&primitive.mesh),
-                    uv_set.filter(|_| primitive.mesh.tangents.is_empty()),
-                );
-                let geometry = match uploaded.get(&key) {
-                    Some(geometry) => geometry.clone(),
-                    None => upload(store, &primitive.mesh, key.1)?,
-                };
-                uploaded.insert(key, geometry.clone());
-                Ok(GpuPrimitive {
-                    geometry,
-                    material: primitive.material,
-                    variants: primitive.variants.clone(),
-                })
-            });
-            meshes.push(primitives.collect::<Result<_>>()?);
-        }
+        let meshes = upload::meshes(store, &data)?;
         data.meshes = Vec::new();
         let materials = mem::take(&mut data.materials)
             .into_iter()
             .map(|it| {
                 let material = GpuMaterial::new(store, &it, &mut warnings)?;
-                Ok(MaterialSlot { name: it.name().into(), material, shader: None })
+                Ok(MaterialSlot {
+                    name: it.name().into(),
+                    material,
+                    is_replaced: false,
+                    shader: None,
+                })
             })
             .collect::<Result<_>>()?;
         Ok(Self::flatten(
@@ -170,10 +158,27 @@ impl Model {
         self.inner.shape.rest.bounds
     }
 
+    /// The box that a camera should show: [`bounds`](Self::bounds) without the few points and
+    /// small parts that lie far from the rest, such as a scanner's misses.
+    pub fn framing_bounds(&self) -> Bounds {
+        self.inner.shape.rest.framing_bounds()
+    }
+
+    /// A point near it if it lies far from zero, or else zero. See [`ModelData::origin`].
+    pub fn origin(&self) -> DVec3 {
+        self.data().origin()
+    }
+
+    /// A value for [`Settings::exposure`](crate::engine::Settings), if its own lights would burn
+    /// it white at 1, as lights in real units do. At this one they make a white surface white.
+    pub fn suggested_exposure(&self) -> Option<f32> {
+        self.inner.shape.rest.suggested_exposure()
+    }
+
     /// How many triangles one copy has.
     pub fn triangles(&self) -> u64 {
-        let parts = self.inner.shape.rest.parts.iter();
-        parts.map(|part| part.geometry.triangles() * part.placements.len() as u64).sum()
+        let parts = self.inner.shape.rest.parts.iter().filter(|part| !part.is_repeat());
+        parts.map(|part| part.triangles() * part.placements.len() as u64).sum()
     }
 
     /// What its load had to leave out or change.
@@ -245,7 +250,10 @@ impl Model {
     pub fn with_material(&self, material: &Material) -> Result<Self> {
         let mut content = self.content().clone();
         let uploaded = self.upload_material(material)?;
-        content.materials.iter_mut().for_each(|it| it.material = uploaded.clone());
+        content
+            .materials
+            .iter_mut()
+            .for_each(|it| (it.material, it.is_replaced) = (uploaded.clone(), true));
         Ok(self.with_content(content))
     }
 
@@ -258,6 +266,7 @@ impl Model {
         let index = replaced.into().among("material", self.material_names())?;
         let mut content = self.content().clone();
         content.materials[index].material = self.upload_material(material)?;
+        content.materials[index].is_replaced = true;
         *self = self.with_content(content);
         Ok(())
     }
@@ -268,7 +277,8 @@ impl Model {
         let mut content = self.content().clone();
         check_index("primitive", index, content.meshes.iter().map(Vec::len).sum())?;
         if let Some(primitive) = content.meshes.iter_mut().flatten().nth(index) {
-            primitive.geometry = upload(self.store(), mesh, None)?;
+            mesh.validate()?;
+            primitive.geometry = Arc::new(Geometry::new(self.store(), mesh)?);
         }
         *self = self.with_content(content);
         Ok(())
@@ -280,15 +290,6 @@ impl Model {
         warnings.iter().for_each(|warning| log::warn!("{warning}"));
         uploaded
     }
-}
-
-/// With `tangent_uv_set`, a mesh gets tangents that follow those coordinates.
-fn upload(store: &Store, mesh: &Mesh, tangent_uv_set: Option<usize>) -> Result<Arc<Geometry>> {
-    mesh.validate()?;
-    let Some(uv_set) = tangent_uv_set else { return Geometry::new(store, mesh) };
-    let mut mesh = mesh.clone();
-    asset::tangents::generate(&mut mesh, uv_set);
-    Geometry::new(store, &mesh)
 }
 
 pub(crate) fn check_index(what: &str, index: usize, count: usize) -> Result<usize> {

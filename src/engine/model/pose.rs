@@ -1,13 +1,14 @@
 //! The state of one copy of a model.
 
-use super::flat::{FlatModel, NodeState, PoseState};
+use super::flat::FlatModel;
+use super::state::{NodeState, Placement, PoseState};
 use super::{Model, Which, check_index};
 use crate::Result;
 use crate::asset::{Material, Node, Scene};
 use crate::engine::hooks::Uniform;
 use crate::error::ensure;
 use crate::scene::{Animation, Bounds, Camera, Transform};
-use glam::Mat4;
+use glam::{DMat4, Mat4};
 use std::{fmt, iter};
 
 /// One copy of a [`Model`], with its own node transforms, morph weights and materials.
@@ -21,13 +22,9 @@ pub struct Pose {
 
 impl Pose {
     pub(crate) fn new(model: &Model) -> Self {
-        let state = |node: &Node| NodeState {
-            transform: node.transform,
-            weights: node.weights.clone(),
-            visible: true,
-        };
-        let nodes = model.nodes().iter().map(state).collect();
-        Self { model: model.clone(), state: PoseState { nodes, ..PoseState::rest(model.data()) } }
+        let mut state = PoseState::rest(model.data());
+        state.nodes = model.nodes().iter().map(NodeState::rest).collect();
+        Self { model: model.clone(), state }
     }
 
     /// The model that it is a copy of.
@@ -35,16 +32,18 @@ impl Pose {
         &self.model
     }
 
-    /// Sets all that an animation moves to its value at `seconds`, and leaves the rest alone.
+    /// Sets all that an animation changes to its value at `seconds`, and leaves the rest alone.
     ///
-    /// The first and last keys hold beyond the ends.
+    /// The first and last keys hold beyond the ends. A material that you have replaced, and a
+    /// node that you have shown or hidden, stay as you set them.
     pub fn animate<'a>(&mut self, animation: impl Into<Which<'a>>, seconds: f32) -> Result<()> {
         let index = self.find_animation(animation.into())?;
         for channel in self.model.animations()[index].channels() {
             let node = &mut self.state.nodes[channel.node()];
             channel.apply(seconds, &mut node.transform, &mut node.weights);
         }
-        Ok(())
+        let data = self.model.data();
+        self.state.follow(self.model.store(), data, &data.pointers[index], seconds)
     }
 
     /// Like [`animate`](Self::animate), but the animation starts again whenever it ends.
@@ -57,12 +56,10 @@ impl Pose {
         self.animate(index, self.model.animations()[index].looped(seconds))
     }
 
-    /// Puts all node transforms and morph weights back to the rest pose.
+    /// Puts all node transforms and morph weights, and all else that an animation has changed,
+    /// back to the rest pose.
     pub fn reset(&mut self) {
-        for (state, node) in self.state.nodes.iter_mut().zip(self.model.nodes()) {
-            state.transform = node.transform;
-            state.weights.clone_from(&node.weights);
-        }
+        self.state.reset(self.model.data());
     }
 
     /// A node's transform relative to its parent, to change.
@@ -75,7 +72,9 @@ impl Pose {
     pub fn world_transform<'a>(&self, node: impl Into<Which<'a>>) -> Result<Mat4> {
         let data = self.model.data();
         let lineage = iter::successors(Some(self.find(node.into())?), |&it| data.nodes[it].parent);
-        Ok(lineage.fold(Mat4::IDENTITY, |below, it| self.state.local(data, it) * below))
+        let below_root =
+            lineage.fold(DMat4::IDENTITY, |below, it| self.state.precise_local(data, it) * below);
+        Ok((data.root_matrix() * below_root).as_mat4())
     }
 
     /// Sets the weight of each morph target of a node's mesh.
@@ -96,7 +95,7 @@ impl Pose {
     /// Shows or hides a node with all below it.
     pub fn set_visible<'a>(&mut self, node: impl Into<Which<'a>>, visible: bool) -> Result<()> {
         let index = self.find(node.into())?;
-        self.state.nodes[index].visible = visible;
+        self.state.nodes[index].visible = Some(visible);
         Ok(())
     }
 
@@ -138,20 +137,37 @@ impl Pose {
 
     /// A box around it as it is posed. Around skinned and morphed meshes it has some slack.
     pub fn bounds(&self) -> Bounds {
+        self.flatten().bounds
+    }
+
+    /// As [`Model::framing_bounds`], as it is posed.
+    pub fn framing_bounds(&self) -> Bounds {
+        self.flatten().framing_bounds()
+    }
+
+    /// As [`Model::suggested_exposure`], as it is posed.
+    pub fn suggested_exposure(&self) -> Option<f32> {
+        self.flatten().suggested_exposure()
+    }
+
+    fn flatten(&self) -> FlatModel {
         let mut flat = FlatModel::default();
         flat.build(self.model.content(), &self.state, &mut Default::default());
-        flat.bounds
+        flat
     }
 
     /// The cameras of its scene, as they are posed. One without a name takes its node's.
     pub fn cameras(&self) -> Vec<(String, Camera)> {
-        let (data, mut world) = (self.model.data(), Vec::new());
-        self.state.place(data, &mut world);
-        let placed = data.nodes.iter().zip(world).filter_map(|(node, (matrix, shown))| {
-            let (name, camera) = &data.cameras[node.camera.filter(|_| shown)?];
-            let name = if name.is_empty() { &node.name } else { name };
-            Some((name.clone(), camera.transformed(matrix)))
-        });
+        let (data, mut placement) = (self.model.data(), Placement::default());
+        // What a file hides is only meshes and lights.
+        self.state.place(data, &mut placement, |it| self.state.nodes[it].visible != Some(false));
+        let placed =
+            data.nodes.iter().zip(placement.nodes).filter_map(|(node, (matrix, shown))| {
+                let index = node.camera.filter(|_| shown)?;
+                let (name, camera) = (&data.cameras[index].0, self.state.camera(data, index));
+                let name = if name.is_empty() { &node.name } else { name };
+                Some((name.clone(), camera.transformed(matrix)))
+            });
         placed.collect()
     }
 

@@ -205,5 +205,6 @@ fn bind_page(pass: &mut DrawCommands, features: Features, page: &Page) -> Result
     bind(pass, 4, page, &page.uvs[0], features.contains(Features::UVS))?;
     bind(pass, 5, page, &page.uvs[1], features.contains(Features::SECOND_UVS))?;
     bind(pass, 6, page, &page.colors, features.contains(Features::COLORS))?;
+    bind(pass, 7, page, &page.high_uvs, features.contains(Features::HIGH_UVS))?;
     pass.bind_index_buffer(&page.indices)
 }

@@ -8,7 +8,7 @@ use crate::error::ensure;
 use crate::gpu::{Buffer, BufferUsage, IndexBuffer};
 use crate::scene::Bounds;
 use bytemuck::Pod;
-use glam::{Vec2, Vec3, Vec4};
+use glam::{DVec3, Vec2, Vec3, Vec4};
 use parking_lot::Mutex;
 use std::ops::Range;
 use std::sync::{Arc, Weak};
@@ -27,6 +27,8 @@ pub(crate) struct Page {
     pub tangents: Option<Buffer<Vec4>>,
     pub uvs: [Option<Buffer<Vec2>>; 2],
     pub colors: Option<Buffer<Vec4>>,
+    /// The third and the fourth set of coordinates.
+    pub high_uvs: Option<Buffer<Vec4>>,
     pub indices: IndexBuffer<u32>,
     free: Mutex<[FreeList; 2]>,
 }
@@ -36,7 +38,15 @@ pub(crate) struct Geometry {
     pub page: Arc<Page>,
     pub vertices: Range<u32>,
     pub indices: Range<u32>,
+    /// How many of the indices, the last ones, are of faces that have another on their back.
+    pub doubled: u32,
+    /// The point of the mesh that the stored positions count from.
+    pub offset: DVec3,
     pub bounds: Bounds,
+    /// The same without strays.
+    pub framing_bounds: Bounds,
+    /// The least and the greatest alpha of its vertices.
+    pub alpha_range: [f32; 2],
     pub deformer: Option<Box<Deformer>>,
 }
 
@@ -57,6 +67,7 @@ impl Page {
                 has(Features::SECOND_UVS).then(|| stream(store, vertices)).transpose()?,
             ],
             colors: has(Features::COLORS).then(|| stream(store, vertices)).transpose()?,
+            high_uvs: has(Features::HIGH_UVS).then(|| stream(store, vertices)).transpose()?,
             indices: IndexBuffer::zeroed(&store.device, indices as usize)?,
             free: Mutex::new([FreeList::new(vertices), FreeList::new(indices)]),
         })
@@ -70,13 +81,23 @@ impl Page {
             return None;
         };
         drop(free);
-        Some(Geometry { page: self, vertices, indices, bounds: Bounds::EMPTY, deformer: None })
+        Some(Geometry {
+            page: self,
+            vertices,
+            indices,
+            doubled: 0,
+            offset: DVec3::ZERO,
+            bounds: Bounds::EMPTY,
+            framing_bounds: Bounds::EMPTY,
+            alpha_range: [1.0; 2],
+            deformer: None,
+        })
     }
 }
 
 impl Geometry {
     /// Uploads a valid mesh.
-    pub fn new(store: &Store, mesh: &Mesh) -> Result<Arc<Self>> {
+    pub fn new(store: &Store, mesh: &Mesh) -> Result<Self> {
         fn write<T: Pod>(buffer: &Option<Buffer<T>>, first: usize, data: &[T]) -> Result<()> {
             buffer.as_ref().map_or(Ok(()), |buffer| buffer.write(first, data))
         }
@@ -88,14 +109,27 @@ impl Geometry {
         write(&page.uvs[0], first, &mesh.uvs[0])?;
         write(&page.uvs[1], first, &mesh.uvs[1])?;
         write(&page.colors, first, &mesh.colors)?;
+        if let Some(buffer) = &page.high_uvs {
+            let uv = |set: usize, vertex| mesh.uvs[set].get(vertex).copied().unwrap_or_default();
+            let pairs =
+                (0..mesh.positions.len()).map(|at: usize| Vec4::from((uv(2, at), uv(3, at))));
+            buffer.write(first, &Vec::from_iter(pairs))?;
+        }
         let first = geometry.indices.start as usize;
         match mesh.indices() {
             Some(indices) => page.indices.write(first, indices)?,
             None => page.indices.write(first, &Vec::from_iter(0..mesh.positions.len() as u32))?,
         }
-        geometry.bounds = mesh.bounds();
+        geometry.bounds = mesh.drawn_bounds();
+        geometry.framing_bounds = geometry.bounds;
+        if mesh.morph_targets.iter().any(|target| !target.colors.is_empty()) {
+            geometry.alpha_range = [0.0, 1.0];
+        } else if !mesh.colors.is_empty() {
+            let widen = |[least, most]: [f32; 2], it: &Vec4| [least.min(it.w), most.max(it.w)];
+            geometry.alpha_range = mesh.colors.iter().fold([1.0, 0.0], widen);
+        }
         geometry.deformer = Deformer::new(&store.device, mesh)?.map(Box::new);
-        Ok(Arc::new(geometry))
+        Ok(geometry)
     }
 
     fn allocate(store: &Store, mesh: &Mesh) -> Result<Self> {
@@ -110,6 +144,7 @@ impl Geometry {
             | Features::TANGENTS.when(!mesh.tangents.is_empty())
             | Features::UVS.when(!mesh.uvs[0].is_empty())
             | Features::SECOND_UVS.when(!mesh.uvs[1].is_empty())
+            | Features::HIGH_UVS.when(mesh.uvs[2..].iter().any(|uvs| !uvs.is_empty()))
             | Features::COLORS.when(!mesh.colors.is_empty())
             | Features::POINTS.when(mesh.topology == Topology::Points)
             | Features::LINES.when(mesh.topology == Topology::Lines);
@@ -127,11 +162,6 @@ impl Geometry {
         let geometry = Arc::new(page).take(vertices, indices).expect("the page was made to fit");
         store.pages.lock().push(Arc::downgrade(&geometry.page));
         Ok(geometry)
-    }
-
-    pub fn triangles(&self) -> u64 {
-        let flat = !self.page.features.intersects(Features::NOT_TRIANGLES);
-        if flat { self.indices.len() as u64 / 3 } else { 0 }
     }
 }
 

@@ -12,6 +12,9 @@ use std::sync::Arc;
 const CORE_SLOTS: u32 = 5;
 const SAMPLERS: u32 = SAMPLER_NAMES.len() as u32;
 
+/// From this alpha on, a fragment of a blended surface counts as opaque.
+pub(crate) const SOLID_ALPHA: f32 = 0.97;
+
 /// The shaders' samplers, by a unit's binding.
 pub(crate) const SAMPLER_NAMES: [&str; 12] = [
     "base_color_map",
@@ -34,7 +37,9 @@ pub(crate) type MaterialKey = (Features, Maps, u64, bool, Vec<[u32; 4]>);
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Maps {
     pub present: u32,
+    /// These two are the low and the high bit of a slot's set of coordinates.
     pub second_uvs: u32,
+    pub high_uvs: u32,
     pub transformed: u32,
     pub units: u64,
 }
@@ -52,13 +57,15 @@ impl Maps {
         if present == 0 {
             return Self::default();
         }
-        Self { present, second_uvs: self.second_uvs & present, ..self }
+        let (second_uvs, high_uvs) = (self.second_uvs & present, self.high_uvs & present);
+        Self { present, second_uvs, high_uvs, ..self }
     }
 
     /// The texture coordinates that they read.
     pub fn attributes(self) -> Features {
-        Features::UVS.when(self.present & !self.second_uvs != 0)
-            | Features::SECOND_UVS.when(self.second_uvs != 0)
+        Features::UVS.when(self.present & !self.second_uvs & !self.high_uvs != 0)
+            | Features::SECOND_UVS.when(self.second_uvs & !self.high_uvs != 0)
+            | Features::HIGH_UVS.when(self.high_uvs != 0)
     }
 }
 
@@ -71,6 +78,8 @@ pub(crate) struct GpuMaterial {
     pub layered: bool,
     pub textures: Arc<TextureSet>,
     pub rows: Vec<Vec4>,
+    /// The least and the greatest alpha, if it is blended.
+    pub alpha_range: [f32; 2],
 }
 
 impl GpuMaterial {
@@ -89,6 +98,7 @@ impl GpuMaterial {
                 srgb: slot.is_srgb(),
                 sampling: map.sampling,
                 cutoff: if *slot == TextureSlot::BaseColor { texel_cutoff(material) } else { 0 },
+                only_red: reads_only_red(*slot) && map.texture.is_compressed_grey(),
             };
             if unit.binding < CORE_SLOTS {
                 units.push(unit);
@@ -104,7 +114,8 @@ impl GpuMaterial {
                 continue;
             }
             maps.present |= Maps::bit(*slot);
-            maps.second_uvs |= Maps::bit(*slot) * map.uv_set as u32;
+            maps.second_uvs |= Maps::bit(*slot) * (map.uv_set as u32 % 2);
+            maps.high_uvs |= Maps::bit(*slot) * (map.uv_set as u32 / 2);
             if map.transform != Affine2::IDENTITY {
                 maps.transformed |= Maps::bit(*slot);
                 rows.push(map.transform.matrix2.to_cols_array().into());
@@ -122,7 +133,8 @@ impl GpuMaterial {
             || (material.ior, material.specular, material.specular_color) != (1.5, 1.0, Vec3::ONE);
         let (unlit, bits) = (material.unlit, bytemuck::cast_slice(&rows).to_vec());
         store.materials.get_or_make((features, maps, textures.id, unlit, bits), |_| {
-            Ok(Self { id: store.next_id(), features, maps, unlit, layered, textures, rows })
+            let (id, alpha_range) = (store.next_id(), alpha_range(material));
+            Ok(Self { id, features, maps, unlit, layered, textures, rows, alpha_range })
         })
     }
 
@@ -130,6 +142,17 @@ impl GpuMaterial {
     pub fn layer_maps(&self) -> usize {
         (CORE_SLOTS..SAMPLERS).filter(|&binding| self.textures.get(binding).is_some()).count()
     }
+}
+
+fn alpha_range(material: &Material) -> [f32; 2] {
+    let map =
+        material.map(TextureSlot::BaseColor).filter(|_| material.alpha_mode == AlphaMode::Blend);
+    map.map_or([1.0; 2], |map| map.texture.alpha_range()).map(|alpha| alpha * material.base_color.w)
+}
+
+fn reads_only_red(slot: TextureSlot) -> bool {
+    use TextureSlot::*;
+    matches!(slot, Occlusion | Clearcoat | Transmission | Iridescence)
 }
 
 /// The alpha from which a mask keeps a texel of the base colour, or 0 if it keeps or cuts them all.
@@ -156,13 +179,15 @@ fn features(material: &Material) -> Features {
         | Features::BLEND.when(material.alpha_mode == AlphaMode::Blend)
         | Features::EXACT_COLOR.when(!material.tone_mapped);
     let transmits = material.transmission > 0.0;
-    let volume = transmits && material.thickness > 0.0;
+    let scatters = material.diffuse_transmission > 0.0;
+    let volume = (transmits || scatters) && material.thickness > 0.0;
     let shading = Features::EMISSIVE.when(material.emissive != Vec3::ZERO)
         | Features::CLEARCOAT.when(material.clearcoat > 0.0)
         | Features::SHEEN.when(material.sheen_color != Vec3::ZERO)
         | Features::TRANSMISSION.when(transmits)
+        | Features::DIFFUSE_TRANSMISSION.when(scatters)
         | Features::VOLUME.when(volume)
-        | Features::DISPERSION.when(volume && material.dispersion > 0.0)
+        | Features::DISPERSION.when(volume && transmits && material.dispersion > 0.0)
         | Features::IRIDESCENCE.when(material.iridescence > 0.0)
         | Features::ANISOTROPY.when(material.anisotropy > 0.0)
         | Features::SPECULAR_GLOSSINESS.when(material.specular_glossiness.is_some());
@@ -181,6 +206,7 @@ fn is_read(material: &Material, features: Features, slot: TextureSlot) -> bool {
         Clearcoat | ClearcoatRoughness | ClearcoatNormal => Features::CLEARCOAT,
         SheenColor | SheenRoughness => Features::SHEEN,
         Transmission => Features::TRANSMISSION,
+        DiffuseTransmission | DiffuseTransmissionColor => Features::DIFFUSE_TRANSMISSION,
         Thickness => Features::VOLUME,
         Iridescence | IridescenceThickness => Features::IRIDESCENCE,
         Anisotropy => Features::ANISOTROPY,
@@ -189,8 +215,8 @@ fn is_read(material: &Material, features: Features, slot: TextureSlot) -> bool {
     features.contains(needs)
 }
 
-fn factors(m: &Material) -> [Vec4; 10] {
-    let cutoff = if let AlphaMode::Mask(cutoff) = m.alpha_mode { cutoff } else { 0.0 };
+fn factors(m: &Material) -> [Vec4; 11] {
+    let cutoff = if let AlphaMode::Mask(cutoff) = m.alpha_mode { cutoff } else { SOLID_ALPHA };
     let specular = m.specular_glossiness.map(|it| it.specular.extend(it.glossiness));
     // glTF writes an infinite index as 0.
     let ior = if m.ior == 0.0 { 1e4 } else { m.ior.clamp(1.0, 1e4) };
@@ -207,6 +233,7 @@ fn factors(m: &Material) -> [Vec4; 10] {
         (optical_depth / m.attenuation_distance).extend(0.0),
         vec4(m.iridescence.min(1.0), m.iridescence_ior, thinnest, thickest),
         (Vec2::from_angle(m.anisotropy_rotation), m.anisotropy, 0.0).into(),
+        m.diffuse_transmission_color.extend(m.diffuse_transmission.min(1.0)),
     ]
     .map(|row| row.map(|factor| if factor.is_finite() { factor } else { 0.0 }))
 }

@@ -2,6 +2,7 @@
 //! last handle.
 
 mod albedo;
+mod blocks;
 mod cache;
 mod coverage;
 mod defaults;
@@ -17,7 +18,7 @@ mod textures;
 pub(crate) use deformer::Deformer;
 pub use environment::Environment;
 pub(crate) use geometry::{Geometry, Page};
-pub(crate) use material::{GpuMaterial, Maps, SAMPLER_NAMES};
+pub(crate) use material::{GpuMaterial, Maps, SAMPLER_NAMES, SOLID_ALPHA};
 pub(crate) use panorama::{HDR_FORMAT, PanoramaMaps};
 pub(crate) use pipeline_cache::{PipelineCache, PipelineKey};
 pub(crate) use textures::{GpuTexture, TextureSet};

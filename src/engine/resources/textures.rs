@@ -1,20 +1,23 @@
 //! Textures on the GPU, and the sets in which materials bind them.
 
-use super::{Store, coverage};
+use super::{Store, blocks, coverage};
 use crate::Result;
 use crate::asset::{Sampling, Texture, TextureData, TextureFilter, TextureMap, Warning, Wrap};
 use crate::error::{ensure, report};
 use crate::gpu::{
     AddressMode, Device, DeviceType, Filter, Format, Image, ImageUsage, MipmapMode, Sampler,
 };
-use std::sync::{Arc, Weak};
+use std::sync::{Arc, OnceLock, Weak};
 
-/// A texture's identity, whether it is read as sRGB, and the cutoff of its mask.
-pub(crate) type ImageKey = (usize, bool, u8);
+/// A texture's identity, whether it is read as sRGB, the cutoff of its mask, and `only_red`.
+pub(crate) type ImageKey = (usize, bool, u8, bool);
 pub(crate) type SetKey = Vec<(u32, ImageKey, Sampling)>;
 
 pub(crate) struct TextureImage {
     image: Image,
+    /// Takes the place of a compressed image once a program writes pixels.
+    written: OnceLock<Image>,
+    srgb: bool,
     cutoff: u8,
     /// Keeps another texture from getting the same identity, but not the pixels.
     _source: Weak<TextureData>,
@@ -29,11 +32,13 @@ pub(crate) struct Unit<'a> {
     pub sampling: Sampling,
     /// The alpha from which a mask keeps a texel, or 0.
     pub cutoff: u8,
+    /// Whether the texture has one channel, and no other is read.
+    pub only_red: bool,
 }
 
 impl Unit<'_> {
     fn image_key(&self) -> ImageKey {
-        (self.texture.id(), self.srgb, self.cutoff)
+        (self.texture.id(), self.srgb, self.cutoff, self.only_red)
     }
 }
 
@@ -42,19 +47,25 @@ pub(crate) struct GpuTexture(Arc<TextureImage>, Sampler);
 
 impl GpuTexture {
     pub fn binding(&self) -> (&Image, &Sampler) {
-        (&self.0.image, &self.1)
+        (self.0.current(), &self.1)
     }
 }
 
 impl TextureImage {
+    fn current(&self) -> &Image {
+        self.written.get().unwrap_or(&self.image)
+    }
+
     /// Makes the smaller levels from the first, which holds `texels`.
     fn write_mipmaps(&self, texels: &[[u8; 4]]) -> Result<()> {
         let is_kept = |texel: &[u8; 4]| texel[3] >= self.cutoff;
         if self.cutoff == 0 || texels.iter().all(is_kept) || !texels.iter().any(is_kept) {
-            return self.image.update_mipmaps();
+            return self.current().update_mipmaps();
         }
         let levels = coverage::mip_levels(self.image.extent(), texels, self.cutoff);
-        (1..).zip(levels).try_for_each(|(level, texels)| self.image.level(level)?.write(&texels))
+        (1..)
+            .zip(levels)
+            .try_for_each(|(level, texels)| self.current().level(level)?.write(&texels))
     }
 }
 
@@ -86,8 +97,14 @@ impl Store {
 
     /// One that is in no material.
     pub fn texture(&self, map: &TextureMap, srgb: bool) -> Result<GpuTexture> {
-        let unit =
-            Unit { binding: 0, texture: &map.texture, srgb, sampling: map.sampling, cutoff: 0 };
+        let unit = Unit {
+            binding: 0,
+            texture: &map.texture,
+            srgb,
+            sampling: map.sampling,
+            cutoff: 0,
+            only_red: false,
+        };
         let mut warnings = Vec::new();
         let texture = self.upload(&unit, &mut warnings);
         warnings.iter().for_each(|warning| report(log::Level::Warn, warning));
@@ -96,25 +113,31 @@ impl Store {
 
     fn upload(&self, unit: &Unit, warnings: &mut Vec<Warning>) -> Result<GpuTexture> {
         let image = self.images.get_or_make(unit.image_key(), |_| {
-            let (fitted, warning) = self.fit(unit.texture);
-            warnings.extend(warning);
-            let format = if unit.srgb { Format::R8G8B8A8_SRGB } else { Format::R8G8B8A8_UNORM };
-            let image = Image::builder(format, [fitted.width(), fitted.height()])
-                .usage(ImageUsage::SAMPLED)
-                .mipmaps()
-                .label("material texture")
-                .build_with(&self.device, fitted.pixels())?;
-            let image = TextureImage {
-                image,
-                cutoff: unit.cutoff,
-                _source: Arc::downgrade(&unit.texture.0),
+            let Unit { texture, srgb, cutoff, only_red, .. } = *unit;
+            let wrap = |image| {
+                let _source = Arc::downgrade(&texture.0);
+                TextureImage { image, written: OnceLock::new(), srgb, cutoff, _source }
             };
-            if unit.cutoff > 0 {
-                image.write_mipmaps(fitted.pixels())?;
+            if let Some(image) = blocks::upload(&self.device, texture, srgb, only_red)? {
+                return Ok(wrap(image));
+            }
+            let (fitted, warning) = self.fit(texture);
+            warnings.extend(warning);
+            let rgba = fitted.rgba();
+            let texels = rgba.as_chunks().0;
+            let image = wrap(self.plain_image([fitted.width(), fitted.height()], srgb, texels)?);
+            if cutoff > 0 {
+                image.write_mipmaps(texels)?;
             }
             Ok(image)
         })?;
         Ok(GpuTexture(image, sampler(&self.device, unit.sampling)?))
+    }
+
+    fn plain_image(&self, size: [u32; 2], srgb: bool, texels: &[[u8; 4]]) -> Result<Image> {
+        let format = if srgb { Format::R8G8B8A8_SRGB } else { Format::R8G8B8A8_UNORM };
+        let builder = Image::builder(format, size).usage(ImageUsage::SAMPLED).mipmaps();
+        builder.label("material texture").build_with(&self.device, texels)
     }
 
     fn fit(&self, texture: &Texture) -> (Texture, Option<Warning>) {
@@ -124,7 +147,7 @@ impl Store {
     pub fn write_texture(&self, texture: &Texture, pixels: &[[u8; 4]]) -> Result<()> {
         let (width, height) = (texture.width(), texture.height());
         ensure!(
-            pixels.len() == texture.pixels().len(),
+            pixels.len() == texture.pixel_count(),
             Misuse,
             "a texture of {width}x{height} cannot be overwritten with {} pixels",
             pixels.len()
@@ -141,7 +164,11 @@ impl Store {
             .transpose()?;
         let pixels = shrunk.as_ref().map_or(pixels, Texture::pixels);
         for copy in copies {
-            copy.image.write(pixels)?;
+            if copy.current().format().is_compressed() {
+                let plain = self.plain_image([width, height], copy.srgb, pixels)?;
+                copy.written.get_or_init(|| plain);
+            }
+            copy.current().write(pixels)?;
             copy.write_mipmaps(pixels)?;
         }
         Ok(())

@@ -200,7 +200,10 @@ impl Batches {
         self.poses.extend_from_slice(&flat.poses);
         let wanted = if purpose == Purpose::Shadow { usize::MAX } else { group.count_in_view() };
         for part in &flat.parts {
-            let (mesh, triangles) = (Span::new(&part.geometry), part.geometry.triangles());
+            let (mesh, triangles) = (Span::new(part), part.triangles());
+            if part.is_repeat() && matches!(purpose, Purpose::Flat | Purpose::Pick) {
+                continue;
+            }
             if purpose == Purpose::Shadow && !(part.casts_shadows() && triangles > 0) {
                 continue;
             }

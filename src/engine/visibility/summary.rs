@@ -3,7 +3,7 @@
 use super::Extent;
 use crate::engine::interface::Features;
 use crate::engine::model::{FlatModel, Part};
-use crate::engine::resources::Geometry;
+use crate::engine::resources::GpuMaterial;
 use glam::{Vec3, Vec4Swizzles};
 use std::{num::NonZeroUsize, ptr::NonNull};
 
@@ -49,9 +49,9 @@ impl ModelSummary {
             casts_shadows: flat.casts_shadows,
             has_lights: !flat.lights.is_empty(),
             is_whole: whole.is_some(),
-            has_triangles: whole.is_some_and(|part| part.geometry.triangles() > 0),
+            has_triangles: whole.is_some_and(|part| part.triangles() > 0),
             batch: whole.filter(|part| part.shader.is_none()).map(BatchKey::new),
-            mesh: whole.map(|part| Span::new(&part.geometry)).unwrap_or_default(),
+            mesh: whole.map(Span::new).unwrap_or_default(),
         }
     }
 
@@ -72,16 +72,21 @@ impl BatchKey {
             Some(_) => (&raw const *part.geometry).addr(),
             None => (&raw const *part.geometry.page).addr(),
         };
-        Self { material: NonNull::from_ref(&*part.material).addr(), vertices }
+        // The ways in which parts of one material can differ fit the low bits of its address.
+        let ways = [Features::DOUBLE_SIDED, Features::BLEND, Features::SPLIT];
+        const _: () = assert!(align_of::<GpuMaterial>() >= 8);
+        let way =
+            ways.iter().fold(0, |bits, &it| bits << 1 | usize::from(part.features.contains(it)));
+        Self { material: NonNull::from_ref(&*part.material).addr() | way, vertices }
     }
 }
 
 impl Span {
-    pub fn new(geometry: &Geometry) -> Self {
+    pub fn new(part: &Part) -> Self {
         Self {
-            first_index: geometry.indices.start,
-            index_count: geometry.indices.len() as u32,
-            first_vertex: geometry.vertices.start,
+            first_index: part.indices.start,
+            index_count: part.indices.len() as u32,
+            first_vertex: part.geometry.vertices.start,
         }
     }
 }

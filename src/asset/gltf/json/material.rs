@@ -39,6 +39,8 @@ objects! {
         sheen: Sheen,
         #[serde(rename = "KHR_materials_transmission")]
         transmission: Transmission,
+        #[serde(rename = "KHR_materials_diffuse_transmission")]
+        diffuse_transmission: DiffuseTransmission,
         #[serde(rename = "KHR_materials_volume")]
         volume: Volume,
         #[serde(rename = "KHR_materials_dispersion")]
@@ -78,6 +80,12 @@ objects! {
     Transmission {
         transmission_factor: f32,
         transmission_texture: Map,
+    }
+    DiffuseTransmission {
+        diffuse_transmission_factor: f32,
+        diffuse_transmission_texture: Map,
+        diffuse_transmission_color_factor: Option<[f32; 3]>,
+        diffuse_transmission_color_texture: Map,
     }
     Volume {
         thickness_factor: f32,
