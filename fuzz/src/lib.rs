@@ -34,3 +34,16 @@ pub fn check(name: &str, model: &[u8], library: &[u8]) {
         Err(error) => assert!(error.to_string().starts_with(name)),
     }
 }
+
+/// An image gives all its pixels, or an error.
+pub fn check_image(image: &[u8]) {
+    let resolver = |path: &str| Ok(if path == "a.mtl" { b"newmtl m\nmap_Kd a" } else { image }.to_vec());
+    let model = b"mtllib a.mtl\nusemtl m\nv 0 0 0\np 1";
+    let options = LoadOptions::new().limits(asset::Limits::new().pixels(1 << 16));
+    if let Ok(model) = asset::load_bytes("a.obj", model, &resolver, &options)
+        && let Some(map) = model.materials()[0].map(asset::TextureSlot::BaseColor)
+    {
+        let texture = map.texture();
+        assert_eq!(texture.pixels().len(), (texture.width() * texture.height()) as usize);
+    }
+}
