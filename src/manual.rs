@@ -12,5 +12,6 @@ pages! {
     gltf "../docs/gltf.md",
     lessons "../docs/lessons.md",
     gpu "../docs/gpu.md",
+    shaders "../docs/shaders.md",
     gpu_features "../docs/gpu-features.md",
 }

@@ -14,5 +14,7 @@ void main() {
     color += texelFetchOffset(sampler2D(images[at.y], samplers[0]), at.xy, at.z, ivec2(1));
     color += texelFetch(samples, at.xy, at.z) + texelFetch(texels, at.x);
     imageStore(counts[at.z], at, uvec4(imageAtomicAdd(counts[at.x], at, 1)));
-    gl_SampleMask[at.x] = 1;
+    color += textureGatherOffset(shadows, vec3(0), 1, at.xy);
+    color.xy += interpolateAtSample(uv[0], at.x) + interpolateAtOffset(uv[1], color.xy);
+    gl_SampleMask[0] = 1;
 }

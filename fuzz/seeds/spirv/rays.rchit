@@ -11,5 +11,6 @@ void main() {
     rayQueryEXT query;
     rayQueryInitializeEXT(query, world, 0, 255, light, 0, light, data);
     while (rayQueryProceedEXT(query)) rayQueryConfirmIntersectionEXT(query);
+    rayQueryGenerateIntersectionEXT(query, data);
     light.x = far(query);
 }

@@ -76,6 +76,8 @@ pub(super) fn useful(
     let all = wanted.fold(BASIC.union(&FOR_SHADERS), |all, feature| all.union(&feature.vulkano()));
     let mut features = all.intersection(gpu.supported_features());
     features.buffer_device_address = features.acceleration_structure;
+    // With only the first, ordinary atomics would be invalid.
+    features.vulkan_memory_model &= features.vulkan_memory_model_device_scope;
     features.ray_traversal_primitive_culling &= features.ray_tracing_pipeline;
     // From 1.3 on the commands are core, and the feature is gone.
     features.extended_dynamic_state &= gpu.api_version() < Version::V1_3;

@@ -41,6 +41,14 @@ impl GraphicsData {
         self.check_input_attachments(subpass)?;
         if subpass.views() > 0 {
             self.multiview.clone()?;
+            let gpu = self.interface.layout.device().physical_device().properties();
+            let most = gpu.max_mesh_multiview_view_count.filter(|_| self.mesh_limits.is_some());
+            let (views, most) = (subpass.views(), most.unwrap_or(u32::MAX));
+            ensure!(
+                views <= most,
+                Unsupported,
+                "this GPU's mesh shaders draw {most} views, not {views}"
+            );
         }
         let state = &self.state;
         let mut info = GraphicsPipelineCreateInfo {

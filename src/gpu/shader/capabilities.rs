@@ -111,7 +111,10 @@ pub(super) fn need(device: &Device, capability: Capability) -> Result<Option<Nee
     use Capability::*;
     let (vulkan, extensions) =
         (device.vulkano().api_version(), device.vulkano().enabled_extensions());
-    let subgroups = device.properties().subgroup_supported_operations.unwrap_or_default();
+    // vulkano has these under other names on Vulkan 1.1.
+    let gpu = device.properties();
+    let subgroups =
+        gpu.subgroup_supported_operations.or(gpu.supported_operations).unwrap_or_default();
     let subgroup = |operations, name| (subgroups.contains(operations), name);
     let either = |a: Need, b: Need| (a.0 || b.0, a.1);
     macro_rules! f {

@@ -15,8 +15,11 @@ use std::collections::BTreeMap;
 ///
 /// If the module is refused. No input may make it panic or hang.
 pub fn guard_spirv(bytes: &[u8], constant: Option<u32>) -> Result<Vec<Vec<u32>>> {
-    let module = Module::parse(&words_of(bytes)?)?;
+    let mut module = Module::parse(&words_of(bytes)?)?;
+    module.mend_layer_capabilities();
+    module.fix_shading_rate()?;
     module.check_structure()?;
+    module.mend_varying_offsets();
     let ids = module.defaults().into_keys();
     let constants = BTreeMap::from_iter(ids.filter_map(|id| Some((id, constant?))));
     let mut results = Vec::new();
@@ -39,6 +42,9 @@ pub fn guard_spirv(bytes: &[u8], constant: Option<u32>) -> Result<Vec<Vec<u32>>>
                 robust_uniforms: is_modern,
                 robust_images: is_modern,
                 indexing: &|_| if is_modern { any } else { Indexing::Constant },
+                gather_offsets: [-8, 7],
+                interpolation_offsets: [-0.5, 0.4375],
+                samples: 4,
                 mesh_groups: ([65535; 3], 1 << 22),
             };
             let open = stage.reflection.resources.iter().map(|it| ((it.set, it.binding), 8));
@@ -97,8 +103,8 @@ mod tests {
         let (_, bytes) = seeds().into_iter().find(|it| it.0.ends_with("memory.comp.spv")).unwrap();
         let once = guard_spirv(&bytes, None).unwrap();
         assert!(clamps(&once[0]) > clamps(&once[1]), "a robust driver needs fewer");
-        let twice = guard_spirv(bytemuck::cast_slice(&once[0]), None).unwrap();
-        assert_eq!(clamps(&twice[0]), clamps(&once[0]));
+        let twice = guard_spirv(bytemuck::cast_slice(&once[1]), None).unwrap();
+        assert_eq!(clamps(&twice[1]), clamps(&once[1]));
     }
 
     #[test]

@@ -7,10 +7,13 @@ use crate::Result;
 use crate::error::ensure;
 use crate::gpu::{Device, ShaderStage};
 use vulkano::device::DeviceProperties;
+use vulkano::device::physical::PhysicalDeviceType;
 
 /// Vulkan sets no limit on an invocation's own variables, and drivers crash where they meet theirs.
-/// A software driver keeps those of many invocations on one thread's stack.
-const MOST_PRIVATE_BYTES: u32 = 1 << 16;
+/// A software driver keeps those of many invocations on one stack: SwiftShader aborts at 128 KiB.
+fn most_private_bytes(gpu: &DeviceProperties) -> u64 {
+    if gpu.device_type == PhysicalDeviceType::Cpu { 64 << 10 } else { 256 << 10 }
+}
 
 struct Limits<'a> {
     gpu: &'a DeviceProperties,
@@ -61,15 +64,18 @@ pub(super) fn check(device: &Device, shader: &Reflection) -> Result<()> {
             limits.within(memory.hit_attributes, "bytes of hit attributes", most)?;
         }
     }
+    shader.inputs.check_apart(shader.stage, shader.stage == ShaderStage::Vertex)?;
+    shader.outputs.check_apart(shader.stage, true)?;
     limits.built_ins(&shader.inputs)?;
     limits.built_ins(&shader.outputs)?;
     let payloads = shader.payloads.iter().flatten();
     let private = payloads.fold(memory.private, |sum, size| sum.saturating_add(*size));
+    let most = most_private_bytes(gpu);
     ensure!(
-        private <= MOST_PRIVATE_BYTES.into(),
+        private <= most,
         Unsupported,
         "the {} shader has {private} bytes of variables for each invocation, past the \
-         {MOST_PRIVATE_BYTES} that drivers can be trusted with. Use a storage buffer",
+         {most} that this driver can be trusted with. Use a storage buffer",
         shader.stage.name()
     );
     Ok(())

@@ -172,9 +172,12 @@ impl Shader {
 
     fn from_words(device: &Device, words: &[u32]) -> Result<Self> {
         let mut module = Module::parse(words)?;
+        module.mend_layer_capabilities();
+        module.fix_shading_rate()?;
         // First, so that what we cannot check is not called broken.
         capabilities::check(device, &mut module)?;
         module.check_structure()?;
+        module.mend_varying_offsets();
         let entry_points = entry_points(&module)?;
         let entry = entry_points.iter().position(|entry| entry.0 == "main").unwrap_or(0);
         let code = Arc::new(Code { defaults: module.defaults(), module, entry_points });

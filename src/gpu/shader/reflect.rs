@@ -7,6 +7,7 @@ use super::varyings::Side;
 use crate::Result;
 use crate::error::{bail, ensure};
 use crate::gpu::ShaderStage;
+use foldhash::HashMap;
 use std::fmt;
 use vulkano::descriptor_set::layout::DescriptorType;
 use vulkano::format::{Format, NumericType};
@@ -62,7 +63,7 @@ pub(crate) struct Place {
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Footprint {
     pub shared: u64,
-    /// Of one invocation's own variables.
+    /// Of one invocation's global variables and local arrays.
     pub private: u64,
     pub task_payload: u64,
     pub hit_attributes: u64,
@@ -107,8 +108,6 @@ impl Reflection {
         let payloads = |classes: [Class; 2]| {
             Vec::from_iter(classes.into_iter().flat_map(|class| sizes(class, true)).map(|it| it.0))
         };
-        let locals = module.code().filter(|one| one.op == Op::Variable);
-        let locals = locals.map(|one| module.extent(module.pointee(one.id), true));
 
         let size = |id: Id| Block::of(module, module.pointee(id)).map(|block| block.size);
         let push = of_class(Class::PushConstant).max_by_key(|id| (is_used(id), size(*id)));
@@ -129,6 +128,7 @@ impl Reflection {
                 Err(_) => {}
             }
         }
+        check_input_attachments(&resources)?;
         let place = |(id, element): Origin| {
             // A constant that is past the end is clamped like any index.
             let last = module.length(module.pointee(id)).map_or(u32::MAX, |n| n.saturating_sub(1));
@@ -158,8 +158,9 @@ impl Reflection {
             workgroup_size: module.mode(Mode::LocalSize).and_then(|size| size.try_into().ok()),
             footprint: Footprint {
                 shared: total(Class::Workgroup),
-                private: (sizes(Class::Private, true).chain(locals))
-                    .fold(0, |sum: u64, (size, _)| sum.saturating_add(size)),
+                private: sizes(Class::Private, true)
+                    .map(|it| it.0)
+                    .fold(inlined_arrays(module)?, u64::saturating_add),
                 task_payload: total(Class::TaskPayloadWorkgroupEXT),
                 hit_attributes: sizes(Class::HitAttributeKHR, true)
                     .map(|it| it.0)
@@ -183,11 +184,54 @@ impl Reflection {
     }
 }
 
+/// The bytes of local arrays once every call is inlined, as drivers do. Other locals become registers.
+fn inlined_arrays(module: &Module) -> Result<u64> {
+    const MOST_INSTRUCTIONS: u64 = 1 << 24;
+    let mut costs = HashMap::<Id, [u64; 2]>::default();
+    let mut total = [0u64; 2];
+    // The entry point comes last, after all that it calls.
+    for code in module.functions.iter().rev() {
+        total = code.iter().fold([0, code.len() as u64], |[bytes, length], one| {
+            let has_array =
+                || module.contains(module.pointee(one.id), &|ty| ty.op == Op::TypeArray);
+            let more = match one.op {
+                Op::FunctionCall => costs.get(&one.arg(0)).copied().unwrap_or_default(),
+                Op::Variable if has_array() => [module.extent(module.pointee(one.id), true).0, 0],
+                _ => [0; 2],
+            };
+            [bytes.saturating_add(more[0]), length.saturating_add(more[1])]
+        });
+        costs.insert(code[0].id, total);
+    }
+    let [bytes, length] = total;
+    ensure!(
+        length <= MOST_INSTRUCTIONS,
+        Unsupported,
+        "with its calls inlined it has {length} instructions, which no driver could compile"
+    );
+    Ok(bytes)
+}
+
 /// The set and binding of a variable.
 pub(super) fn slot(module: &Module, id: Id) -> Option<(u32, u32)> {
     let [set, binding] = [Decoration::DescriptorSet, Decoration::Binding]
         .map(|kind| module.decoration(id, None, kind));
     set.zip(binding)
+}
+
+fn check_input_attachments(resources: &[Resource]) -> Result<()> {
+    let used = resources.iter().filter(|it| it.usage.is_some());
+    let mut inputs = Vec::from_iter(used.filter_map(|it| Some((it.input_attachment?, it))));
+    inputs.sort_by_key(|input| input.0);
+    for [(first, a), (next, b)] in inputs.array_windows() {
+        let end = first.saturating_add(a.array.unwrap_or(1));
+        ensure!(
+            end <= *next,
+            Misuse,
+            "{a} and {b} both read input attachment {next}. Use one of them"
+        );
+    }
+    Ok(())
 }
 
 fn resource(module: &Module, id: Id, usage: Option<&Usage>) -> Result<Resource> {

@@ -205,6 +205,16 @@ impl Rules<'_> {
         let device = self.device;
         let is_between =
             |first: Op, last: Op| (first as u32..=last as u32).contains(&(one.op as u32));
+        let scope = match one.op {
+            Op::MemoryBarrier => one.arg(0),
+            _ if one.op == Op::ControlBarrier || one.is_atomic() => one.arg(1),
+            _ => 0,
+        };
+        if self.module.number(scope) == Some(Scope::Device as u32)
+            && enabled!(device, vulkan_memory_model).0
+        {
+            require(device, enabled!(device, vulkan_memory_model_device_scope), "device scope")?;
+        }
         match one.op {
             _ if one.is_atomic() => self.atomic(one),
             op if takes_image(op) => self.image(one),
@@ -261,6 +271,11 @@ impl Rules<'_> {
             true => (gpu.min_texel_gather_offset, gpu.max_texel_gather_offset),
             false => (gpu.min_texel_offset, gpu.max_texel_offset),
         };
+        ensure!(
+            gathers || one.image_operand(Operand::OFFSET).is_none(),
+            Unsupported,
+            "its texel offset is not a constant, which only a gather allows. Add it to the coordinate"
+        );
         let operands = [Operand::CONST_OFFSET, Operand::OFFSET, Operand::CONST_OFFSETS];
         // An offset is a number, a vector, or four vectors.
         let parts = |id| match module.get(id) {
@@ -284,11 +299,12 @@ impl Rules<'_> {
         let (gpu, what) = (device.properties(), format_args!("its Op{:?}", one.op));
         let is_quad =
             matches!(one.op, Op::GroupNonUniformQuadBroadcast | Op::GroupNonUniformQuadSwap);
+        let stages = gpu.subgroup_supported_stages.or(gpu.supported_stages);
         let has_quads = matches!(stage, ShaderStage::Fragment | ShaderStage::Compute)
-            || gpu.subgroup_quad_operations_in_all_stages == Some(true);
+            || gpu.subgroup_quad_operations_in_all_stages.or(gpu.quad_operations_in_all_stages)
+                == Some(true);
         ensure!(
-            gpu.subgroup_supported_stages.is_some_and(|all| all.contains_enum(stage.vulkano()))
-                && (has_quads || !is_quad),
+            stages.is_some_and(|all| all.contains_enum(stage.vulkano())) && (has_quads || !is_quad),
             Unsupported,
             "this GPU cannot run {what} in a {} shader: subgroups are limited to other stages",
             stage.name()

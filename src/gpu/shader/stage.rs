@@ -58,6 +58,11 @@ impl Stage {
                 gpu.robust_uniform_buffer_access_size_alignment.map(Into::into),
             ),
             robust_images: is_trusted && device.has(Feature::RobustImageAccess),
+            gather_offsets: [gpu.min_texel_gather_offset, gpu.max_texel_gather_offset as i32],
+            interpolation_offsets: [gpu.min_interpolation_offset, gpu.max_interpolation_offset],
+            samples: (gpu.framebuffer_color_sample_counts | gpu.framebuffer_depth_sample_counts)
+                .into_iter()
+                .fold(1, |most, count| most.max(count.into())),
             indexing: &|kind| indexing(device, kind),
             mesh_groups: (
                 gpu.max_mesh_work_group_count.unwrap_or_default(),
@@ -72,7 +77,12 @@ impl Stage {
 
 fn indexing(device: &Device, kind: Kind) -> Indexing {
     use Capability::*;
+    const SWIFTSHADER: u32 = 0x1AE0;
     let (dynamic, any) = match kind {
+        // It aborts on the length of a buffer that has a non-uniform index.
+        Kind::StorageBuffer if device.properties().vendor_id == SWIFTSHADER => {
+            return Indexing::Constant;
+        }
         Kind::UniformBuffer => (
             enabled!(device, shader_uniform_buffer_array_dynamic_indexing),
             UniformBufferArrayNonUniformIndexing,

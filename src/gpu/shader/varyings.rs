@@ -2,6 +2,8 @@
 
 use super::spirv::{BuiltIn, Class, Decoration, Id, Module, Op};
 use super::usage::Usages;
+use crate::Result;
+use crate::error::bail;
 use crate::gpu::ShaderStage;
 use vulkano::format::NumericType;
 
@@ -111,6 +113,28 @@ impl Side {
     pub fn components(&self) -> u64 {
         let built_in = self.built_ins.iter().map(|one| one.length);
         built_in.fold(self.locations.saturating_mul(4), u64::saturating_add)
+    }
+
+    /// Checks that no two take the same component. Only with `counts_unused` do those matter that
+    /// the code never names.
+    pub(super) fn check_apart(&self, stage: ShaderStage, counts_unused: bool) -> Result<()> {
+        let mut last = None::<(&Varying, u64)>;
+        for next in self.varyings.iter().filter(|it| it.is_used || counts_unused) {
+            let start = 4 * u64::from(next.location) + u64::from(next.first);
+            if let Some((last, _)) = last.filter(|last| start < last.1) {
+                bail!(
+                    Misuse,
+                    "`{}` and `{}` of the {} shader overlap at location {}. A specialisation \
+                     constant does not move what follows an array: put the array last",
+                    last.name,
+                    next.name,
+                    stage.name(),
+                    next.location
+                );
+            }
+            last = Some((next, start + u64::from(next.components * next.bits.div_ceil(32))));
+        }
+        Ok(())
     }
 
     pub fn built_in(&self, kind: BuiltIn) -> Option<BuiltInVarying> {

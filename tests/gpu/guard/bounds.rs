@@ -209,3 +209,20 @@ fn texels_outside_an_image_read_as_zero_and_are_not_written() -> Result<()> {
     }
     Ok(())
 }
+
+#[test]
+fn samples_and_offsets_that_do_not_exist_are_harmless() {
+    let gpu = Gpu::new();
+    let declarations = "
+        layout(push_constant) uniform P { int far; };
+        layout(binding = 0) uniform sampler2D image;";
+    let color = "textureGatherOffset(image, uv, ivec2(far))
+        + min(interpolateAtSample(uv, far) + interpolateAtOffset(uv, vec2(far)) + 1, 0).xyxy";
+    needs(&gpu, &[Feature::SampleRateShading, Feature::ShaderImageGatherExtended], || {
+        let picture = gpu.cover(declarations, color, |pass| {
+            pass.push_constants(&0x1000_0000).and(pass.bind("image", &texel(&gpu, 255)?))
+        })?;
+        assert_eq!(picture, Pixels::all(WHITE));
+        Ok(())
+    });
+}

@@ -2,7 +2,9 @@
 
 mod bounds;
 mod cache;
+mod meshes;
 mod random;
+mod rays;
 mod rules;
 mod sources;
 mod stages;

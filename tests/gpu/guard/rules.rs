@@ -172,7 +172,8 @@ fn subgroup_operations_run_only_in_the_stages_that_have_them() -> Result<()> {
     let vertex = COVER.replace("0.5", "subgroupElect() ? 0.5 : 0.25");
     let vertex = format!("#extension GL_KHR_shader_subgroup_basic : require\n{vertex}");
     let queue = interop::queue(&gpu);
-    let stages = queue.device().physical_device().properties().subgroup_supported_stages.unwrap();
+    let limits = queue.device().physical_device().properties();
+    let stages = limits.subgroup_supported_stages.or(limits.supported_stages).unwrap();
     let drawn = covered(&gpu, &gpu.graphics(&vertex, FILL_WHITE));
     match stages.contains(interop::vulkano::shader::ShaderStages::VERTEX) {
         true => assert_eq!(drawn?, Pixels::all(WHITE)),
@@ -296,6 +297,53 @@ fn a_shader_from_the_macro_is_stopped_before_the_driver_too() -> Result<()> {
         ComputePipeline::builder("test", &shader).build(&gpu),
         Unsupported,
         "shared memory",
+    );
+    Ok(())
+}
+
+#[test]
+fn outputs_that_a_constant_makes_overlap() -> Result<()> {
+    let gpu = Gpu::new();
+    let outputs =
+        format!("{N} layout(location = 1) out vec4 a[N]; layout(location = 2) out vec4 b;");
+    let fill = "void main() { a[0] = b = vec4(1);";
+    for builder in [
+        gpu.graphics(&(outputs.clone() + &COVER.replace("void main() {", fill)), FILL_WHITE),
+        gpu.graphics(COVER, &(outputs.clone() + &FILL_WHITE.replace("void main() {", fill))),
+    ] {
+        builder.build(&gpu)?;
+        assert_error(builder.constant(0, 2).build(&gpu), Misuse, "overlap at location 2");
+    }
+    Ok(())
+}
+
+#[test]
+fn two_variables_for_one_input_attachment() {
+    let inputs = "layout(input_attachment_index = 0, binding = 0) uniform subpassInput a;
+        layout(input_attachment_index = 0, binding = 1) uniform subpassInput b;";
+    let built = Gpu::new().covering(inputs, "subpassLoad(a) + subpassLoad(b)");
+    assert_error(built, Misuse, "both read input attachment 0");
+}
+
+#[test]
+fn local_arrays_and_code_count_once_for_each_call() -> Result<()> {
+    let gpu = Gpu::new();
+    let calling = |length: u32, levels: u32| {
+        let callers =
+            (0..levels).map(|n| format!("uint f{}() {{ return f{n}() + f{n}(); }}", n + 1));
+        format!(
+            "uint f0() {{ uint a[{length}]; a[o[1]] = 1; return a[o[2]]; }} {}
+            void main() {{ o[0] = f{levels}(); }}",
+            String::from_iter(callers)
+        )
+    };
+    assert_eq!(computed(&gpu, &calling(64, 1), |_| Ok(()))?, [2, 0, 0]);
+    let message = "524288 bytes of variables for each invocation";
+    assert_error(with_output(&gpu, &calling(1 << 15, 2))?.build(&gpu), Unsupported, message);
+    assert_error(
+        with_output(&gpu, &calling(1, 40))?.build(&gpu),
+        Unsupported,
+        "no driver could compile",
     );
     Ok(())
 }

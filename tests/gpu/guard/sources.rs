@@ -187,3 +187,12 @@ fn wgsl_gives_every_stage_of_a_file_and_its_mistakes_by_line() -> Result<()> {
     assert_error(wrong, ErrorKind::Shader, "wgsl:11:");
     Ok(())
 }
+
+#[test]
+fn a_shader_that_asks_its_shading_rate_hears_one_pixel() -> Result<()> {
+    let extensions = "#extension GL_EXT_fragment_shading_rate : require
+        #extension GL_EXT_fragment_invocation_density : require";
+    let color = "vec4(gl_ShadingRateEXT, gl_FragSizeEXT.y, 0, gl_FragInvocationCountEXT)";
+    assert_eq!(Gpu::new().cover(extensions, color, |_| Ok(()))?, Pixels::all(GREEN));
+    Ok(())
+}

@@ -1,6 +1,7 @@
 //! Makes a dynamic index into an array of descriptors valid on this GPU.
 
 use super::super::spirv::{Capability, Decoration, Editor, Id, Instruction, Module, Op};
+use super::indices::{STEPS, highest};
 use crate::Result;
 use crate::error::ensure;
 use foldhash::{HashMap, HashSet};
@@ -47,12 +48,14 @@ fn branch(module: &mut Module, needs_it: &dyn Fn(Kind) -> bool) -> Result<()> {
     module.rewrite(true, |e: &mut Editor<'_>, one| {
         let mut choice = one.ids().find_map(|id| pending.get(&id).copied());
         if let Some((index, _)) = dynamic_index(e, &one).filter(|found| needs_it(found.1)) {
-            let count = e.length(e.pointee(one.arg(0))).unwrap_or(u32::MAX);
+            // Only its clamp tells the capacity of an array with no length.
+            let length = e.length(e.pointee(one.arg(0))).unwrap_or(u32::MAX);
+            let count = length.min(highest(e, index, STEPS).saturating_add(1));
             ensure!(
                 count <= MOST_CASES,
                 Unsupported,
-                "this GPU has no dynamic indexing of descriptors, so {} must have a length of \
-                 {MOST_CASES} at most",
+                "this GPU has no dynamic indexing of descriptors, so {} can have \
+                 {MOST_CASES} elements at most",
                 e.describe(e.path(one.id).0)
             );
             choice = Some((index, count));

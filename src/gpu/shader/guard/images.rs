@@ -26,7 +26,7 @@ pub(super) fn is_inside(
     let image = if is_pointer { e.emit(Op::Load, ty.id, &[one.arg(0)]) } else { one.arg(0) };
     let (mut tests, uint, count) = (Vec::new(), e.uint_type(), sides + u32::from(ty.arrayed));
     let mut is_below = |e: &mut Editor<'_>, value, query| {
-        let (value, limit) = (e.to_32_bits(value), e.math(query, &[image]));
+        let (value, limit) = (e.in_32_bits(value), e.math(query, &[image]));
         tests.push(e.test(Op::ULessThan, &[value, limit]));
         (value, tests[tests.len() - 1])
     };
@@ -77,5 +77,5 @@ fn component(e: &mut Editor<'_>, value: Id, axis: u32) -> Id {
         0 => value,
         ty => e.emit(Op::CompositeExtract, ty, &[value, axis]),
     };
-    e.to_32_bits(value)
+    e.in_32_bits(value)
 }

@@ -10,12 +10,15 @@ use super::super::spirv::{
 };
 use super::super::usage::takes_texel;
 use super::super::varyings::is_arrayed;
-use super::{Promises, Surroundings, images};
+use super::{Promises, Surroundings, images, operands};
 use crate::Result;
 use crate::error::{bail, ensure, error};
 use crate::gpu::ShaderStage;
 use foldhash::HashMap;
 use vulkano::descriptor_set::layout::DescriptorType as Kind;
+
+/// How far back an index is followed, to see whether it fits.
+pub(super) const STEPS: u32 = 4;
 
 struct Bounds<'a> {
     stage: ShaderStage,
@@ -62,7 +65,7 @@ impl Bounds<'_> {
                     ty = e.part(ty, *index);
                 }
             }
-            _ => {}
+            _ => operands::bound(e, &mut one, self.promises)?,
         }
         let mut tests = Vec::new();
         if !self.tests.is_empty() && !e.is_non_semantic(&one) {
@@ -160,7 +163,7 @@ impl Bounds<'_> {
         };
         let pointer = if depth == 0 { root } else { e.chain(root, &path[..1], block) };
         let length = e.math(Op::ArrayLength, &[pointer, member]);
-        *index = e.to_32_bits(*index);
+        *index = e.in_32_bits(*index);
         if self.can_skip {
             return Ok(Some(e.test(Op::ULessThan, &[*index, length])));
         }
@@ -182,15 +185,15 @@ pub(super) fn clamp(e: &mut Editor<'_>, index: Id, length: u32) -> Result<Id> {
     if let Some(value) = e.number(index) {
         return Ok(if value <= last && !is_negative(value) { index } else { e.uint(last) });
     }
-    if bits == 32 && highest(e, index, 4) <= last {
+    if bits == 32 && highest(e, index, STEPS) <= last {
         return Ok(index);
     }
-    let index = e.to_32_bits(index);
+    let index = e.in_32_bits(index);
     Ok(e.at_most(index, last))
 }
 
 /// An upper bound on a 32-bit integer taken as unsigned, from the last few steps that made it.
-fn highest(module: &Module, value: Id, steps: u32) -> u32 {
+pub(super) fn highest(module: &Module, value: Id, steps: u32) -> u32 {
     let one = module.get(value);
     if steps == 0 || module.type_of(value).op != Op::TypeInt || module.bits(one.ty) != 32 {
         return u32::MAX;

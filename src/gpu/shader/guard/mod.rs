@@ -5,6 +5,7 @@
 mod descriptors;
 mod images;
 mod indices;
+mod operands;
 mod outputs;
 mod payloads;
 mod per_vertex;
@@ -13,7 +14,7 @@ mod rays;
 pub(super) use descriptors::Indexing;
 pub(crate) use payloads::Rays;
 
-use super::spirv::{Class, Decoration, Id, MAX_OPERANDS, Module};
+use super::spirv::{Class, Decoration, Id, Instruction, Module};
 use super::usage::Usages;
 use crate::Result;
 use crate::error::ensure;
@@ -31,6 +32,11 @@ pub(super) struct Promises<'a> {
     pub indexing: &'a dyn Fn(Kind) -> Indexing,
     /// The most mesh workgroups that a task shader may start along each axis, and in all.
     pub mesh_groups: ([u32; 3], u32),
+    /// The least and the greatest offset of a gather, and of `interpolateAtOffset`.
+    pub gather_offsets: [i32; 2],
+    pub interpolation_offsets: [f32; 2],
+    /// The most samples that an attachment can have.
+    pub samples: u32,
 }
 
 /// What a stage must know of the pipeline round it.
@@ -71,7 +77,7 @@ pub(super) fn apply(
     payloads::bound(module, stage, &surroundings.rays)?;
     descriptors::legalise(module, promises.indexing)?;
     let mut all = module.preamble.iter().chain(&module.globals).chain(module.code());
-    ensure!(all.all(|one| one.args.len() <= MAX_OPERANDS), Unsupported, "it is too large to guard");
+    ensure!(all.all(Instruction::is_whole), Shader, "the SPIR-V is broken, or too large to guard");
     Ok(())
 }
 

@@ -82,8 +82,13 @@ impl Module {
 
     /// Adds a global variable. A private one starts as zero.
     pub fn variable(&mut self, class: Class, ty: Id) -> Id {
-        let (pointer, mut args) = (self.pointer_type(class, ty), vec![class as u32]);
-        args.extend((class == Class::Private).then(|| self.null(ty)));
+        let start = (class == Class::Private).then(|| self.null(ty));
+        self.variable_with(class, ty, start)
+    }
+
+    pub fn variable_with(&mut self, class: Class, ty: Id, start: Option<Id>) -> Id {
+        let pointer = self.pointer_type(class, ty);
+        let args = Vec::from_iter([class as u32].into_iter().chain(start));
         let id = self.declare_new(Op::Variable, pointer, &args);
         if self.version >= 0x10400 || matches!(class, Class::Input | Class::Output) {
             let entries = self.preamble.iter_mut().filter(|one| one.op == Op::EntryPoint);
@@ -233,7 +238,7 @@ impl Editor<'_> {
         self.emit(Op::Select, ty, &[test, value, otherwise])
     }
 
-    /// Emits an operation on two integers, which gives the type of the first.
+    /// Emits an operation on two numbers, which gives the type of the first.
     pub fn glsl(&mut self, op: Glsl, a: Id, b: Id) -> Id {
         let import = Instruction::with_text(Op::ExtInstImport, &[], "GLSL.std.450");
         let known = self.all(Op::ExtInstImport).find(|one| one.args == import.args).map(|o| o.id);
@@ -254,7 +259,7 @@ impl Editor<'_> {
     }
 
     /// An integer of any width as one of 32 bits. What does not fit gives `u32::MAX`.
-    pub fn to_32_bits(&mut self, value: Id) -> Id {
+    pub fn in_32_bits(&mut self, value: Id) -> Id {
         match self.bits(self.get(value).ty) {
             32 => value,
             64 => {
@@ -317,6 +322,9 @@ impl Editor<'_> {
                 if copy.id != 0 {
                     let (old, new) = (copy.id, self.fresh_id());
                     self.inherit(new, old, None);
+                    if cases.is_some() {
+                        self.undecorate(new, Decoration::NonUniform);
+                    }
                     names.insert(old, new);
                     copy.id = new;
                 }

@@ -2,6 +2,7 @@
 
 use super::Op;
 use rspirv::grammar::{self, INSTRUCTION_TABLE, OperandKind as Kind, OperandQuantifier as Count};
+use rspirv::spirv::ImageOperands;
 use smallvec::SmallVec;
 use std::sync::LazyLock;
 
@@ -67,6 +68,13 @@ impl Instruction {
         words[start] |= ((words.len() - start) as u32) << 16;
     }
 
+    /// Whether it can be written as words and read back.
+    pub fn is_whole(&self) -> bool {
+        let first = grammar(self.op as u32).and_then(|grammar| grammar.operands.first());
+        let is_typed = first.is_some_and(|operand| operand.kind == Kind::IdResultType);
+        is_typed == (self.ty != 0) && self.args.len() <= super::MAX_OPERANDS
+    }
+
     pub fn arg(&self, index: usize) -> u32 {
         self.args.get(index).copied().unwrap_or(0)
     }
@@ -108,14 +116,19 @@ impl Instruction {
     }
 
     /// The first id of one of the optional image operands, which is named by its bit.
-    pub fn image_operand(&self, bit: rspirv::spirv::ImageOperands) -> Option<Id> {
+    pub fn image_operand(&self, bit: ImageOperands) -> Option<Id> {
+        self.image_operand_at(bit).map(|at| self.args[at])
+    }
+
+    pub fn image_operand_at(&self, bit: ImageOperands) -> Option<usize> {
         const GRAD: u32 = 4;
         let operands = grammar(self.op as u32)?.operands.iter();
         let mut kinds = operands.filter(|o| !matches!(o.kind, Kind::IdResultType | Kind::IdResult));
         let at = kinds.position(|operand| operand.kind == Kind::ImageOperands)?;
         let earlier = self.arg(at) & (bit.bits() - 1);
         let skipped = earlier.count_ones() as usize + usize::from(earlier & GRAD != 0);
-        (self.arg(at) & bit.bits() != 0).then(|| self.arg(at + 1 + skipped))
+        Some(at + 1 + skipped)
+            .filter(|&place| self.arg(at) & bit.bits() != 0 && place < self.args.len())
     }
 
     /// Where its ids are. It leaves out the labels of a switch's cases and the scopes of a memory

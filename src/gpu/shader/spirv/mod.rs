@@ -7,6 +7,7 @@
 
 mod edit;
 mod instruction;
+mod mend;
 mod parse;
 mod prune;
 mod specialise;
@@ -27,7 +28,7 @@ const MAGIC: u32 = 0x0723_0203;
 /// One of the specification's universal limits.
 const MAX_ID_BOUND: u32 = 0x3F_FFFF;
 /// The most that fit into one instruction.
-pub(crate) const MAX_OPERANDS: usize = 0xFFFF - 3;
+const MAX_OPERANDS: usize = 0xFFFF - 3;
 
 #[derive(Clone, Default)]
 pub(crate) struct Module {

@@ -60,8 +60,7 @@ impl Module {
             in_function &= !ends;
             at += length;
         }
-        let ends = !in_function && !module.functions.is_empty();
-        ensure!(ends, Shader, "the SPIR-V is cut short: its last function has no end");
+        ensure!(!in_function, Shader, "the SPIR-V is cut short: its last function has no end");
         let models = module.all(Op::MemoryModel).count();
         ensure!(models == 1, Shader, "the SPIR-V is broken: it has {models} memory models");
         if has_loose_debug {
@@ -107,6 +106,7 @@ impl Module {
 
     /// Checks that each id is defined before its use, so that no pass can go round in circles.
     pub fn check_structure(&self) -> Result<()> {
+        ensure!(!self.functions.is_empty(), Shader, "the SPIR-V is cut short: it has no function");
         let mut known = HashSet::from_iter(self.preamble.iter().map(|one| one.id));
         known.reserve(self.definitions.len());
         let mut sizes = HashMap::<Id, (u32, u32)>::default();
