@@ -9,10 +9,13 @@ use super::origin::spread_over;
 use super::{Mesh, ModelData, Topology};
 use foldhash::{HashMap, HashSet};
 use glam::Vec3;
+use rayon::prelude::*;
 use std::sync::Arc;
 
-/// Among more triangles than this, so many are tried first, and the rest only if one is doubled.
-const SAMPLES: usize = 512;
+/// In a model of more triangles, a set of meshes is searched only if a sample of it is doubled.
+const SEARCHED_WHOLE: usize = 50_000;
+/// For the whole model.
+const SAMPLES: usize = 1024;
 /// The test at a position compares all pairs of its corners.
 const MAX_CORNERS: usize = 512;
 /// The halves of a quad that is not flat lean a little against those of its back.
@@ -34,20 +37,27 @@ fn key(position: Vec3) -> Key {
 }
 
 /// The meshes of a model that have doubled faces and a double-sided material, by their address.
-pub(crate) fn find(model: &ModelData) -> HashMap<*const Mesh, Split> {
-    let mut splits = HashMap::default();
-    for meshes in neighbourhoods(model) {
-        let count: usize = meshes.iter().map(|mesh| mesh.triangle_count()).sum();
-        if count > SAMPLES && !has_doubled_sample(&meshes, count) {
-            continue;
+pub(crate) fn find(model: &ModelData) -> HashMap<usize, Split> {
+    let sets = neighbourhoods(model);
+    let total: usize = sets.iter().flatten().map(|mesh| mesh.triangle_count()).sum();
+    let search = |meshes: &Vec<&Mesh>| {
+        if total > SEARCHED_WHOLE && !has_doubled_sample(meshes, total) {
+            return Vec::new();
         }
-        for (mesh, covered) in meshes.iter().zip(covered_corners(&meshes, None)) {
-            if covered.contains(&3) {
-                splits.insert(std::ptr::from_ref(*mesh), split(mesh, &covered));
-            }
-        }
-    }
-    splits
+        let covered = meshes.iter().zip(covered_corners(meshes, None));
+        let doubled = covered.filter(|(_, covered)| covered.contains(&3));
+        doubled.map(|(mesh, covered)| (address(mesh), split(mesh, &covered))).collect()
+    };
+    // A small model starts no threads.
+    let splits: Vec<_> = match total > SEARCHED_WHOLE {
+        true => sets.par_iter().flat_map_iter(search).collect(),
+        false => sets.iter().flat_map(search).collect(),
+    };
+    splits.into_iter().collect()
+}
+
+pub(crate) fn address(mesh: &Mesh) -> usize {
+    std::ptr::from_ref(mesh).addr()
 }
 
 /// The sets of meshes that share their coordinates: the primitives of a mesh, together with those
@@ -82,10 +92,10 @@ fn triangle(mesh: &Mesh, index: usize) -> [Vec3; 3] {
     [0, 1, 2].map(|corner| mesh.positions[mesh.vertex_at(index * 3 + corner)])
 }
 
-fn has_doubled_sample(meshes: &[&Mesh], count: usize) -> bool {
+fn has_doubled_sample(meshes: &[&Mesh], total: usize) -> bool {
     let mut wanted = HashSet::default();
     for mesh in meshes {
-        let share = (mesh.triangle_count() * SAMPLES).div_ceil(count).max(4);
+        let share = (mesh.triangle_count() * SAMPLES).div_ceil(total).max(4);
         let samples = spread_over(mesh.triangle_count(), share);
         wanted.extend(samples.flat_map(|index| triangle(mesh, index).map(key)));
     }

@@ -250,7 +250,7 @@ impl Mesh {
     }
 
     /// Whether each vertex is drawn. Without indices all are.
-    fn usage(&self) -> Option<Vec<bool>> {
+    pub(crate) fn usage(&self) -> Option<Vec<bool>> {
         let indices = self.indices()?;
         let mut is_used = vec![false; self.positions.len()];
         for &index in indices {

@@ -8,6 +8,7 @@ use super::{LoadOptions, Warning, WarningKind, basis};
 use crate::error::ensure;
 use crate::{Picture, Result};
 use image::{ImageBuffer, Rgba, imageops};
+use rayon::prelude::*;
 use std::sync::{Arc, OnceLock};
 use std::{borrow::Cow, fmt, path::Path};
 
@@ -111,7 +112,11 @@ impl Texture {
     pub fn pixels(&self) -> &[[u8; 4]] {
         match &self.0.storage {
             Storage::Rgba(rgba) => rgba.as_chunks().0,
-            _ => self.0.expanded.get_or_init(|| self.rgba().into_owned()).as_chunks().0,
+            _ => {
+                // Made outside the lock: a thread that waits for rayon may come here again.
+                let rgba = self.rgba();
+                self.0.expanded.get_or_init(|| rgba.into_owned()).as_chunks().0
+            }
         }
     }
 
@@ -188,8 +193,14 @@ impl Texture {
 }
 
 fn with_alpha(rgb: &[u8]) -> Vec<u8> {
-    let pixels = rgb.as_chunks().0.iter().map(|&[r, g, b]| [r, g, b, 255]);
-    Vec::from_iter(pixels).into_flattened()
+    const PIXELS: usize = 1 << 18;
+    let widen = |(to, from): (&mut [u8], &[u8])| {
+        let pixels = to.as_chunks_mut().0.iter_mut().zip(from.as_chunks().0);
+        pixels.for_each(|(to, &[r, g, b])| *to = [r, g, b, 255]);
+    };
+    let mut rgba = vec![0; rgb.len() / 3 * 4];
+    rgba.par_chunks_mut(4 * PIXELS).zip(rgb.par_chunks(3 * PIXELS)).for_each(widen);
+    rgba
 }
 
 impl From<&Picture> for Texture {

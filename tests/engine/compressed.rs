@@ -46,7 +46,12 @@ fn blocks_stay_compressed_where_the_gpu_has_them() {
             let (color, memory) = show(&mut stage, file);
             assert_color(color, Vec3::X);
             let is_compressed = features.iter().any(|&it| stage.device().has(it));
-            assert_eq!(memory < 2 * (SIDE * SIDE) as u64, is_compressed, "file {index}: {memory}");
+            // What RGBA takes with its mipmaps. Some software drivers keep a decoded copy too.
+            assert_eq!(
+                memory < (SIDE * SIDE * 21 / 4) as u64,
+                is_compressed,
+                "file {index}: {memory}"
+            );
         }
     }
 }

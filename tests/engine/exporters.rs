@@ -118,10 +118,11 @@ fn doubled_faces_show_the_side_that_faces_the_camera() {
 }
 
 #[test]
-fn doubled_faces_are_found_in_a_large_mesh() {
+fn doubled_faces_are_found_in_a_large_model() {
     let mut stage = Stage::new();
     stage.settings_mut().view = ViewMode::BaseColor;
     let (sphere, material) = (Mesh::sphere(), |color| Material::from(color).double_sided());
+    let sphere = sphere.clone().with_indices(sphere.indices().unwrap().repeat(12));
     let inside = sphere.clone().with_indices(sphere.indices().unwrap().iter().rev().copied());
     let data = ModelData::new(sphere, material(Color::RED));
     let model = stage
@@ -240,4 +241,16 @@ fn framing_leaves_out_stray_points_and_unused_vertices() {
     assert_eq!((cloud.framing_bounds(), cloud.bounds().max().x), (sphere.bounds(), 1e5));
     let indexed = with_stray.with_indices(sphere.indices().unwrap().iter().copied());
     assert_eq!(stage.add_model(indexed).unwrap().bounds(), sphere.bounds());
+}
+
+#[test]
+fn an_unused_vertex_of_a_skin_takes_no_room() {
+    let corners = [crate::files::flat(square().positions()), &[1e6; 3]].concat();
+    let mut gltf = Gltf::with_positions(&corners);
+    gltf.indices(square().indices().unwrap());
+    gltf.attribute("JOINTS_0", "VEC4", &[0u8; 20]);
+    gltf.attribute("WEIGHTS_0", "VEC4", &[1.0f32, 0.0, 0.0, 0.0].repeat(5));
+    gltf.json["nodes"] = json!([{"mesh": 0, "skin": 0, "children": [1]}, {}]);
+    gltf.json["skins"] = json!([{"joints": [1]}]);
+    assert_eq!(Stage::new().add_model(gltf.load()).unwrap().bounds(), square().bounds());
 }

@@ -30,6 +30,11 @@ fn the_triangle_outlives_what_is_wrong_around_it() {
         ("/nodes/0/camera", json!(0), "node 0: camera 0 is out of range"),
         ("/nodes/0/name", json!(7), "name is no text"),
         ("/nodes/0/children", json!(null), "children is null"),
+        ("/meshes/0/primitives/0/mode", json!(-1), "mode is negative"),
+        ("/nodes/0/matrix", json!([]), "matrix is empty"),
+        ("/materials", json!([null]), "/materials/0 is null"),
+        ("/materials/0/doubleSided", json!(1), "neither true nor false"),
+        ("/materials/0/pbrMetallicRoughness/metallicFactor", json!("NaN"), "is no number"),
         ("/cameras", json!([{"type": "fisheye"}]), "camera 0: its type"),
     ];
     for (pointer, value, words) in cases {
@@ -116,6 +121,7 @@ fn a_channel_may_lack_its_node_or_its_keys() {
         ("/animations/0/channels/0/target", json!({"path": "scale"}), "it has no node"),
         ("/animations/0/channels/0/target/node", json!(4), "node 4 is out of range"),
         ("/animations/0/channels/0/sampler", json!(4), "sampler 4 is out of range"),
+        ("/animations/0/samplers", json!([{}]), "has no keys"),
         ("/animations/0/samplers/0/input", json!(9), "accessor 9 is out of range"),
     ] {
         let mut gltf = Gltf::triangle();

@@ -18,7 +18,7 @@ pub fn reserve(document: &json::Document, context: &Context) -> Result<()> {
         for (at, channel) in animation.channels.iter().enumerate() {
             let Ok(sampler) = sampler(animation, channel) else { continue };
             let cost = |index| accessor::cost(document, index, usize::MAX).unwrap_or(0);
-            let bytes = cost(sampler.input) + cost(sampler.output);
+            let bytes = sampler.input.map_or(0, cost) + sampler.output.map_or(0, cost);
             within("animation", index, || {
                 within("channel", at, || context.reserve_geometry(bytes))
             })?;
@@ -135,7 +135,8 @@ struct Keys<'a> {
 }
 
 impl Keys<'_> {
-    fn read(&mut self, index: Int) -> Result<Arc<[f32]>> {
+    fn read(&mut self, index: Option<Int>) -> Result<Arc<[f32]>> {
+        let Some(index) = index else { bail!(InvalidData, "its sampler has no keys") };
         if let Some(numbers) = self.known.get(&index) {
             return Ok(numbers.clone());
         }

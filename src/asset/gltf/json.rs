@@ -189,6 +189,11 @@ objects! {
         channels: Vec<Channel>,
         samplers: Vec<AnimationSampler>,
     }
+    AnimationSampler {
+        input: Option<Int>,
+        output: Option<Int>,
+        interpolation: Option<String>,
+    }
     Channel {
         sampler: Option<Int>,
         target: Target,
@@ -234,13 +239,6 @@ pub struct Draco {
 pub struct Mapping {
     pub material: Option<Int>,
     pub variants: Vec<Int>,
-}
-
-#[derive(Deserialize)]
-pub struct AnimationSampler {
-    pub input: Int,
-    pub output: Int,
-    pub interpolation: Option<String>,
 }
 
 #[derive(Deserialize)]

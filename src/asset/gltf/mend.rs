@@ -22,9 +22,16 @@ const OPTIONAL_INDICES: &[&str] = &[
     "minFilter",
     "wrapS",
     "wrapT",
+    "mode",
+    "input",
+    "output",
 ];
 /// Lists that lose their meaning with one number.
 const VECTORS: &[&str] = &["min", "max", "color", "offset", "weights", "attenuationColor"];
+const FLAGS: &[&str] = &["doubleSided", "visible"];
+/// Lists whose items may be empty objects.
+const LISTS: &[&str] =
+    &["/materials", "/textures", "/images", "/samplers", "/meshes", "/nodes", "/animations"];
 const TRANSFORMS: &[&str] = &["matrix", "translation", "rotation", "scale"];
 /// JSON has no infinity, but this becomes it as `f32`.
 const NOT_FINITE: f64 = 1e300;
@@ -73,7 +80,14 @@ pub fn mend(value: &mut Value, path: &mut String, context: &Context) -> bool {
     };
     match value {
         Value::Array(items) => {
+            let nulls = items.iter_mut().enumerate().filter(|it| it.1.is_null());
+            let mut flaws = false;
+            for (at, item) in nulls.filter(|_| LISTS.contains(&path.as_str())) {
+                context.mended(format_args!("{path}/{at} is null, and is taken as empty"));
+                (*item, flaws) = (Map::new().into(), true);
+            }
             items.iter_mut().enumerate().for_each(|(at, item)| descend(item, path, &at));
+            has_changed |= flaws;
         }
         Value::Object(members) => {
             members.remove("extras");
@@ -99,12 +113,20 @@ fn mend_members(members: &mut Map<String, Value>, path: &str, context: &Context)
             has_changed = true;
             return true;
         }
-        let is_index = holds_accessors || OPTIONAL_INDICES.contains(&key);
+        let is_index = holds_accessors
+            || OPTIONAL_INDICES.contains(&key)
+            || (key == "bufferView" && path.starts_with("/images/"));
+        let is_factor = key.ends_with("Factor");
         let flaw = match value {
             Value::Null => "is null or NaN",
             Value::Number(number) if is_index && number.as_f64() < Some(0.0) => "is negative",
+            Value::Array(list) if list.is_empty() && (is_factor || TRANSFORMS.contains(&key)) => {
+                "is empty"
+            }
+            Value::String(_) if is_factor => "is no number",
+            _ if FLAGS.contains(&key) && !value.is_boolean() => "is neither true nor false",
             _ if !lacks_numbers => return true,
-            Value::Array(_) if key.ends_with("Factor") || key == "scale" => "has null or NaN in it",
+            Value::Array(_) if is_factor || key == "scale" => "has null or NaN in it",
             _ if VECTORS.contains(&key) => "has null or NaN in it",
             _ if key == "name" && !value.is_string() => "is no text",
             _ => return true,

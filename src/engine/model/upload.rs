@@ -21,7 +21,7 @@ pub(super) fn meshes(store: &Store, data: &ModelData) -> Result<Vec<Vec<GpuPrimi
     }
     let mut uploaded = HashMap::<_, Arc<Geometry>>::default();
     let mut upload = |primitive: &Primitive, place: Option<DMat4>| {
-        let address = Arc::as_ptr(&primitive.mesh);
+        let address = doubled::address(&primitive.mesh);
         let uv_set = data.materials[primitive.material].tangent_uv_set();
         let uv_set = uv_set.filter(|_| primitive.mesh.tangents.is_empty());
         if let Some(geometry) = uploaded.get(&(address, uv_set)) {

@@ -36,6 +36,7 @@ impl Deformer {
         let mut rows: Vec<[u32; 4]> = Vec::new();
         let mut boxes = Vec::new();
         let skinned = if mesh.joint_sets.is_empty() { &[][..] } else { &mesh.positions };
+        let usage = (!skinned.is_empty()).then(|| mesh.usage()).flatten();
         for (vertex, &position) in skinned.iter().enumerate() {
             for set in &mesh.joint_sets {
                 let weights = set.weights[vertex];
@@ -43,6 +44,9 @@ impl Deformer {
                 let joint =
                     |i: usize| if weights[i] == 0.0 { 0 } else { set.joints[vertex][i].into() };
                 rows.extend([std::array::from_fn(joint), bytemuck::cast(weights)]);
+            }
+            if usage.as_ref().is_some_and(|is_used| !is_used[vertex]) {
+                continue;
             }
             for joint in mesh.joints(vertex).map(|(joint, _)| usize::from(joint)) {
                 boxes.resize(boxes.len().max(joint + 1), Bounds::EMPTY);
