@@ -14,6 +14,7 @@ mod misuse;
 mod modern;
 mod passes;
 mod random;
+mod recording;
 mod shaders;
 mod stages;
 mod state;
