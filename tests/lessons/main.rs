@@ -9,6 +9,7 @@ mod flat;
 mod frames;
 mod lacking;
 mod oracle;
+mod path_tracer;
 mod solid;
 mod sources;
 #[allow(dead_code)]

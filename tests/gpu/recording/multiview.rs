@@ -77,8 +77,10 @@ fn a_geometry_shader_sees_its_view() {
             }
         }";
     needs(&gpu, &[Multiview, GeometryShader, MultiviewGeometryShader], || {
-        let builder = |source| Result::<_>::Ok(gpu.graphics(COVER, TINT).shader(&source?));
-        check_views(&gpu, builder(shader(&gpu, Geometry, geometry))?, |p| p.draw(0..3, 0..1))?;
+        let builder = |source| Result::<_>::Ok(gpu.rects().shader(&source?));
+        check_views(&gpu, builder(shader(&gpu, Geometry, geometry))?, |pass| {
+            rect(pass, WHOLE, WHITE, 0.5)
+        })?;
         let layering = geometry.replace("tint = ", "gl_Layer = 1; tint = ");
         let refused = check_views(&gpu, builder(shader(&gpu, Geometry, &layering))?, |_| Ok(()));
         misuse(refused, "the geometry shader has `gl_Layer`");
