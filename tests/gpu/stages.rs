@@ -49,13 +49,17 @@ fn tessellation_makes_quads_triangles_isolines_and_points() {
         assert_eq!(Vec::from_iter((0..SIZE).filter(|&y| lines.at(5, y) == WHITE)), [2, 5, 8, 11]);
         Ok(())
     });
-    needs(&gpu, &[TessellationShader, ShaderTessellationAndGeometryPointSize], || {
-        let place = "gl_Position.xy += 0.5 / 8; gl_PointSize = 1;";
-        let points = tessellated(&gpu, [3, 3], "quads, point_mode", place)?;
-        let is_point = |x, y| [x % 4, y % 4] == [2, 2];
-        assert_eq!(points, Pixels::from_fn(|x, y| if is_point(x, y) { WHITE } else { CLEAR }));
-        Ok(())
-    });
+    needs(
+        &gpu,
+        &[TessellationShader, TessellationPointMode, ShaderTessellationAndGeometryPointSize],
+        || {
+            let place = "gl_Position.xy += 0.5 / 8; gl_PointSize = 1;";
+            let points = tessellated(&gpu, [3, 3], "quads, point_mode", place)?;
+            let is_point = |x, y| [x % 4, y % 4] == [2, 2];
+            assert_eq!(points, Pixels::from_fn(|x, y| if is_point(x, y) { WHITE } else { CLEAR }));
+            Ok(())
+        },
+    );
 }
 
 #[test]
