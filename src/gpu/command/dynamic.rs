@@ -130,7 +130,13 @@ impl DrawCommands {
     }
 
     pub(super) fn settings_for(&self, pipeline: &GraphicsData) -> Result<Vec<Setting>> {
-        Result::from_iter(pipeline.state.dynamic.iter().map(|state| {
+        use DynamicState::{CullMode, DepthBias, FrontFace, LineWidth};
+        // A pipeline that makes no fragments has none of their state, so that may not be set.
+        let applies = |state: &&DynamicState| {
+            !pipeline.state.rasterizer_discard
+                || matches!(state, LineWidth | DepthBias | CullMode | FrontFace)
+        };
+        Result::from_iter(pipeline.state.dynamic.iter().filter(applies).map(|state| {
             let known = self.settings.iter().find(|known| known.0 == *state);
             known.map(|known| known.1).ok_or_else(|| {
                 error!(Misuse, "its {state:?} is dynamic, but has no value. Set one before drawing")

@@ -9,6 +9,7 @@ mod indirect;
 mod meshes;
 mod rays;
 mod regions;
+mod state;
 mod transient;
 mod views;
 
