@@ -1,9 +1,6 @@
 // Light from all around: uniform, the built-in studio, or a prefiltered panorama.
 
-vec3 to_environment(vec3 d) {
-    vec2 turn = view.environment_turn;
-    return vec3(turn.x * d.x - turn.y * d.z, d.y, turn.y * d.x + turn.x * d.z);
-}
+vec3 to_environment(vec3 d) { return view.to_environment * d; }
 
 // A spherical Gaussian of unit power. Blurring it only adds to its spread.
 float lamp(float cosine, float spread) {

@@ -33,12 +33,17 @@ layout(constant_id = 1) const uint HIGH_FEATURES = 0u;
 #define USER_MASK HAS(26)
 #define DIFFUSE_TRANSMISSION HAS(27)
 #define SPLIT HAS(28)
+#define SHADOW_ONLY HAS(29)
 
 // The draw.
 #define POSITIONS HAS(32)
 #define MIXED_MATERIALS HAS(33)
 #define MIRRORED HAS(34)
 #define ALPHA_TO_COVERAGE HAS(35)
+#define STYLED HAS(36)
+#define FADED HAS(37)
+#define ROUND_POINTS HAS(38)
+#define CLIP HAS(39)
 
 // The view.
 #define LIGHTS HAS(42)
@@ -53,3 +58,5 @@ layout(constant_id = 1) const uint HIGH_FEATURES = 0u;
 #define NORMAL_VIEW HAS(51)
 #define RAW_NORMALS HAS(52)
 #define PICK HAS(53)
+#define PICK_PIXEL HAS(54)
+#define OUTLINE HAS(55)

@@ -10,6 +10,7 @@ struct Vertex {
     vec2 second_uv;
     vec4 color;
     mat4 transform;
+    vec4 values;
 };
 
 struct Surface {
@@ -27,6 +28,7 @@ struct Surface {
     vec2 uv;
     vec2 second_uv;
     vec4 vertex_color;
+    vec4 values;
 };
 
 struct Light {

@@ -78,6 +78,8 @@ uint find_shadow_view(PunctualLight light) {
 
 float visibility(PunctualLight light, vec3 l, vec3 normal) {
     uint index = find_shadow_view(light);
+    // Shadows fade out over the last tenth of their distance.
+    float fade = saturate(10.0 * -dot(v_position, view.backward) / view.shadow_distance - 9.0);
     if (index == ~0u) return 1.0;
     ShadowView shadow = shadow_views[index];
 
@@ -85,7 +87,7 @@ float visibility(PunctualLight light, vec3 l, vec3 normal) {
     float cosine = dot(normal, l);
     float texel = shadow.texel * (shadow.to_clip * vec4(v_position, 1.0)).w;
     vec3 away = normal * sign(cosine) * 2.5 * sqrt(saturate(1.0 - cosine * cosine)) + l * 1.5;
-    vec4 clip = shadow.to_clip * vec4(v_position + away * texel, 1.0);
+    vec4 clip = shadow.to_clip * vec4(v_position + away * texel * view.shadow_bias, 1.0);
     vec3 place = vec3(shadow.center + clip.xy / clip.w * shadow.half_size, saturate(clip.z / clip.w));
 
     float lit = 0.0;
@@ -93,5 +95,5 @@ float visibility(PunctualLight light, vec3 l, vec3 normal) {
         vec2 offset = vec2(i % 3 - 1, i / 3 - 1) * shadow.texel_size;
         lit += textureLod(shadow_atlas, place + vec3(offset, 0.0), 0.0);
     }
-    return lit / 9.0;
+    return mix(lit / 9.0, 1.0, fade);
 }

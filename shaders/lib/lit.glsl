@@ -104,6 +104,8 @@ vec3 lit_by(Shading s, PunctualLight source) {
     vec3 light = incoming(source, l);
     if (brightest(light) <= 0.0) return vec3(0.0);
     float shadow = SHADOWS ? visibility(source, l, s.frame[2]) : 1.0;
+    // The light that a ground would get, with and without its shadows.
+    if (SHADOW_ONLY) return vec3(shadow, 1.0, 0.0) * brightest(light) * saturate(dot(s.n, l));
 #ifdef LIGHT_HOOK
     return LIGHT_HOOK(user_surface, Light(l, light, shadow));
 #else
@@ -151,6 +153,13 @@ void main() {
     if (NORMAL_VIEW) color = stored_as_is(s.n * 0.5 + 0.5);
     else if (BASE_COLOR_VIEW) color = s.color;
     else if (UNLIT) color = s.color + s.emission;
+#ifndef PLAIN
+    else if (SHADOW_ONLY) {
+        vec3 light = LIGHTS ? punctual_light(s) : vec3(0.0);
+        s.alpha *= light.y > 0.0 ? 1.0 - light.x / light.y : 0.0;
+        color = s.color;
+    }
+#endif
     else color = shade(s);
     result = finish(color, s.alpha);
     if (RAW_NORMALS) result = vec4(s.n, 1.0);

@@ -6,6 +6,7 @@
 #include "tone_curves.glsl"
 #define VARYING in
 #include "varyings.glsl"
+#include "clip.glsl"
 
 // One bit per slot: whether it has a texture, reads the second coordinates, and transforms them.
 layout(constant_id = 2) const uint MAPS = 0u;
@@ -81,26 +82,40 @@ float mask_alpha(float filtered) {
 vec4 base_color() {
     vec4 color = READ(base_color_map, BASE_COLOR_MAP);
 #ifndef PLAIN
-    if (MASK && HAS_MAP(BASE_COLOR_MAP)) color.a = mask_alpha(color.a);
+    if (MASK && HAS_MAP(BASE_COLOR_MAP)) color.a = SPLIT ? color.a : mask_alpha(color.a);
 #endif
     color *= FACTORS(BASE_COLOR_ROW);
-    return CARRIED(COLORS) ? color * v_color : color;
+    // The material is opaque, so only the draw's own alpha counts.
+    if (FADED) color.a = 1.0;
+    return CARRIED(COLORS) || STYLED ? color * v_color : color;
+}
+
+void cut_shape() {
+    if (CLIP && is_clipped(v_position)) discard;
+#if VARYINGS >= 8
+    if (ROUND_POINTS && (PICK_PIXEL ? false : length(gl_PointCoord - 0.5) > 0.5)) discard;
+#endif
 }
 
 // The share of the pixel that the surface covers.
 // Call it last: neighbours of a discarded fragment have no derivatives.
 float cut(float alpha) {
-    if (!MASK) return 1.0;
+    if (!MASK) {
+        cut_shape();
+        return 1.0;
+    }
     float cutoff = USER_MASK ? 0.5 : FACTORS(EMISSIVE_ROW).w;
     // The edge is one pixel wide, but never so wide that an alpha of 0 or 1 would be on it.
     float width = ALPHA_TO_COVERAGE ? min(fwidth(alpha), 2.0 * min(cutoff, 1.0 - cutoff)) : 0.0;
     float coverage = width > 1e-5 ? saturate((alpha - cutoff) / width + 0.5) : step(cutoff, alpha);
     if (coverage <= 0.0) discard;
+    cut_shape();
     return coverage;
 }
 
 vec4 finish(vec3 color, float alpha) {
     float coverage = cut(alpha);
+    if (OUTLINE) return vec4(v_color.rgb, 1.0);
     color = storable(EXACT_COLOR ? color : color * view.exposure);
     if (BLEND && SPLIT && alpha >= FACTORS(EMISSIVE_ROW).w) alpha = 0.0;
     if (BLEND) return vec4(color, 1.0) * saturate(alpha);

@@ -15,7 +15,7 @@ void run_surface_hook(inout Shading s) {
     if (MASK || BLEND) alpha = s.alpha;
     if (USER_MASK) alpha = 1.0;
     user_surface = Surface(s.color, alpha, s.n, s.roughness, s.metallic,
-        s.emission, s.occlusion, v_position + view.eye, v_mesh_position, s.v, s.frame, v_uv.xy, v_second_uv.xy, v_color);
+        s.emission, s.occlusion, v_position + view.eye, v_mesh_position, s.v, s.frame, v_uv.xy, v_second_uv.xy, v_color, v_values);
 #ifdef SURFACE_HOOK
     SURFACE_HOOK(user_surface);
 #endif

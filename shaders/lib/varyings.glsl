@@ -29,6 +29,7 @@ vec3 v_scale;
 #ifdef USER
 // The user's own follow, from location 10.
 layout(location = 8) VARYING vec3 v_mesh_position;
+layout(location = 9) flat VARYING vec4 v_values;
 // A user's hooks can set and read what the mesh does not have.
 #define CARRIED(attribute) true
 #else

@@ -145,6 +145,7 @@ fn record<'e>(engine: &'e mut Engine, input: &mut Input, draw: &mut Draw<'_>) ->
     let mut frame = engine.frame()?;
     input.size = frame.size();
     frame.set_time(input.time());
+    frame.set_scale_factor(input.scale_factor());
     draw(&mut frame, input)?;
     #[cfg(feature = "egui-winit")]
     input.ui.paint(&mut frame)?;

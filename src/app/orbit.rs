@@ -1,6 +1,6 @@
 use super::{Input, Key, MouseButton};
 use crate::scene::Camera;
-use glam::{Vec2, vec3};
+use glam::{Quat, Vec2, Vec3, vec3};
 use std::f32::consts::{FRAC_PI_2, PI};
 
 /// Short of the poles, where the picture would flip.
@@ -30,13 +30,16 @@ impl Input {
 }
 
 fn turned(camera: Camera, angles: Vec2) -> Camera {
-    let (target, back, right) = (camera.target(), -camera.forward(), camera.right());
+    let upright = Quat::from_rotation_arc(camera.world_up(), Vec3::Y);
+    let (target, back, right) =
+        (camera.target(), upright * -camera.forward(), upright * camera.right());
     // Straight above or below the target, only the picture's right tells which way the camera faces.
     let facing =
         if back.y.abs() < 0.999 { back.x.atan2(back.z) } else { (-right.z).atan2(right.x) };
     let yaw = facing - angles.x;
     let pitch = (back.y.clamp(-1.0, 1.0).asin() + angles.y).clamp(-STEEPEST, STEEPEST);
-    let back = vec3(yaw.sin() * pitch.cos(), pitch.sin(), yaw.cos() * pitch.cos());
+    let back =
+        upright.inverse() * vec3(yaw.sin() * pitch.cos(), pitch.sin(), yaw.cos() * pitch.cos());
     camera.with_view(target + back * target.distance(camera.eye()), target)
 }
 
@@ -63,10 +66,18 @@ fn zoomed(camera: Camera, factor: f32) -> Camera {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use glam::{Vec3, vec2};
+    use glam::vec2;
 
     fn camera() -> Camera {
         Camera::look_at(vec3(1.0, 0.0, 5.0), Vec3::X)
+    }
+
+    #[test]
+    fn a_z_up_camera_turns_about_z_and_stays_upright() {
+        let start = Camera::look_at(Vec3::NEG_Y * 5.0, Vec3::ZERO).with_up(Vec3::Z);
+        let moved = zoomed(turned(start, vec2(FRAC_PI_2, 0.0)), 0.5);
+        assert!(moved.eye().abs_diff_eq(Vec3::NEG_X * 2.5, 1e-4), "{}", moved.eye());
+        assert!(moved.up().abs_diff_eq(Vec3::Z, 1e-5));
     }
 
     #[test]

@@ -47,6 +47,7 @@ pub struct Material {
     pub(crate) double_sided: bool,
     pub(crate) unlit: bool,
     pub(crate) tone_mapped: bool,
+    pub(crate) shadow_only: bool,
     pub(crate) ior: f32,
     pub(crate) specular: f32,
     pub(crate) specular_color: Vec3,
@@ -99,6 +100,7 @@ impl Material {
             double_sided: false,
             unlit: false,
             tone_mapped: true,
+            shadow_only: false,
             ior: 1.5,
             specular: 1.0,
             specular_color: Vec3::ONE,
@@ -170,6 +172,13 @@ impl Material {
     #[must_use]
     pub fn unlit(self) -> Self {
         Self { unlit: true, ..self }
+    }
+
+    /// A ground that shows only the shadows that fall on it, with this opacity where no light
+    /// reaches it.
+    pub fn shadow_only(opacity: f32) -> Self {
+        let black = Self::new().base_color(Color::BLACK.with_alpha(opacity));
+        Self { shadow_only: true, ..black.alpha_mode(AlphaMode::Blend) }
     }
 
     /// Leaves out exposure and tone mapping, so that an unlit colour reaches the picture exactly.

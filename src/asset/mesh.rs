@@ -228,13 +228,19 @@ impl Mesh {
 
     /// The box around all positions.
     pub fn bounds(&self) -> Bounds {
-        Bounds::from_points(self.positions.iter().copied())
+        Bounds::from_points(self.positions.iter().copied().filter(|it| it.is_finite()))
     }
 
     /// The box around the vertices that are drawn.
     pub(crate) fn drawn_bounds(&self) -> Bounds {
         let Some(is_used) = self.usage() else { return self.bounds() };
-        Bounds::from_points(self.positions.iter().zip(is_used).filter(|it| it.1).map(|it| *it.0))
+        Bounds::from_points(
+            self.positions
+                .iter()
+                .zip(is_used)
+                .filter(|it| it.1 && it.0.is_finite())
+                .map(|it| *it.0),
+        )
     }
 
     /// The box around a valid mesh without its strays. `all` is that with them.
@@ -307,7 +313,9 @@ impl Mesh {
                 "the mesh has {vertices} positions but {count} {name}. Give one for each position."
             );
         }
-        if let Some(vertex) = self.positions.iter().position(|position| !position.is_finite()) {
+        // Such a point is how lidar marks a ray that did not return. It is not drawn.
+        let checked = if self.topology == Topology::Points { &[] } else { &self.positions[..] };
+        if let Some(vertex) = checked.iter().position(|position| !position.is_finite()) {
             bail!(
                 Misuse,
                 "position {vertex} of the mesh is {}, which is not finite",

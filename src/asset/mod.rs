@@ -16,6 +16,7 @@
 mod basis;
 mod blocks;
 mod context;
+mod creases;
 pub(crate) mod doubled;
 mod encoded_image;
 mod foreign;

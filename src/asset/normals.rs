@@ -1,7 +1,6 @@
 //! Normals computed from a mesh's triangles.
 
 use super::{Mesh, Topology};
-use foldhash::HashMap;
 use glam::Vec3;
 
 impl Mesh {
@@ -13,15 +12,7 @@ impl Mesh {
             return self;
         }
         // Vertices split at a texture seam must agree, or the seam would show.
-        let mut first_at: HashMap<[u32; 3], usize> = HashMap::default();
-        let welded: Vec<usize> = (self.positions.iter().enumerate())
-            .map(|(vertex, &position)| {
-                let without_negative_zero = position + Vec3::ZERO;
-                *first_at
-                    .entry(without_negative_zero.to_array().map(f32::to_bits))
-                    .or_insert(vertex)
-            })
-            .collect();
+        let welded = self.welded();
         let mut sums = vec![NormalSum::default(); self.positions.len()];
         for triangle in 0..self.triangle_count() {
             let vertices = [0, 1, 2].map(|corner| self.vertex_at(triangle * 3 + corner));
@@ -55,7 +46,7 @@ impl Mesh {
     }
 
     /// Drops the old normals and the tangents made for them, if new ones can be computed.
-    fn start_new_normals(&mut self) -> bool {
+    pub(super) fn start_new_normals(&mut self) -> bool {
         let old = (std::mem::take(&mut self.normals), std::mem::take(&mut self.tangents));
         let possible = self.topology == Topology::Triangles && self.validate().is_ok();
         if !possible {

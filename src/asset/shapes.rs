@@ -12,6 +12,14 @@ const SEGMENTS: u32 = 48;
 const RINGS: u32 = 24;
 
 impl Mesh {
+    /// A square from -0.5 to 0.5 that faces +Z, with its texture upright: a sprite or a screen.
+    pub fn square() -> Self {
+        Self::new([[-0.5, -0.5, 0.0], [0.5, -0.5, 0.0], [0.5, 0.5, 0.0], [-0.5, 0.5, 0.0]])
+            .with_normals([Vec3::Z; 4])
+            .with_uvs([[0.0, 1.0], [1.0, 1.0], [1.0, 0.0], [0.0, 0.0]])
+            .with_indices([0, 1, 2, 0, 2, 3])
+    }
+
     /// A cube with sides of 1. Each face shows the whole texture.
     pub fn cube() -> Self {
         let mut shape = Shape::default();

@@ -9,6 +9,8 @@ use crate::error::ensure;
 use crate::{Picture, Result};
 use image::{ImageBuffer, Rgba, imageops};
 use rayon::prelude::*;
+use std::any::Any;
+use std::panic::AssertUnwindSafe;
 use std::sync::{Arc, OnceLock};
 use std::{borrow::Cow, fmt, path::Path};
 
@@ -29,6 +31,8 @@ pub(crate) struct TextureData {
     alpha_range: OnceLock<[u8; 2]>,
     /// Whether a program supplied the pixels, and so may well overwrite them on the GPU.
     is_made: bool,
+    /// The engine's image that stands in for its pixels.
+    pub image: OnceLock<AssertUnwindSafe<Box<dyn Any + Send + Sync>>>,
 }
 
 pub(super) enum Storage {
@@ -94,7 +98,14 @@ impl Texture {
 
     fn wrap(size: [u32; 2], storage: Storage, is_made: bool) -> Self {
         let (expanded, alpha_range) = Default::default();
-        Self(Arc::new(TextureData { size, storage, expanded, alpha_range, is_made }))
+        Self(Arc::new(TextureData {
+            size,
+            storage,
+            expanded,
+            alpha_range,
+            is_made,
+            image: OnceLock::new(),
+        }))
     }
 
     /// The width in pixels.

@@ -14,6 +14,9 @@
 //!
 //! | To | Start at |
 //! |---|---|
+//! | tint, outline or fade one draw, or size lines and points | [`Style`] |
+//! | blend animations | [`Clip`] |
+//! | read depth, normals, ids or HDR colour | [`PendingArray`] |
 //! | put your own GLSL on a model | [`MaterialShader`] |
 //! | add bloom, fog or an effect of your own | [`Frame::apply`], [`ShaderEffect`] |
 //! | record your own passes within a view | [`Frame::add_pass`] |
@@ -32,8 +35,12 @@ mod model;
 
 mod settings;
 mod stats;
+mod style;
 mod targets;
 mod visibility;
+
+#[cfg(feature = "text")]
+mod text;
 
 mod recording;
 
@@ -48,12 +55,15 @@ mod api;
 #[cfg(feature = "egui")]
 pub mod ui;
 
-pub use api::{Engine, Frame, Loader, WarmUp};
+pub use api::{Array, Engine, Frame, Loader, PendingArray, WarmUp};
 pub use hooks::{ShaderCode, Uniform, compile_shader};
 pub use material::MaterialShader;
-pub use model::{Model, Pose, Which};
+pub use model::{Clip, MeshBuffers, Model, Pose, Which};
 pub use passes::picking::{Hit, PendingPick};
 pub use post::{AmbientOcclusion, Bloom, Effect, Fog, Fxaa, PassPoint, ShaderEffect, ViewContext};
 pub use resources::Environment;
-pub use settings::{Settings, ToneMapping, ViewMode};
+pub use settings::{Settings, ToneMapping, Transparency, ViewMode};
 pub use stats::FrameStats;
+pub use style::Style;
+#[cfg(feature = "text")]
+pub use text::{Font, TextStyle};

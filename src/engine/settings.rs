@@ -46,6 +46,22 @@ pub enum ViewMode {
     Normal,
 }
 
+/// How blended surfaces are put in order.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Transparency {
+    /// Sorted where that is exact, and else peeled by as many layers as may pile up, at most 8.
+    /// More than 256 blended parts in view are always sorted.
+    #[default]
+    Automatic,
+    /// By the middle of each part. It is the fastest, and wrong where parts cross or nest, or
+    /// where a mesh covers itself.
+    Sorted,
+    /// Depth peeling: up to this many layers, at most 32, are exact in each pixel. Each draws all
+    /// blended parts twice. Any nearer ones are sorted.
+    Peeled(u32),
+}
+
 /// How an engine's frames look. Change the fields at any time.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -65,9 +81,20 @@ pub struct Settings {
     /// Whether lights cast shadows. Unlit and transmissive surfaces never do, nor do blended ones
     /// other than the opaque parts of a model from a file.
     pub shadows: bool,
+    /// How far from the camera shadows reach. It starts out infinite; less makes a sun's sharper.
+    pub shadow_distance: f32,
+    /// The texels along one side of each shadow view, in steps of 256 and as far as the
+    /// GPU has room. With `None`
+    /// it is 1024, or 2048 in a large viewport.
+    pub shadow_resolution: Option<u32>,
+    /// Multiplies how far a surface steps away from its own shadow. Raise it from 1 against
+    /// stripes, and lower it if shadows come loose.
+    pub shadow_bias: f32,
+    /// How blended surfaces are put in order.
+    pub transparency: Transparency,
     /// What the picture shows of each surface.
     pub view: ViewMode,
-    /// Draws the edges of triangles only. A GPU that cannot logs a warning and fills them.
+    /// Draws the edges of triangles only.
     pub wireframe: bool,
     /// Whether the depth buffer that your own passes share through
     /// [`Frame::scene_pass`](super::Frame::scene_pass), `render_pass` and `view_projection` runs
@@ -85,6 +112,10 @@ impl Default for Settings {
             exposure: 1.0,
             tone_mapping: ToneMapping::PbrNeutral,
             shadows: true,
+            shadow_distance: f32::INFINITY,
+            shadow_resolution: None,
+            shadow_bias: 1.0,
+            transparency: Transparency::Automatic,
             view: ViewMode::Lit,
             wireframe: false,
             reversed_depth: false,

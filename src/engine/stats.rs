@@ -7,6 +7,8 @@ use std::{fmt, time::Duration};
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct FrameStats {
+    /// The frame's number: how many its renderer had finished before it.
+    pub frame: u64,
     /// Calls of `draw` and `draw_posed`.
     pub objects: u64,
     /// How many of the objects were out of view.
@@ -28,6 +30,8 @@ pub struct FrameStats {
     pub presented: bool,
     /// The GPU's time for each pass of the latest frame that it has finished.
     pub gpu_times: Vec<PassTime>,
+    /// The number of the frame that `gpu_times` are of, once there is one.
+    pub gpu_times_frame: Option<u64>,
 }
 
 impl fmt::Display for FrameStats {

@@ -23,6 +23,9 @@ pub(crate) enum Target {
     TransientDepth,
     /// The depth of one viewport, with one sample.
     FlatDepth,
+    /// One of the two that depth peeling takes in turn.
+    Peeled(u32),
+    Outlines,
     Shadows,
     Pick,
 }
@@ -81,6 +84,8 @@ impl Targets {
             Target::Depth => ("scene depth", depth_format, depth),
             Target::TransientDepth => ("transient depth", depth_format, transient(depth)),
             Target::FlatDepth => ("resolved depth", depth_format, depth),
+            Target::Peeled(_) => ("peeled depth", depth_format, depth),
+            Target::Outlines => ("silhouettes", Format::R8G8B8A8_SRGB, color),
             Target::Shadows => ("shadow atlas", store.shadow_format(), depth),
             Target::Pick => ("pick", Format::R32G32B32A32_UINT, ImageUsage::COLOR_ATTACHMENT),
         };

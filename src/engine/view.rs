@@ -4,6 +4,7 @@ use super::interface::Features;
 use super::passes::{self, Pass, Work};
 use super::post::{PassPoint, UserPass, ViewContext};
 use super::recording::{Canvas, Later, ViewState};
+use super::visibility::Layer;
 use crate::Result;
 use smallvec::SmallVec;
 
@@ -20,6 +21,7 @@ const LIGHTING: &[Step] = &[Engine(passes::lights::PASS), Engine(passes::shadows
 /// Those that make its picture.
 const PICTURE: &[Step] = &[
     Engine(passes::refraction::PASS),
+    Engine(passes::outline::MASK),
     Engine(passes::exact::PASS),
     Engine(passes::exact::RESOLVE),
     Engine(passes::opaque::PASS),
@@ -27,11 +29,16 @@ const PICTURE: &[Step] = &[
     Users(PassPoint::AfterOpaque),
     Engine(passes::transmission::PASS),
     Engine(passes::blended::PASS),
+    Engine(passes::peeling::PASS),
     Users(PassPoint::BeforeToneMapping),
     Engine(passes::tone_mapping::PASS),
     Engine(passes::overlay::PASS),
     Engine(passes::lines::PASS),
+    Engine(passes::strokes::PASS),
+    Engine(passes::outline::PASS),
     Users(PassPoint::AfterToneMapping),
+    #[cfg(feature = "text")]
+    Engine(passes::text::PASS),
 ];
 
 /// `after` is what the rest of the frame reads.
@@ -53,6 +60,11 @@ pub(crate) fn rehearse(
     after: Later,
 ) -> Result<()> {
     const LIT: Features = Features::LIGHTS;
+    let can_peel = passes::peeling::is_possible(
+        &view.recorder.store.device,
+        &view.state.scene.view,
+        view.state.attachments.output.samples,
+    );
     let start = view.state.attachments.clone();
     record(view, users, after)?;
     let lightings =
@@ -63,6 +75,8 @@ pub(crate) fn rehearse(
         let state = &mut view.state;
         (state.attachments, state.lighting.features, state.is_hdr) =
             (start.clone(), lighting, is_hdr);
+        // The last round of peeling takes the pipelines of sorting.
+        state.peels = if state.batches.has(Layer::Blended) && can_peel { 2 } else { 1 };
         if is_hdr {
             passes::refraction::record(&mut view.recorder, state)?;
         }
@@ -86,7 +100,9 @@ impl Step {
 
     fn uses_depth(&self, users: &[UserPass]) -> bool {
         match self {
-            Engine(pass) => matches!(pass.work, Work::Draw { tests_depth: true, .. }),
+            Engine(pass) => {
+                matches!(pass.work, Work::WithDepth(_) | Work::Draw { tests_depth: true, .. })
+            }
             Users(point) => users.iter().any(|it| it.point == *point && it.uses_depth),
         }
     }
@@ -120,7 +136,7 @@ fn run(
                 };
                 let label = match canvas {
                     Canvas::Exact => "exact colours",
-                    Canvas::Frame if view.state.is_hdr => "tone mapping",
+                    Canvas::Frame if view.state.canvas() == Canvas::Scene => "tone mapping",
                     _ => "scene",
                 };
                 let mut pass =
@@ -131,7 +147,7 @@ fn run(
                     }
                 }
             }
-            (Engine(Pass { work: Work::Prepare(prepare), .. }), _) => {
+            (Engine(Pass { work: Work::Prepare(prepare) | Work::WithDepth(prepare), .. }), _) => {
                 prepare(&mut view.recorder, &mut view.state)?
             }
             (Users(point), _) => {

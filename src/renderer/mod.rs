@@ -35,6 +35,7 @@ pub struct Renderer {
     frames_in_flight: usize,
     frame_count: u64,
     gpu_times: Vec<PassTime>,
+    gpu_times_frame: Option<u64>,
     /// Made on first use, and again when `spec` changes.
     attachments: Option<Attachments>,
     spec: Spec,
@@ -88,6 +89,7 @@ impl Renderer {
         {
             oldest.wait()?;
             self.gpu_times = oldest.pass_times().to_vec();
+            self.gpu_times_frame = Some(self.frame_count - self.in_flight.len() as u64);
             self.in_flight.pop_front();
         }
         let waited = must_wait.then(|| started.elapsed());
@@ -194,6 +196,11 @@ impl Renderer {
         &self.gpu_times
     }
 
+    /// The [number](RenderFrame::number) of the frame that [`gpu_times`](Self::gpu_times) are of.
+    pub fn gpu_times_frame(&self) -> Option<u64> {
+        self.gpu_times_frame
+    }
+
     /// The layout of [`RenderFrame::render_pass`], to prepare pipelines and bundles for it.
     pub fn pass_layout(&mut self) -> Result<PassLayout> {
         self.attachments()?.pass(Some([0.0; 4]))?.layout(0)
@@ -263,6 +270,7 @@ impl Renderer {
             frames_in_flight: 2,
             frame_count: 0,
             gpu_times: Vec::new(),
+            gpu_times_frame: None,
             attachments: None,
             spec,
             wishes,

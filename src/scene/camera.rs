@@ -11,6 +11,8 @@ use std::f32::consts::{FRAC_PI_4, PI};
 pub struct Camera {
     eye: Vec3,
     rotation: Quat,
+    /// The world's, which stays as it moves.
+    world_up: Vec3,
     target_distance: f32,
     lens: Lens,
     /// Whether a tall viewport widens the lens, so that a framed model stays in view.
@@ -31,6 +33,7 @@ impl Camera {
         let camera = Self {
             eye: Vec3::ZERO,
             rotation: Quat::IDENTITY,
+            world_up: Vec3::Y,
             target_distance: 1.0,
             lens: Lens::Perspective { fov: FRAC_PI_4 },
             fits_width: false,
@@ -59,20 +62,25 @@ impl Camera {
         Self { eye, target_distance: distance, lens, fits_width: true, ..self }
     }
 
-    /// The same lens at another place, with +Y up.
+    /// The same lens at another place, with the same [`world_up`](Self::world_up).
     #[must_use]
     pub fn with_view(self, eye: Vec3, target: Vec3) -> Self {
         let eye = if eye.is_finite() { eye } else { self.eye };
         let offset = (target - eye).as_dvec3();
         let forward = offset.try_normalize().map_or(self.forward(), |unit| unit.as_vec3());
         let target_distance = positive_or(offset.length() as f32, self.target_distance);
-        Self { eye, rotation: orientation(forward, Vec3::Y), target_distance, ..self }
+        Self { eye, rotation: orientation(forward, self.world_up), target_distance, ..self }
     }
 
-    /// Rolled so that `up` points to the top of the picture.
+    /// Rolled so that `up` points to the top of the picture, also after later moves and under
+    /// orbit control. Give +Z for a Z-up world.
     #[must_use]
     pub fn with_up(self, up: Vec3) -> Self {
-        Self { rotation: orientation(self.forward(), up), ..self }
+        Self {
+            rotation: orientation(self.forward(), up),
+            world_up: up.normalize_or(Vec3::Y),
+            ..self
+        }
     }
 
     /// With a perspective lens that sees `fov` radians from top to bottom.
@@ -165,6 +173,12 @@ impl Camera {
         self.rotation * Vec3::Y
     }
 
+    /// The direction that it keeps towards the top of the picture: +Y, unless
+    /// [`with_up`](Self::with_up) set another.
+    pub fn world_up(&self) -> Vec3 {
+        self.world_up
+    }
+
     /// The vertical angle in radians, if the lens is a perspective one.
     pub fn fov(&self) -> Option<f32> {
         match self.lens {
@@ -191,8 +205,11 @@ impl Camera {
         self.far.map(|_| self.depth_range()[1])
     }
 
-    /// The distances of the near and far planes. Automatic planes that have not been
-    /// [fitted](Self::with_depth_fitted) follow the distance to the target.
+    /// The distances of the near and far planes of its own matrices. Automatic planes that have not
+    /// been [fitted](Self::with_depth_fitted) follow the distance to the target.
+    ///
+    /// The engine moves automatic planes so that they cut nothing off. The cameras that
+    /// `Frame::camera` and `ViewContext::camera` give have the planes of their depth buffers.
     pub fn depth_range(&self) -> [f32; 2] {
         let automatic = self.target_distance * 0.01;
         let near = match self.lens {
@@ -239,6 +256,21 @@ impl Camera {
             Lens::Perspective { .. } => Ray::new(self.eye, self.forward() + sideways),
             Lens::Orthographic { .. } => Ray::new(self.eye + sideways, self.forward()),
         }
+    }
+
+    /// The pixel at which a viewport of `size` shows `point`, from its top left corner. It may lie
+    /// outside. `None` if the point is behind the camera.
+    pub fn project(&self, point: Vec3, size: [u32; 2]) -> Option<Vec2> {
+        let (size, seen) =
+            (vec2(size[0] as f32, size[1] as f32), self.rotation.conjugate() * (point - self.eye));
+        let half = self.half_extent(size.x / size.y) * self.fov().map_or(1.0, |_| -seen.z);
+        (seen.z < 0.0).then(|| (vec2(seen.x, -seen.y) / half * 0.5 + 0.5) * size)
+    }
+
+    /// Places a sprite, such as [`Mesh::square`](crate::asset::Mesh::square), so that it faces the
+    /// camera and is `size` metres wide and high.
+    pub fn billboard(&self, position: Vec3, size: Vec2) -> Mat4 {
+        Mat4::from_scale_rotation_translation(size.extend(size.x), self.rotation, position)
     }
 
     /// Half the view's width and height, one metre from the eye.

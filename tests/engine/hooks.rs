@@ -203,8 +203,7 @@ fn a_moved_and_cut_surface_is_shadowed_culled_and_picked_as_it_looks() {
             frame.add_light(&Light::directional(vec3(-1.0, 0.0, -1.0), PI * 0.5_f32.sqrt()));
             frame.draw(&floor, place(0.0, 0.0, 0.0, 2.0));
             frame.draw(&stated, transform);
-            let mut pick =
-                |x, y| frame.pick(pixel_of(x, y).map(|it| it as f32).into()).unwrap().unwrap();
+            let mut pick = |x, y| pick(frame, x, y).unwrap();
             assert_eq!([pick(0.5, -0.1).object, pick(0.5, 0.1).object], [1, 0]);
         });
         assert_color(at(&picture, 0.5, -0.12), [0.5, 0.0, 0.0]);

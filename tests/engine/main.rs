@@ -1,7 +1,13 @@
 //! The engine, judged by pixels that are computed from the specifications.
 
 mod animation;
+mod arrays;
+mod blending;
+#[allow(dead_code)]
+#[path = "../gpu/branches.rs"]
+mod branches;
 mod compressed;
+mod cutting;
 mod drawing;
 mod effects;
 mod exporters;
@@ -20,6 +26,7 @@ mod lighting;
 mod live;
 #[cfg(feature = "glsl")]
 mod own_passes;
+mod peeling;
 mod pointers;
 mod scale;
 #[cfg(feature = "glsl")]
@@ -27,6 +34,11 @@ mod shader_errors;
 mod shadows;
 mod spirv;
 mod stage;
+mod streaming;
+mod strokes;
+mod styles;
+#[cfg(feature = "text")]
+mod text;
 mod transparency;
 mod views;
 mod warm_up;

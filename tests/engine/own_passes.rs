@@ -31,10 +31,6 @@ fn draw(mut pass: RenderPass, pipeline: &GraphicsPipeline, to_clip: Mat4) -> and
     pass.draw(0..4, 0..1)
 }
 
-fn perspective() -> Camera {
-    Camera::look_at(Vec3::Z * 4.0, Vec3::ZERO).with_fov(2.0 * 0.25_f32.atan())
-}
-
 #[test]
 fn an_effect_reads_hdr_colour_depth_position_and_normal() {
     let mut stage = Stage::new();

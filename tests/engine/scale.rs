@@ -52,7 +52,7 @@ fn a_planet_leaves_a_near_shadow_as_it_is() {
         stage.square(matt(Color::WHITE)),
         stage.add_model((Mesh::cube(), matt(Color::WHITE))).unwrap(),
     );
-    let camera = Camera::look_at(Vec3::Z * 4.0, Vec3::ZERO).with_fov(2.0 * 0.25_f32.atan());
+    let camera = perspective();
     let sun = Light::directional(vec3(-1.0, 0.0, -1.0), PI * 0.5_f32.sqrt());
     for planet in [vec3(0.0, 0.0, -MOON), vec3(MOON, MOON, MOON)] {
         let picture = stage.shoot(|frame| {

@@ -88,10 +88,7 @@ pub fn front() -> Camera {
 }
 
 pub fn square() -> Mesh {
-    Mesh::new([[-0.5, -0.5, 0.0], [0.5, -0.5, 0.0], [0.5, 0.5, 0.0], [-0.5, 0.5, 0.0]])
-        .with_normals([Vec3::Z; 4])
-        .with_uvs([[0.0, 1.0], [1.0, 1.0], [1.0, 0.0], [0.0, 0.0]])
-        .with_indices([0, 1, 2, 0, 2, 3])
+    Mesh::square()
 }
 
 pub fn unlit(color: impl Into<Color>) -> Material {
@@ -160,4 +157,13 @@ pub fn noise(x: u32, y: u32) -> f32 {
     let mixed = (x.wrapping_mul(747_796_405) ^ y.wrapping_mul(2_891_336_453)).wrapping_add(1);
     let mixed = (mixed ^ mixed >> 16).wrapping_mul(0x45d_9f3b);
     ((mixed ^ mixed >> 16).wrapping_mul(0x45d_9f3b) >> 8) as f32 / (1 << 24) as f32
+}
+
+/// Sees the plane z = 0 as `front` does.
+pub fn perspective() -> Camera {
+    Camera::look_at(Vec3::Z * 4.0, Vec3::ZERO).with_fov(2.0 * 0.25_f32.atan())
+}
+
+pub fn pick(frame: &mut Frame, x: f32, y: f32) -> Option<Hit> {
+    frame.pick(pixel_of(x, y).map(|it| it as f32).into()).unwrap()
 }

@@ -1,6 +1,8 @@
 //! The `andesite` command.
 
+mod arrays;
 mod console;
+mod inspection;
 mod options;
 mod outputs;
 #[cfg(feature = "egui-winit")]

@@ -1,6 +1,6 @@
 //! The options that `view` and `render` share.
 
-use crate::console;
+use crate::{console, inspection::Inspection};
 use andesite::asset::{LoadOptions, Panorama, UpAxis};
 use andesite::engine::{Settings, ViewMode};
 use andesite::{glam::DVec3, prelude::*};
@@ -69,6 +69,9 @@ pub struct Options {
     /// The scene with this name or index
     #[arg(long, value_name = "NAME", help_heading = "Pose")]
     pub scene: Option<String>,
+
+    #[command(flatten)]
+    pub inspection: Inspection,
 }
 
 #[derive(clap::ValueEnum, Clone, Copy)]

@@ -1,9 +1,10 @@
 //! `andesite render`.
 
+use crate::arrays::{Array, Saver};
 use crate::{console, options::Options, outputs, stage::Stage};
 use andesite::asset::{self, ModelData};
 use andesite::prelude::*;
-use andesite::renderer::RendererBuilder;
+use andesite::renderer::{PendingPicture, RendererBuilder};
 use andesite::{Error, ErrorKind, Result};
 use indicatif::{ProgressBar, ProgressStyle};
 use std::path::{Path, PathBuf};
@@ -24,6 +25,9 @@ pub struct Arguments {
     /// Take N pictures in a circle around the model: OUT_000.png and so on
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=100_000))]
     turntable: Option<u32>,
+    /// Also save these for numpy, beside each picture: OUT.depth.npy and so on
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    arrays: Vec<Array>,
     #[command(flatten)]
     options: Options,
 }
@@ -147,7 +151,7 @@ struct Job<'a> {
 impl Job<'_> {
     fn run(&self, engine: &mut Engine, data: ModelData) -> Result<()> {
         let options = &self.arguments.options;
-        let stage = Stage::new(&engine.add_model(data)?, options)?;
+        let stage = Stage::new(&engine.add_model(options.inspection.prepare(data))?, options)?;
         for warning in stage.warnings(self.model, options) {
             self.progress.suspend(|| console::warning(warning));
         }
@@ -155,11 +159,16 @@ impl Job<'_> {
         let mut shoot = |camera: Camera| {
             let mut frame = engine.frame()?;
             frame.set_camera(&camera);
-            frame.draw_posed(&stage.pose, Mat4::IDENTITY);
-            frame.capture_later()
+            options.inspection.draw(&mut frame, &stage.pose);
+            let arrays = Vec::from_iter(self.arguments.arrays.iter().map(|it| it.read(&mut frame)));
+            frame.capture_later().map(|picture| (picture, arrays))
+        };
+        let save = |(picture, arrays): (PendingPicture, Vec<Saver>), path: &Path| {
+            picture.wait()?.save(path)?;
+            arrays.into_iter().try_for_each(|save| save(path))
         };
         let Some(count) = self.arguments.turntable else {
-            return shoot(stage.camera)?.wait()?.save(self.picture);
+            return save(shoot(stage.camera)?, self.picture);
         };
 
         let pivot = stage.pivot;
@@ -174,7 +183,7 @@ impl Job<'_> {
         let mut step = 0;
         while let Some(pending) = next {
             next = (step + 1 < count).then(|| shoot(turned(step + 1))).transpose()?;
-            pending.wait()?.save(outputs::numbered(self.picture, step, count))?;
+            save(pending, &outputs::numbered(self.picture, step, count))?;
             self.progress.inc(1);
             step += 1;
         }

@@ -100,10 +100,14 @@ impl Shown {
                 .with_view(camera.eye(), camera.eye() + camera.forward() * distance)
                 .with_up(camera.up());
         }
-        let before = stage.camera;
-        input.orbit(&mut stage.camera);
-        if stage.camera != before && stage.file_camera.take().is_some() {
-            stage.camera = stage.camera.with_automatic_depth();
+        // A file's camera may be rolled, and the one that takes over from it is upright.
+        let free = stage
+            .file_camera
+            .map_or(stage.camera, |_| stage.camera.with_up(Vec3::Y).with_automatic_depth());
+        let mut moved = free;
+        input.orbit(&mut moved);
+        if moved != free {
+            (stage.camera, stage.file_camera) = (moved, None);
         }
         Ok(())
     }

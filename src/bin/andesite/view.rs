@@ -1,5 +1,6 @@
 //! `andesite view`.
 
+use crate::inspection::{CREASE_DEGREES, LARGEST_POINT, Section};
 use crate::watcher::{Threads, Watcher};
 use crate::{console, options::Options, shown::Shown, stage::Stage};
 use andesite::engine::ViewMode;
@@ -12,6 +13,9 @@ Drag     turn; right drag pans
 Wheel    zoom
 1, 2, 3  lit, colour, normals
 W        wireframe
+E        edges
+S        section across x, y, z
+Arrows   move it; point size
 B        sky as background
 F        frame the model
 C        next camera
@@ -35,8 +39,7 @@ pub fn run(Arguments { model, options }: &Arguments) -> Result<()> {
     let [width, height] = options.size;
     let mut app = App::builder("andesite").size(width, height).samples(options.msaa).build()?;
     let mut threads = Threads::default();
-    let watcher =
-        Watcher::start(&mut threads, model, app.engine().loader(), options.load_options())?;
+    let watcher = Watcher::start(&mut threads, model, app.engine().loader(), options)?;
     options.configure(app.engine_mut(), options.panorama()?)?;
     let mut viewer = Viewer {
         options: options.clone(),
@@ -45,6 +48,7 @@ pub fn run(Arguments { model, options }: &Arguments) -> Result<()> {
         shown: None,
         problem: None,
         exposure: None,
+        has_window: app.has_window(),
         threads,
     };
     if !app.has_window()
@@ -59,6 +63,7 @@ pub fn run(Arguments { model, options }: &Arguments) -> Result<()> {
         viewer.expose(frame);
         viewer.show_status(input);
         switch_settings(frame, input);
+        viewer.inspect(frame, input)?;
         let Some(shown) = &mut viewer.shown else {
             #[cfg(feature = "egui-winit")]
             crate::panel::progress(input, viewer.watcher.percent().unwrap_or(100));
@@ -68,7 +73,7 @@ pub fn run(Arguments { model, options }: &Arguments) -> Result<()> {
         #[cfg(feature = "egui-winit")]
         panel.show(frame, input, shown, viewer.problem.as_deref())?;
         frame.set_camera(&shown.stage.camera);
-        frame.draw_posed(&shown.stage.pose, Mat4::IDENTITY);
+        viewer.options.inspection.draw(frame, &shown.stage.pose);
         Ok(())
     })
 }
@@ -83,6 +88,7 @@ struct Viewer {
     problem: Option<String>,
     /// The one that was chosen for a model's lights and applied.
     exposure: Option<f32>,
+    has_window: bool,
     /// Last, so that the watchers are dropped first.
     threads: Threads,
 }
@@ -91,12 +97,8 @@ impl Viewer {
     fn load(&mut self, frame: &mut Frame<'_>, input: &Input) -> Result<()> {
         for path in input.dropped_files() {
             if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("hdr")) {
-                self.incoming = Some(Watcher::start(
-                    &mut self.threads,
-                    path,
-                    frame.loader(),
-                    self.options.load_options(),
-                )?);
+                self.incoming =
+                    Some(Watcher::start(&mut self.threads, path, frame.loader(), &self.options)?);
                 continue;
             }
             let panorama = Panorama::load_with(path, &self.options.load_options());
@@ -136,6 +138,43 @@ impl Viewer {
             }
             Err(error) if self.shown.is_none() => return Err(error),
             Err(error) => self.report(&error),
+        }
+        Ok(())
+    }
+
+    fn inspect(&mut self, frame: &Frame<'_>, input: &Input) -> Result<()> {
+        let inspection = &mut self.options.inspection;
+        let step = |more, less| f32::from(input.pressed(more)) - f32::from(input.pressed(less));
+        if step(Key::Up, Key::Down) != 0.0 {
+            let size = inspection.point_size.unwrap_or(1.0) + step(Key::Up, Key::Down);
+            inspection.point_size = Some(size.clamp(1.0, LARGEST_POINT));
+        }
+        if input.pressed(Key::S) {
+            let axis = inspection.section.map_or(0, |it| it.axis + 1);
+            inspection.section =
+                (axis < 3).then_some(Section { axis, keeps_beyond: false, at: None });
+        }
+        let push = f32::from(input.held(Key::Right)) - f32::from(input.held(Key::Left));
+        if let (Some(section), Some(shown), true) =
+            (&mut inspection.section, &self.shown, push != 0.0)
+        {
+            let size = shown.stage.pose.framing_bounds().size()[section.axis];
+            section.at = Some(
+                section.place(&shown.stage.pose) + f64::from(push * input.delta() * size * 0.3),
+            );
+        }
+        if input.pressed(Key::E) {
+            // Edges are found from the file's own data, so it is read again.
+            inspection.edges = inspection.edges.xor(Some(CREASE_DEGREES));
+            self.watcher = Watcher::start(
+                &mut self.threads,
+                self.watcher.path(),
+                frame.loader(),
+                &self.options,
+            )?;
+            if let Some(outcome) = (!self.has_window).then(|| self.watcher.wait()).flatten() {
+                self.accept(outcome)?;
+            }
         }
         Ok(())
     }

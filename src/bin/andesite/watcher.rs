@@ -1,6 +1,7 @@
 //! Loads a model on another thread, and again whenever one of its files changes.
 
-use andesite::asset::LoadOptions;
+use crate::options::Options;
+use andesite::asset;
 use andesite::engine::{Loader, Model};
 use andesite::{FileWatch, Result};
 use parking_lot::Mutex;
@@ -36,14 +37,16 @@ impl Watcher {
         threads: &mut Threads,
         path: &Path,
         loader: &Loader,
-        options: LoadOptions,
+        options: &Options,
     ) -> Result<Self> {
         let percent = Arc::new(AtomicU32::new(0));
         let (sender, loaded) = mpsc::channel();
         let (progress, owner) = (Arc::downgrade(&percent), Arc::downgrade(&percent));
         let files = Arc::new(Mutex::new(FileWatch::new()));
         let referred_to = files.clone();
+        let inspection = options.inspection.clone();
         let options = options
+            .load_options()
             .on_file(move |path| referred_to.lock().add(path))
             .on_progress(move |fraction| report(&progress, (fraction * PERCENT_READING) as u32));
         let (file, loader) = (path.to_owned(), loader.clone());
@@ -51,7 +54,11 @@ impl Watcher {
             while owner.strong_count() > 0 {
                 *files.lock() = FileWatch::new();
                 files.lock().add(&file);
-                let _ = sender.send(loader.load_model_with(&file, &options));
+                let _ = sender.send(match inspection.edges {
+                    Some(_) => asset::load(&file, &options)
+                        .and_then(|it| loader.add_model(inspection.prepare(it))),
+                    None => loader.load_model_with(&file, &options),
+                });
                 report(&owner, IDLE);
                 while owner.strong_count() > 0 && !files.lock().poll() {
                     thread::sleep(FileWatch::INTERVAL);

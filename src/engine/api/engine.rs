@@ -37,6 +37,28 @@ impl Engine {
         Ok(Self { state: State::new(loader.clone()), renderer })
     }
 
+    /// Another engine for this one's models and with its settings, which draws to an image: for a
+    /// mirror, a screen or a minimap. Finish its frame before the one that shows the image.
+    ///
+    /// ```
+    /// use andesite::prelude::*;
+    ///
+    /// let engine = Engine::headless(640, 480)?;
+    /// let mut map = engine.offscreen(256, 256)?;
+    /// let picture = Texture::from(&map.renderer_mut().image()?);
+    /// let screen = engine.add_model((Mesh::square(), Material::new().unlit().base_color_texture(picture)))?;
+    /// # Ok::<(), andesite::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// A side is 0 or over the GPU's limit, or memory ran out.
+    pub fn offscreen(&self, width: u32, height: u32) -> Result<Self> {
+        let mut twin = Self::sharing(self.renderer.offscreen_like(width, height)?, self.loader())?;
+        (twin.state.settings, twin.state.created) = (self.settings().clone(), self.state.created);
+        Ok(twin)
+    }
+
     /// Starts a frame. It waits if too many are in flight.
     pub fn frame(&mut self) -> Result<Frame<'_>> {
         Frame::new(&mut self.renderer, &mut self.state)
@@ -114,8 +136,8 @@ impl Engine {
     ///
     /// The device is lost, or memory ran out.
     pub fn warm_up(&self) -> Result<WarmUp> {
-        let mut twin = Self::sharing(self.renderer.offscreen_like(16, 16)?, self.loader())?;
-        (twin.state.settings, twin.state.rehearses) = (self.settings().clone(), true);
+        let mut twin = self.offscreen(16, 16)?;
+        twin.state.rehearses = true;
         Ok(WarmUp(twin))
     }
 

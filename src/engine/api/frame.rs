@@ -4,15 +4,15 @@ use super::Loader;
 use super::state::{Lease, State};
 use super::views::Next;
 use crate::engine::passes::picking;
-use crate::engine::recording::{LineVertex, Scene, SharedDepth, Wipe};
+use crate::engine::recording::{Scene, SharedDepth, Wipe};
 use crate::engine::visibility::Frustum;
-use crate::engine::{FrameStats, Hit, Model, PendingPick, Pose, Settings};
+use crate::engine::{FrameStats, Hit, Model, PendingPick, Pose, Settings, Style};
 use crate::error::{ensure, report};
 use crate::gpu::{Device, Explanation};
 use crate::renderer::{FrameReport, PendingPicture, RenderFrame, Renderer};
-use crate::scene::{Bounds, Camera, Color, Light};
+use crate::scene::{Camera, Light};
 use crate::{Error, Picture, Result};
-use glam::{Mat4, Vec2, Vec3};
+use glam::{Mat4, Vec2};
 use std::time::Instant;
 use std::{fmt, mem};
 
@@ -35,6 +35,7 @@ pub struct Frame<'a> {
     pub(super) failure: Option<Error>,
     pub(super) depth: SharedDepth,
     pub(super) time: f32,
+    pub(super) scale_factor: f32,
     started: Instant,
 }
 
@@ -51,6 +52,7 @@ impl<'a> Frame<'a> {
             viewport: [0, 0, width, height],
             fixed: None,
             wipe: Wipe::Nothing,
+            scale_factor: 1.0,
             flushed: false,
             failure: None,
             started: Instant::now(),
@@ -73,6 +75,7 @@ impl<'a> Frame<'a> {
         }
         if self.camera.is_some() && self.state.0.has_draws() {
             self.record_view(Next::Overlay);
+            self.state.0.marks.clip_planes.clear();
             self.wipe = Wipe::Depth;
         } else if self.camera() == Some(camera) || self.camera.as_ref() == Some(camera) {
             // Your own passes may have drawn with it, and the engine's are still to come.
@@ -99,25 +102,31 @@ impl<'a> Frame<'a> {
         self.state.0.list.add_posed(pose, &transform.into());
     }
 
+    /// As [`draw`](Self::draw), with a colour or a whole [`Style`] for this one copy.
+    pub fn draw_with(
+        &mut self,
+        model: &Model,
+        transform: impl Into<Mat4>,
+        style: impl Into<Style>,
+    ) {
+        self.draw(model, transform);
+        self.state.0.list.style_last(Some(model), style.into());
+    }
+
+    /// As [`draw_posed`](Self::draw_posed), with a colour or a whole [`Style`].
+    pub fn draw_posed_with(
+        &mut self,
+        pose: &Pose,
+        transform: impl Into<Mat4>,
+        style: impl Into<Style>,
+    ) {
+        self.draw_posed(pose, transform);
+        self.state.0.list.style_last(None, style.into());
+    }
+
     /// Adds a light to this view and all later ones. A model's own lights come with its draw.
     pub fn add_light(&mut self, light: &Light) {
         self.state.0.lights.push(*light);
-    }
-
-    /// Draws a thin line in exactly this colour, hidden by what lies in front of it.
-    pub fn line(&mut self, from: Vec3, to: Vec3, color: impl Into<Color>) {
-        let color = color.into().to_array();
-        self.state.0.lines.extend([from, to].map(|position| LineVertex { position, color }));
-    }
-
-    /// Draws the edges of a box as [`line`](Self::line)s.
-    pub fn outline(&mut self, bounds: Bounds, transform: impl Into<Mat4>, color: impl Into<Color>) {
-        let (transform, color): (Mat4, Color) = (transform.into(), color.into());
-        let corners = bounds.corners().map(|corner| (transform * corner.extend(1.0)).truncate());
-        let edges = (0..8).flat_map(|from| [1, 2, 4].map(|axis| (from, from | axis)));
-        for (from, to) in edges.filter(|edge| edge.0 != edge.1 && !bounds.is_empty()) {
-            self.line(corners[from], corners[to], color);
-        }
     }
 
     /// Starts another view, in the rectangle `[left, top, width, height]` in pixels.
@@ -127,6 +136,7 @@ impl<'a> Frame<'a> {
     pub fn set_viewport(&mut self, [left, top, width, height]: [u32; 4]) {
         if self.is_pending() {
             self.record_view(Next::Anything);
+            self.state.0.marks.clip_planes.clear();
         }
         let [right, bottom] = self.size();
         let (left, top) = (left.min(right), top.min(bottom));
@@ -154,8 +164,9 @@ impl<'a> Frame<'a> {
             return Ok(PendingPick::MISS);
         }
         let ([view, _], time, frustum) = (self.views(), self.time, Frustum::default());
-        let State { loader, workspace, list, settings, .. } = &mut *self.state.0;
-        let scene = Scene { view, frustum, list, lights: &[], lines: &[], settings, time };
+        let State { loader, workspace, list, marks, settings, .. } = &mut *self.state.0;
+        let scene =
+            Scene { view, frustum, list, lights: &[], marks, settings, time, scale_factor: 1.0 };
         picking::pick(&loader.store, workspace, &scene, pixel.as_uvec2().into())
     }
 
@@ -232,7 +243,9 @@ impl<'a> Frame<'a> {
     ) -> Result<(FrameStats, T)> {
         self.record_pending(Next::Nothing)?;
         let Self { target, state: Lease(ref mut state), started, .. } = self;
-        let gpu_times = target.renderer().gpu_times().to_vec();
+        let (frame, renderer) = (target.number(), target.renderer());
+        let (gpu_times, gpu_times_frame) =
+            (renderer.gpu_times().to_vec(), renderer.gpu_times_frame());
         let (report, result) = end(target)?;
         let (counts, objects) = (&state.workspace.stats, u64::from(state.list.objects));
         state.stats = FrameStats {
@@ -242,7 +255,9 @@ impl<'a> Frame<'a> {
             wait_time: report.slot_wait + report.present_wait,
             gpu_memory: state.loader.device().memory().used,
             presented: report.presented,
+            frame,
             gpu_times,
+            gpu_times_frame,
             ..counts.clone()
         };
         Ok((state.stats.clone(), result))

@@ -2,7 +2,7 @@
 
 use super::Loader;
 use crate::engine::post::UserPass;
-use crate::engine::recording::{LineVertex, Workspace};
+use crate::engine::recording::{Marks, Workspace};
 use crate::engine::visibility::{Batches, DrawList};
 use crate::engine::{FrameStats, Settings};
 use crate::scene::Light;
@@ -18,7 +18,10 @@ pub(super) struct State {
     pub batches: Batches,
     pub list: DrawList,
     pub lights: Vec<Light>,
-    pub lines: Vec<LineVertex>,
+    pub marks: Marks,
+    /// The built-in one, once it is used.
+    #[cfg(feature = "text")]
+    pub font: Option<crate::engine::Font>,
     pub passes: Vec<UserPass>,
     /// Whether its frames are only for building pipelines.
     pub rehearses: bool,
@@ -35,7 +38,9 @@ impl State {
             batches: Batches::default(),
             list: DrawList::new(&loader.store),
             lights: Vec::new(),
-            lines: Vec::new(),
+            marks: Marks::default(),
+            #[cfg(feature = "text")]
+            font: None,
             passes: Vec::new(),
             rehearses: false,
             warned_of_fov: false,
@@ -44,12 +49,12 @@ impl State {
     }
 
     pub fn has_draws(&self) -> bool {
-        !self.list.is_empty() || !self.lines.is_empty()
+        !self.list.is_empty() || !self.marks.is_empty()
     }
 
     pub fn end_view(&mut self) {
         self.list.end_view();
-        self.lines.clear();
+        self.marks.clear();
         self.passes.clear();
         self.workspace.targets.release(&[]);
     }
@@ -66,5 +71,6 @@ impl Drop for Lease<'_> {
         state.workspace.end_frame();
         state.list.end_frame();
         state.lights.clear();
+        state.marks.clip_planes.clear();
     }
 }

@@ -3,6 +3,7 @@
 use super::Frame;
 use super::state::State;
 use crate::Result;
+use crate::engine::passes::peeling;
 use crate::engine::post::{PassPoint, ViewContext};
 use crate::engine::recording::{
     Attachments, BatchBuffers, Later, Lighting, Output, Recorder, Scene, ViewState, Wipe,
@@ -11,7 +12,7 @@ use crate::engine::view;
 use crate::engine::visibility::{Frustum, Layer, MIX_ABOVE, Purpose, View};
 use crate::error::ensure;
 use crate::gpu::Format;
-use crate::scene::{Bounds, Camera, Light};
+use crate::scene::{Camera, Light};
 use glam::Vec3;
 use std::mem;
 
@@ -46,8 +47,7 @@ impl Frame<'_> {
         if let Some(fixed) = self.fixed {
             return fixed;
         }
-        let lines = Bounds::from_points(self.state.0.lines.iter().map(|end| end.position));
-        let bounds = self.state.0.list.bounds().union(lines);
+        let bounds = self.state.0.list.bounds().union(self.state.0.marks.bounds());
         let camera = self.camera.filter(|_| !self.state.0.rehearses);
         camera.unwrap_or_else(|| Camera::framing(bounds)).with_depth_fitted(bounds)
     }
@@ -152,14 +152,23 @@ impl Frame<'_> {
             batches,
             list,
             lights,
-            lines,
+            marks,
             passes,
             rehearses,
             ..
         } = &mut *self.state.0;
         let (store, scene) = (
             &loader.store,
-            Scene { view: own, frustum, list, lights, lines, settings, time: self.time },
+            Scene {
+                view: own,
+                frustum,
+                list,
+                lights,
+                marks,
+                settings,
+                time: self.time,
+                scale_factor: self.scale_factor,
+            },
         );
         let purpose =
             if scene.is_lit() { Purpose::Lit(own.camera.forward()) } else { Purpose::Flat };
@@ -186,22 +195,21 @@ impl Frame<'_> {
         // Resolving samples over a transparent background would darken edges.
         let has_soft_edges = settings.background.a < 1.0 && frame.samples() > 1;
         let blends = batches.has(Layer::Transmissive) || batches.has(Layer::Blended);
+        let samples = frame.samples();
+        let mut recorder = Recorder { commands: frame, store, workspace };
         let state = ViewState {
             scene: &scene,
             batches,
             buffers: BatchBuffers::new(&store.device, batches)?,
             block: scene.block(),
             is_hdr: blends || has_soft_edges || passes.iter().any(|it| !is_last_point(it.point)),
+            peels: peeling::rounds(&mut recorder, &scene, batches, samples),
+            outlines: None,
             lighting: Lighting::default(),
             refraction: None,
             attachments,
         };
-        let mut context = ViewContext::new(
-            Recorder { commands: frame, store, workspace },
-            state,
-            store,
-            &loader.effects,
-        );
+        let mut context = ViewContext::new(recorder, state, store, &loader.effects);
         if *rehearses {
             view::rehearse(&mut context, passes, after)?
         } else {

@@ -18,8 +18,8 @@ macro_rules! library {
 }
 
 const LIBRARY: &[(&str, &str)] = library! {
-    "brdf" "color" "coverage" "deform" "effect" "effect_hooks" "environment" "features"
-    "hook_functions" "hooks" "layers" "lights" "lit" "material" "mesh" "surface" "tone_curves"
+    "brdf" "clip" "color" "coverage" "deform" "effect" "effect_hooks" "environment" "features"
+    "hook_functions" "hooks" "layers" "lights" "lit" "material" "mesh" "pixels" "surface" "tone_curves"
     "user_surface" "varyings" "view"
 };
 

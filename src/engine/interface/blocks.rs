@@ -3,6 +3,8 @@
 use bytemuck::{Pod, Zeroable};
 use glam::{IVec2, Mat4, UVec2, Vec2, Vec3, Vec4};
 
+pub(crate) const MOST_CLIP_PLANES: usize = 6;
+
 /// Each struct stands for the GLSL block or struct whose name follows `as`.
 macro_rules! blocks {
     ($($name:ident as $glsl:ident { $($field:ident: $type:ty,)* })*) => {
@@ -57,11 +59,36 @@ blocks! {
         background: Vec4,
         environment_color: Vec3,
         refraction_levels: f32,
-        environment_turn: Vec2,
+        to_environment: [Vec4; 3],
+        size: Vec2,
         global_lights: u32,
         mask_words: u32,
         tiles: UVec2,
         depth_bins: Vec2,
+        pixel_size: f32,
+        shadow_bias: f32,
+        shadow_distance: f32,
+        clip_count: u32,
+        clip_planes: [Vec4; MOST_CLIP_PLANES],
+    }
+    StyleBlock as Style {
+        color: Vec4,
+        values: Vec4,
+        size: f32,
+        bias: f32,
+        spare: Vec2,
+    }
+    StrokeBlock as Stroke {
+        rows: [Vec4; 3],
+        color: Vec4,
+        size: f32,
+        bias: f32,
+        first: u32,
+        stride: u32,
+        span: u32,
+        has_colors: u32,
+        is_round: u32,
+        is_clipped: u32,
     }
     DrawBlock as Draw {
         first_rows: [Vec4; 3],

@@ -37,12 +37,17 @@ bitflags::bitflags! {
         const DIFFUSE_TRANSMISSION = 1 << 27;
         /// A blended surface in two draws: its solid fragments as a mask, then the rest.
         const SPLIT = 1 << 28;
+        const SHADOW_ONLY = 1 << 29;
 
         // The draw.
         const POSITIONS = 1 << 32;
         const MIXED_MATERIALS = 1 << 33;
         const MIRRORED = 1 << 34;
         const ALPHA_TO_COVERAGE = 1 << 35;
+        const STYLED = 1 << 36;
+        const FADED = 1 << 37;
+        const ROUND_POINTS = 1 << 38;
+        const CLIP = 1 << 39;
 
         // The view.
         const LIGHTS = 1 << 42;
@@ -57,6 +62,8 @@ bitflags::bitflags! {
         const NORMAL_VIEW = 1 << 51;
         const RAW_NORMALS = 1 << 52;
         const PICK = 1 << 53;
+        const PICK_PIXEL = 1 << 54;
+        const OUTLINE = 1 << 55;
     }
 }
 

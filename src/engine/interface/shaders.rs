@@ -8,6 +8,7 @@ use parking_lot::Mutex;
 macro_rules! built_in {
     ($($name:ident $module:ident $stage:tt $path:tt $file:literal,)*) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[cfg_attr(not(feature = "text"), allow(dead_code))]
         pub(crate) enum BuiltIn { $($name,)* }
 
         $(
@@ -44,6 +45,13 @@ built_in! {
     Deformed deformed "vertex" "shaders/deformed.vert" "deformed.vert",
     Screen screen "vertex" "shaders/screen.vert" "screen.vert",
     LineVertex line_vertex "vertex" "shaders/line.vert" "line.vert",
+    StrokeVertex stroke_vertex "vertex" "shaders/stroke.vert" "stroke.vert",
+    Stroke stroke "fragment" "shaders/stroke.frag" "stroke.frag",
+    TextVertex text_vertex "vertex" "shaders/text.vert" "text.vert",
+    Text text "fragment" "shaders/text.frag" "text.frag",
+    Peel peel "fragment" "shaders/peel.frag" "peel.frag",
+    PeelSamples peel_samples "fragment" "shaders/peel_samples.frag" "peel_samples.frag",
+    Outline outline "fragment" "shaders/outline.frag" "outline.frag",
     Line line "fragment" "shaders/line.frag" "line.frag",
     Solid solid "fragment" "shaders/solid.frag" "solid.frag",
     Unlit unlit "fragment" "shaders/unlit.frag" "unlit.frag",

@@ -5,9 +5,8 @@ use crate::Result;
 use crate::engine::hooks::{Stage, Version};
 use crate::engine::interface::{BuiltIn, Features, Instance, constant};
 use crate::engine::resources::Store;
-use crate::error::report;
 use crate::gpu::{
-    Blend, BlendFactor, BlendOp, CompareOp, CullMode, Feature, Format, FrontFace, GraphicsPipeline,
+    Blend, BlendFactor, BlendOp, CompareOp, CullMode, Format, FrontFace, GraphicsPipeline,
     GraphicsPipelineBuilder, PolygonMode, PrimitiveTopology,
 };
 use glam::{Vec2, Vec3, Vec4};
@@ -34,7 +33,7 @@ impl Variant {
         user: Option<&Version>,
     ) -> Result<GraphicsPipelineBuilder> {
         let builder = match user {
-            Some(version) => self.user_stages(version)?,
+            Some(version) => self.user_stages(store, version)?,
             None => self.built_in_stages(store)?,
         };
         Ok(self.fixed_state(store, self.vertex_input(self.specialise(builder))))
@@ -47,33 +46,29 @@ impl Variant {
             Some(BuiltIn::Core) => "core material",
             Some(BuiltIn::Layered) => "layered material",
             Some(BuiltIn::Pick) => "picking",
+            Some(BuiltIn::Peel | BuiltIn::PeelSamples) => "peel",
             _ => "shadow caster",
         };
-        let vertex = match self.fragment {
-            _ if self.deformed => BuiltIn::Deformed,
-            None | Some(BuiltIn::Solid) => BuiltIn::Bare,
-            Some(BuiltIn::Plain) => BuiltIn::PlainVertex,
-            _ => BuiltIn::Rigid,
-        };
-        store.pipeline(label, vertex, self.fragment)
+        store.pipeline(label, self.vertex(), self.fragment)
     }
 
-    fn user_stages(&self, version: &Version) -> Result<GraphicsPipelineBuilder> {
-        let fragment = self.fragment.map(|built_in| match built_in {
-            BuiltIn::Layered => Stage::Layered,
-            BuiltIn::Cutout => Stage::Cutout,
-            BuiltIn::Pick => Stage::Pick,
-            _ => Stage::Core,
-        });
-        let vertex = if self.deformed { Stage::Deformed } else { Stage::Rigid };
-        let builder = GraphicsPipeline::builder("user's material");
-        let mut stages = [vertex].into_iter().chain(fragment);
-        stages.try_fold(builder, |builder, stage| Ok(builder.shader(&version.shader(stage)?)))
+    fn user_stages(&self, store: &Store, version: &Version) -> Result<GraphicsPipelineBuilder> {
+        let vertex = version.shader(if self.deformed { Stage::Deformed } else { Stage::Rigid })?;
+        let builder = GraphicsPipeline::builder("user's material").shader(&vertex);
+        let fragment = match self.fragment {
+            None => return Ok(builder),
+            Some(peel @ (BuiltIn::Peel | BuiltIn::PeelSamples)) => store.shader(peel),
+            Some(BuiltIn::Layered) => version.shader(Stage::Layered),
+            Some(BuiltIn::Cutout) => version.shader(Stage::Cutout),
+            Some(BuiltIn::Pick) => version.shader(Stage::Pick),
+            Some(_) => version.shader(Stage::Core),
+        };
+        Ok(builder.shader(&fragment?))
     }
 
     fn specialise(&self, builder: GraphicsPipelineBuilder) -> GraphicsPipelineBuilder {
         let (mut builder, maps) = (self.features.specialise(builder), self.maps);
-        if self.fragment.is_some() {
+        if self.reads_material() {
             builder = builder
                 .constant(constant::MAPS, maps.present)
                 .constant(constant::SECOND_UV_MAPS, maps.second_uvs)
@@ -127,18 +122,14 @@ impl Variant {
                 Blend::REPLACE.alpha(BlendFactor::ConstantAlpha, BlendOp::Add, BlendFactor::One);
             builder = builder.alpha_to_coverage(true).blend(opaque).blend_constants([64.0; 4]);
         }
-        if self.wireframe && store.device.has(Feature::FillModeNonSolid) {
+        if self.needs_wires(&store.device) {
+            builder = builder.topology(PrimitiveTopology::LineList);
+        } else if self.wireframe && !self.features.intersects(Features::NOT_TRIANGLES) {
             builder = builder.polygon_mode(PolygonMode::Line);
-        } else if self.wireframe {
-            let name = store.device.name();
-            report(
-                log::Level::Warn,
-                format_args!("{name} cannot draw wireframes: triangles stay filled"),
-            );
         }
         let culls = !self.shadow && !has(Features::DOUBLE_SIDED);
         builder
-            .depth_compare(depth_test(self.reversed))
+            .depth_compare(self.depth_test)
             .cull_mode(if culls { CullMode::Back } else { CullMode::None })
             .front_face(if has(Features::MIRRORED) {
                 FrontFace::Clockwise

@@ -5,6 +5,7 @@ use crate::asset::TextureSlot;
 use crate::engine::hooks::{Hook, Version};
 use crate::engine::interface::{BuiltIn, Features};
 use crate::engine::resources::{Geometry, GpuMaterial, Maps};
+use crate::gpu::{CompareOp, Device, Feature};
 use std::sync::Arc;
 
 /// What a pass wants of each surface.
@@ -16,6 +17,10 @@ pub(crate) enum Shading {
     Normal,
     Shadow,
     Pick,
+    /// Only its depth, if that is nearer than the layer before.
+    Peel,
+    /// Its style's colour.
+    Outline,
 }
 
 /// All of a pass that a mesh's pipeline depends on.
@@ -24,7 +29,9 @@ pub(crate) struct PassState {
     pub shading: Shading,
     /// How the result is stored, such as by which tone curve.
     pub output: Features,
-    pub reversed: bool,
+    pub depth_test: CompareOp,
+    /// Whether the view has clip planes.
+    pub clips: bool,
     pub multisampled: bool,
     pub wireframe: bool,
 }
@@ -34,9 +41,10 @@ pub(crate) struct MeshState {
     /// Any one of the meshes: they share their page, and their deformer if it is in use.
     pub geometry: Arc<Geometry>,
     pub material: Arc<GpuMaterial>,
-    /// Those of the material, as its shader leaves them.
+    /// Those of the material, as its shader and its style leave them.
     pub features: Features,
     pub shader: Option<(Arc<ShaderState>, Arc<Version>)>,
+    pub receives_shadows: bool,
     pub mirrored: bool,
     pub deformed: bool,
 }
@@ -50,7 +58,7 @@ pub(crate) struct Variant {
     pub features: Features,
     pub maps: Maps,
     pub shadow: bool,
-    pub reversed: bool,
+    pub depth_test: CompareOp,
     pub wireframe: bool,
 }
 
@@ -76,6 +84,9 @@ impl Variant {
         if user.is_some_and(|it| it.cuts) && !material.intersects(F::MASK | F::BLEND) {
             material |= F::MASK | F::USER_MASK;
         }
+        // A solid that is cut open shows its inside.
+        let clips = pass.clips && material.contains(F::CLIP);
+        material = (material - F::CLIP) | (F::CLIP | F::DOUBLE_SIDED).when(clips);
         let (mut fragment, slots, mut wanted) = needs(pass.shading, mesh, material);
         let attributes =
             F::NORMALS | F::TANGENTS | F::UVS | F::SECOND_UVS | F::COLORS | F::HIGH_UVS;
@@ -90,16 +101,26 @@ impl Variant {
             .when((maps.present & bumps != 0 || anisotropic) && present.contains(F::NORMALS));
         // Only a user's shader can tell which side of a caster the light sees.
         let is_sided = !shadow || user.is_some();
+        let is_sized = present.intersects(F::NOT_TRIANGLES) && material.contains(F::STYLED);
+        let is_styled =
+            is_sized || user.is_some() || (fragment.is_some() && pass.shading != Shading::Peel);
         let features = (wanted - (attributes - present))
             | (present & F::NOT_TRIANGLES)
             | (material & (F::MASK | F::USER_MASK | F::DOUBLE_SIDED.when(is_sided)))
+            | (material & (F::CLIP | F::STYLED | F::FADED | F::ROUND_POINTS)).when(is_styled)
+            | F::POSITIONS.when(clips)
             | F::MIRRORED.when(mesh.mirrored && is_sided)
-            | F::MIXED_MATERIALS.when(mixed && fragment.is_some())
+            | F::MIXED_MATERIALS.when(mixed && fragment.is_some() && pass.shading != Shading::Peel)
             | F::ALPHA_TO_COVERAGE
                 .when(pass.multisampled && material & (F::MASK | F::SPLIT) == F::MASK)
             | pass.output.when(!wanted.contains(F::EXACT_COLOR));
         let is_plain = maps.present == 0 && !mesh.deformed && user.is_none();
-        if is_plain && !features.intersects(F::COLORS | F::MIXED_MATERIALS) {
+        if pass.shading == Shading::Peel && pass.multisampled {
+            fragment = Some(BuiltIn::PeelSamples);
+        } else if is_plain
+            && !features
+                .intersects(F::COLORS | F::MIXED_MATERIALS | F::STYLED | F::CLIP | F::SHADOW_ONLY)
+        {
             fragment = match fragment {
                 Some(BuiltIn::Unlit) => Some(BuiltIn::Solid),
                 Some(BuiltIn::Core) if !features.intersects(F::LIGHTS | F::PANORAMA) => {
@@ -108,8 +129,31 @@ impl Variant {
                 other => other,
             };
         }
-        let PassState { reversed, wireframe, .. } = *pass;
-        Self { deformed: mesh.deformed, fragment, features, maps, shadow, reversed, wireframe }
+        let PassState { depth_test, wireframe, .. } = *pass;
+        Self { deformed: mesh.deformed, fragment, features, maps, shadow, depth_test, wireframe }
+    }
+
+    /// Whether its fragment shader has a material's constants and bindings.
+    pub fn reads_material(&self) -> bool {
+        !matches!(self.fragment, None | Some(BuiltIn::Peel | BuiltIn::PeelSamples))
+    }
+
+    /// The built-in vertex shader, which a user's stands in for.
+    pub fn vertex(&self) -> BuiltIn {
+        match self.fragment {
+            _ if self.deformed => BuiltIn::Deformed,
+            _ if self.features.contains(Features::STYLED) => BuiltIn::Rigid,
+            None | Some(BuiltIn::Solid | BuiltIn::Peel | BuiltIn::PeelSamples) => BuiltIn::Bare,
+            Some(BuiltIn::Plain) => BuiltIn::PlainVertex,
+            _ => BuiltIn::Rigid,
+        }
+    }
+
+    /// Whether it draws the edges of triangles as lines, since the GPU has no mode for that.
+    pub fn needs_wires(&self, device: &Device) -> bool {
+        self.wireframe
+            && !self.features.intersects(Features::NOT_TRIANGLES)
+            && !device.has(Feature::FillModeNonSolid)
     }
 }
 
@@ -125,7 +169,11 @@ fn needs(
     let (cut_slots, cut) = (base_color * u32::from(masked), F::COLORS.when(masked));
     let shaded = F::POSITIONS | F::NORMALS | F::COLORS;
     let (fragment, slots, features) = match shading {
-        Shading::Shadow => (masked.then_some(BuiltIn::Cutout), cut_slots, cut),
+        Shading::Shadow => {
+            ((masked || material.contains(F::CLIP)).then_some(BuiltIn::Cutout), cut_slots, cut)
+        }
+        Shading::Peel => return (Some(BuiltIn::Peel), 0, F::empty()),
+        Shading::Outline => (Some(BuiltIn::Unlit), cut_slots, cut | F::OUTLINE),
         Shading::Pick => (Some(BuiltIn::Pick), cut_slots, cut | F::POSITIONS | F::PICK),
         Shading::BaseColor => (Some(BuiltIn::Unlit), base_color, F::COLORS),
         Shading::Normal => (
@@ -139,7 +187,7 @@ fn needs(
         }
         Shading::Lit(view) => {
             let shader = if mesh.material.layered { BuiltIn::Layered } else { BuiltIn::Core };
-            (Some(shader), !0, shaded | material | view)
+            (Some(shader), !0, shaded | material | (view - F::SHADOWS.when(!mesh.receives_shadows)))
         }
     };
     if mesh.shader.is_none() || fragment.is_none() {

@@ -1,20 +1,24 @@
 //! A model on the GPU.
 
+mod blending;
 mod flat;
+mod live;
 mod pose;
 mod shaders;
 mod state;
 mod upload;
 mod which;
 
+pub use blending::Clip;
 pub(crate) use flat::{FlatModel, Part, Scratch};
+pub use live::MeshBuffers;
 pub use pose::Pose;
 pub use which::Which;
 
 use super::material::ShaderState;
 use super::resources::{Geometry, GpuMaterial, Slot, Store};
 use crate::Result;
-use crate::asset::{Material, Mesh, ModelData, Node, Scene, Warning};
+use crate::asset::{Material, ModelData, Node, Scene, Warning};
 use crate::error::{ensure, error};
 use crate::scene::{Animation, Bounds, Camera};
 use glam::DVec3;
@@ -267,19 +271,6 @@ impl Model {
         let mut content = self.content().clone();
         content.materials[index].material = self.upload_material(material)?;
         content.materials[index].is_replaced = true;
-        *self = self.with_content(content);
-        Ok(())
-    }
-
-    /// Replaces the geometry of a primitive, counted as in [`ModelData::primitives`]. The index
-    /// is 0 in a model of one mesh. The new mesh may have any size and attributes.
-    pub fn set_mesh(&mut self, index: usize, mesh: &Mesh) -> Result<()> {
-        let mut content = self.content().clone();
-        check_index("primitive", index, content.meshes.iter().map(Vec::len).sum())?;
-        if let Some(primitive) = content.meshes.iter_mut().flatten().nth(index) {
-            mesh.validate()?;
-            primitive.geometry = Arc::new(Geometry::new(self.store(), mesh)?);
-        }
         *self = self.with_content(content);
         Ok(())
     }

@@ -171,11 +171,11 @@ impl Pose {
         placed.collect()
     }
 
-    fn find(&self, node: Which) -> Result<usize> {
+    pub(super) fn find(&self, node: Which) -> Result<usize> {
         node.among("node", self.model.nodes().iter().map(Node::name))
     }
 
-    fn find_animation(&self, animation: Which) -> Result<usize> {
+    pub(super) fn find_animation(&self, animation: Which) -> Result<usize> {
         animation.among("animation", self.model.animations().iter().map(Animation::name))
     }
 }

@@ -2,8 +2,8 @@
 
 use super::GpuPrimitive;
 use crate::Result;
-use crate::asset::{self, Mesh, ModelData, Primitive, doubled};
-use crate::engine::resources::{Geometry, Store};
+use crate::asset::{self, AlphaMode, Mesh, ModelData, Primitive, doubled};
+use crate::engine::resources::{Convexity, Geometry, Store};
 use foldhash::{HashMap, HashSet};
 use glam::{DMat4, DVec3};
 use std::borrow::Cow;
@@ -39,6 +39,9 @@ pub(super) fn meshes(store: &Store, data: &ModelData) -> Result<Vec<Vec<GpuPrimi
         }
         let mut geometry = Geometry::new(store, &mesh)?;
         geometry.offset = offset;
+        if data.materials[primitive.material].alpha_mode == AlphaMode::Blend {
+            geometry.convexity = Convexity::of(&mesh, true);
+        }
         geometry.doubled = split.map_or(0, |it| (mesh.corner_count() - it.single * 3) as u32);
         geometry.framing_bounds = mesh.framing_bounds(geometry.bounds);
         let geometry = Arc::new(geometry);

@@ -7,7 +7,7 @@ use crate::engine::recording::Canvas;
 use crate::engine::visibility::Layer;
 
 pub(crate) const PASS: Pass = Pass {
-    is_needed: |view| view.is_hdr && view.batches.has(Layer::Blended),
+    is_needed: |view| view.is_hdr && view.peels <= 1 && view.batches.has(Layer::Blended),
     work: Work::Draw {
         canvas: Canvas::Scene,
         tests_depth: true,

@@ -47,7 +47,9 @@ fn record(recorder: &mut Recorder, view: &mut ViewState) -> Result<()> {
 
     let mut blocks = Vec::from_iter(lights.iter().map(|light| block(light, camera.eye())));
     let shadowed = scene.settings.shadows && lights.iter().any(Light::casts_shadows);
-    if let Some(mut fitter) = shadowed.then(|| ShadowFitter::new(&scene.view, scene.list)).flatten()
+    if let Some(mut fitter) = shadowed
+        .then(|| ShadowFitter::new(&scene.view, scene.list, view.block.shadow_distance))
+        .flatten()
     {
         // Where there is no room for all, suns and then the nearest lights get their shadows.
         let mut casting =

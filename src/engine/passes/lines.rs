@@ -10,7 +10,7 @@ use crate::engine::recording::{Canvas, LineVertex, OpenPass, ViewState};
 use crate::gpu::{Blend, Buffer, Format, PrimitiveTopology};
 
 pub(crate) const PASS: Pass = Pass {
-    is_needed: |view| !view.scene.lines.is_empty(),
+    is_needed: |view| !view.scene.marks.lines.is_empty(),
     work: Work::Draw { canvas: Canvas::Frame, tests_depth: true, draw },
 };
 
@@ -18,7 +18,7 @@ pub(crate) const PASS: Pass = Pass {
 struct Key(bool);
 
 fn draw(pass: &mut OpenPass, view: &ViewState) -> Result<()> {
-    let (lines, reversed) = (view.scene.lines, view.scene.view.reversed);
+    let (lines, reversed) = (&view.scene.marks.lines, view.scene.view.reversed);
     pass.use_pipeline(Key(reversed), |store| {
         Ok((store.pipeline("lines", BuiltIn::LineVertex, Some(BuiltIn::Line))?)
             .vertex_buffer::<LineVertex>(&[Format::R32G32B32_SFLOAT, Format::R32G32B32A32_SFLOAT])

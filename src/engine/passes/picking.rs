@@ -3,13 +3,13 @@
 //! Reads the draw list. Has a submission and images of its own.
 
 use crate::Result;
-use crate::engine::interface::ViewBlock;
-use crate::engine::material::Shading;
+use crate::engine::interface::{Features, ViewBlock};
+use crate::engine::material::{Shading, depth_test};
 use crate::engine::model::Model;
-use crate::engine::recording::{BatchBuffers, MeshPass, Recorder, Scene, Workspace};
+use crate::engine::recording::{MeshPass, Recorder, Scene, Workspace};
 use crate::engine::resources::Store;
 use crate::engine::targets::Target;
-use crate::engine::visibility::{Frustum, Layer, Purpose};
+use crate::engine::visibility::{Batches, Frustum, Layer, Purpose};
 use crate::gpu::{Attachment, CommandBuffer, Image, Readback, RenderPassInfo};
 use glam::{Mat4, Vec2, Vec3, vec2};
 use std::pin::Pin;
@@ -89,48 +89,49 @@ pub(crate) fn pick(
     let zoom = Mat4::from_translation((size - 2.0 * middle).extend(0.0))
         * Mat4::from_scale(size.extend(1.0));
     let mut commands = CommandBuffer::new(&store.device);
-    let Some(image) =
-        draw(&mut Recorder { commands: &mut commands, store, workspace }, scene, zoom)?
-    else {
+    let recorder = &mut Recorder { commands: &mut commands, store, workspace };
+    let (image, owners) =
+        draw(recorder, scene, Some(zoom), |batches| mem::take(&mut batches.owners))?;
+    if owners.is_empty() {
         return Ok(PendingPick::MISS);
-    };
+    }
     let texel = Some(commands.read_image(&image)?);
     commands.submit()?;
-    Ok(PendingPick {
-        texel,
-        owners: mem::take(&mut workspace.spare_batches.owners),
-        eye: scene.view.camera.eye(),
-    })
+    Ok(PendingPick { texel, owners, eye: scene.view.camera.eye() })
 }
 
 /// Builds the pipelines for a pick anywhere in the view.
 pub(crate) fn rehearse(recorder: &mut Recorder, scene: &Scene) -> Result<()> {
-    draw(recorder, scene, Mat4::IDENTITY).map(drop)
+    draw(recorder, scene, Some(Mat4::IDENTITY), |_| ()).map(drop)
 }
 
-/// `None` if nothing is near the pixel that `zoom` enlarges.
-fn draw(recorder: &mut Recorder, scene: &Scene, zoom: Mat4) -> Result<Option<Image>> {
-    let (device, block) = (
-        &recorder.store.device,
-        ViewBlock { to_clip: zoom * scene.view.to_clip(), ..scene.block() },
-    );
-    let near = &mut recorder.workspace.spare_batches;
-    near.gather(device, scene.list, &Frustum::new(block.to_clip, block.eye), Purpose::Pick)?;
-    if near.owners.is_empty() {
-        return Ok(None);
-    }
-    let (buffers, near) = (BatchBuffers::new(device, near)?, mem::take(near));
-    let image = recorder.target(Target::Pick, [1, 1], 1)?;
-    let depth = Attachment::clear_depth(
-        &recorder.target(Target::TransientDepth, [1, 1], 1)?,
-        scene.view.far_depth(),
+/// A pick of every pixel of the viewport, and the draw of each instance.
+pub(crate) fn draw_all(recorder: &mut Recorder, scene: &Scene) -> Result<(Image, Vec<u32>)> {
+    draw(recorder, scene, None, |batches| batches.owners.iter().map(|it| it.0).collect())
+}
+
+/// Draws positions and instances: of the one pixel that `zoom` enlarges, or else of the viewport.
+fn draw<T>(
+    recorder: &mut Recorder,
+    scene: &Scene,
+    zoom: Option<Mat4>,
+    owners: impl FnOnce(&mut Batches) -> T,
+) -> Result<(Image, T)> {
+    let (view, size) = (&scene.view, zoom.map_or(scene.view.size(), |_| [1, 1]));
+    let block = ViewBlock { to_clip: zoom.unwrap_or_default() * view.to_clip(), ..scene.block() };
+    let (image, depth) = (
+        recorder.target(Target::Pick, size, 1)?,
+        recorder.target(Target::TransientDepth, size, 1)?,
     );
     let info = RenderPassInfo::new("picking")
         .color(Attachment::clear(&image, [0.0; 4]))
-        .depth(depth.discard());
-    let mut meshes = MeshPass::bare(Shading::Pick, block, &near, &buffers);
-    meshes.state.reversed = scene.view.reversed;
-    meshes.draw(&mut recorder.begin(info)?, Layer::Opaque)?;
-    recorder.workspace.spare_batches = near;
-    Ok(Some(image))
+        .depth(Attachment::clear_depth(&depth, view.far_depth()).discard());
+    let frustum = Frustum::new(block.to_clip, block.eye);
+    recorder.with_batches(scene, &frustum, Purpose::Pick, |recorder, batches, buffers| {
+        let mut meshes = MeshPass::bare(Shading::Pick, block, batches, buffers);
+        (meshes.state.output, meshes.state.depth_test) =
+            (Features::PICK_PIXEL.when(zoom.is_some()), depth_test(view.reversed));
+        meshes.draw(&mut recorder.begin(info)?, Layer::Opaque)?;
+        Ok((image, owners(batches)))
+    })
 }

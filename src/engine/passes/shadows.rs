@@ -27,7 +27,15 @@ fn record(recorder: &mut Recorder, view: &mut ViewState) -> Result<()> {
     // Powers of two keep the atlas from being made anew whenever the count changes.
     let columns = ((count - 1).isqrt() + 1).next_power_of_two();
     let wanted = if scene.view.size().into_iter().any(|side| side > 768) { 2048 } else { 1024 };
-    let side = (LARGEST_ATLAS / columns).min(wanted);
+    let side = match scene.settings.shadow_resolution {
+        // In steps that the cascades' grid fits.
+        Some(side) => {
+            (recorder.store.device.limits().max_image_dimension_2d.min(16_384) / columns / 256
+                * 256)
+                .min(side.clamp(256, 16_384) / 256 * 256)
+        }
+        None => (LARGEST_ATLAS / columns).min(wanted),
+    };
     let size = [columns * side, count.div_ceil(columns).next_power_of_two() * side];
     let atlas = recorder.target(Target::Shadows, size, 1)?;
 

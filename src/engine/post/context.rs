@@ -115,12 +115,19 @@ impl<'a> ViewContext<'a> {
     ///
     /// Memory ran out.
     pub fn normals(&mut self) -> Result<Image> {
-        match &self.normals {
-            Some(known) => Ok(known.clone()),
-            None => {
-                Ok(self.normals.insert(normals::record(&mut self.recorder, &self.state)?).clone())
-            }
+        if let Some(known) = &self.normals {
+            return Ok(known.clone());
         }
+        let (image, state) = (self.recorder.target(Target::Normals, self.size(), 1)?, &self.state);
+        normals::draw(
+            &mut self.recorder,
+            &image,
+            &state.scene.view,
+            state.block,
+            state.batches,
+            &state.buffers,
+        )?;
+        Ok(self.normals.insert(image).clone())
     }
 
     /// An `R16G16B16A16_SFLOAT` image to draw to, store to and sample, with unspecified content.

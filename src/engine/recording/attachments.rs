@@ -5,6 +5,7 @@ use crate::Result;
 use crate::engine::targets::Target;
 use crate::engine::visibility::View;
 use crate::gpu::{Attachment, Image, RenderPassInfo};
+use glam::IVec2;
 
 /// What a pass draws to. In a view that is not HDR, they are all the frame.
 #[derive(Clone, Copy, PartialEq)]
@@ -63,6 +64,23 @@ impl Attachments {
         [&self.replacement, &self.flat_color, &self.exact, &self.hdr].map(Option::as_ref)
     }
 
+    fn scene_color(&mut self, recorder: &mut Recorder) -> Result<Attachment> {
+        self.flat_color = None;
+        if let Some(image) = self.scene.as_ref().filter(|_| self.replacement.is_none()) {
+            return Ok(Attachment::load(image));
+        }
+        let image =
+            recorder.target(Target::Hdr, self.output.color.extent(), self.output.samples)?;
+        Ok(Attachment::clear(self.scene.insert(image), [0.0; 4]))
+    }
+
+    /// Draws an effect's result into the canvas that is open.
+    fn restore(&mut self, pass: &mut OpenPass, view: &View) -> Result<()> {
+        self.replacement
+            .take()
+            .map_or(Ok(()), |image| copies::copy(pass, &image, -copies::corner(view.viewport)))
+    }
+
     pub fn set_color(&mut self, image: &Image) {
         let canvas = self.scene.as_ref().unwrap_or(&self.output.color);
         self.replacement = (image.id() != canvas.id()).then(|| image.clone());
@@ -99,13 +117,7 @@ impl ViewState<'_> {
                 images.exact.insert(recorder.target(Target::Exact, size, samples)?),
                 [0.0; 4],
             ),
-            Canvas::Scene => match &images.scene {
-                Some(image) if images.replacement.is_none() => Attachment::load(image),
-                _ => Attachment::clear(
-                    images.scene.insert(recorder.target(Target::Hdr, size, samples)?),
-                    [0.0; 4],
-                ),
-            },
+            Canvas::Scene => images.scene_color(recorder)?,
             Canvas::Frame => frame_color(recorder, &images.output, background, has_depth, later)?,
         };
         let mut info = RenderPassInfo::new(label).color(color);
@@ -135,9 +147,22 @@ impl ViewState<'_> {
                 wipes_depth.then_some(view.reversed),
             )?;
         }
-        if let Some(replacement) = images.replacement.take() {
-            copies::copy(&mut pass, &replacement, -copies::corner(view.viewport))?;
-        }
+        images.restore(&mut pass, &view)?;
+        Ok(pass)
+    }
+
+    /// Opens a pass on the HDR scene that tests against another depth than the view's.
+    pub fn open_against<'r>(
+        &mut self,
+        recorder: &'r mut Recorder,
+        label: &str,
+        depth: &Image,
+    ) -> Result<OpenPass<'r>> {
+        let color = self.attachments.scene_color(recorder)?;
+        let mut pass = recorder
+            .begin(RenderPassInfo::new(label).color(color).depth(Attachment::load(depth)))?;
+        pass.confine(self.scene.view.viewport)?;
+        self.attachments.restore(&mut pass, &self.scene.view)?;
         Ok(pass)
     }
 
@@ -161,6 +186,15 @@ impl ViewState<'_> {
         let canvas = images.scene.as_ref().unwrap_or(&images.output.color);
         let flat = copies::flatten(recorder, canvas, self.scene.view.viewport)?;
         Ok(images.flat_color.insert(flat).clone())
+    }
+
+    /// The same in half floats, whatever an effect has left.
+    pub fn copy_color(&mut self, recorder: &mut Recorder) -> Result<Image> {
+        let color = self.flat_color(recorder)?;
+        let copy = recorder.target(Target::Scratch, color.extent(), 1)?;
+        let mut pass =
+            recorder.begin(RenderPassInfo::new("copy").color(Attachment::dont_care(&copy)))?;
+        copies::copy(&mut pass, &color, IVec2::ZERO).map(|()| copy)
     }
 
     /// The viewport's reversed depth, with one sample. `None` if it was not stored.

@@ -2,11 +2,11 @@
 
 use super::{OpenPass, ViewState};
 use crate::Result;
-use crate::engine::interface::{BuiltIn, DrawBlock, Features, Instance, ViewBlock};
+use crate::engine::interface::{BuiltIn, DrawBlock, Features, Instance, StyleBlock, ViewBlock};
 use crate::engine::material::{MeshState, PassState, Shading, Variant};
 use crate::engine::resources::{Page, SAMPLER_NAMES};
 use crate::engine::visibility::{Batches, DrawBatch, Layer};
-use crate::gpu::{Buffer, Device, DrawCommands};
+use crate::gpu::{Buffer, CompareOp, Device, DrawCommands, Image};
 use bytemuck::Pod;
 use glam::Vec4;
 use std::sync::Arc;
@@ -15,6 +15,7 @@ use std::sync::Arc;
 #[derive(Clone)]
 pub(crate) struct BatchBuffers {
     instances: Buffer<Instance>,
+    styles: Buffer<StyleBlock>,
     materials: Buffer<Vec4>,
     poses: Buffer<[u32; 4]>,
 }
@@ -32,6 +33,7 @@ impl BatchBuffers {
     pub fn new(device: &Device, batches: &Batches) -> Result<Self> {
         Ok(Self {
             instances: transient(device, &batches.instances)?,
+            styles: transient(device, &batches.styles)?,
             materials: transient(device, &batches.materials)?,
             poses: transient(device, &batches.poses)?,
         })
@@ -46,6 +48,8 @@ pub(crate) struct MeshPass<'a> {
     pub buffers: &'a BatchBuffers,
     /// For its environment, lights and refraction.
     pub view: Option<&'a ViewState<'a>>,
+    /// For peeling: the depth of the layer before, and a factor on it.
+    pub behind: Option<(&'a Image, f32)>,
 }
 
 impl<'a> MeshPass<'a> {
@@ -59,11 +63,12 @@ impl<'a> MeshPass<'a> {
         let state = PassState {
             shading,
             output: Features::empty(),
-            reversed: true,
+            depth_test: CompareOp::GreaterOrEqual,
+            clips: block.clip_count > 0,
             multisampled: false,
             wireframe: false,
         };
-        Self { state, block, batches, buffers, view: None }
+        Self { state, block, batches, buffers, view: None, behind: None }
     }
 
     pub fn draw(&self, pass: &mut OpenPass, layer: Layer) -> Result<()> {
@@ -104,14 +109,25 @@ impl<'a> MeshPass<'a> {
             if let Some(deformer) = mesh.geometry.deformer.as_ref().filter(|_| mesh.deformed) {
                 pass.bind("deformer", &deformer.buffer)?;
             }
-            if variant.fragment.is_some() {
+            if variant.reads_material() {
                 let first_rows = std::array::from_fn(|row| mesh.material.rows[row]);
                 pass.push_constants(&DrawBlock {
                     first_rows,
                     material: [batch.material_row, 0, 0, 0],
                 })?;
             }
-            pass.draw_indexed_indirect(&commands[draw.commands.clone()])?;
+            let commands = &commands[draw.commands.clone()];
+            if variant.needs_wires(&pass.store.device) {
+                // A command is five numbers, of which the first and the third count indices.
+                let mut wires = commands.to_vec();
+                for words in bytemuck::cast_slice_mut::<_, [u32; 5]>(&mut wires) {
+                    (words[0], words[2]) = (words[0] * 2, words[2] * 2);
+                }
+                pass.bind_index_buffer(&mesh.geometry.page.wires()?)?;
+                pass.draw_indexed_indirect(&wires)?;
+            } else {
+                pass.draw_indexed_indirect(commands)?;
+            }
             bound = Some((variant, batch));
             pass.stats.draw_calls += 1;
         }
@@ -123,7 +139,16 @@ impl<'a> MeshPass<'a> {
         if variant.deformed {
             pass.bind("poses", &self.buffers.poses)?;
         }
-        let Some(fragment) = variant.fragment else { return Ok(()) };
+        if is_users || matches!(variant.vertex(), BuiltIn::Rigid | BuiltIn::Deformed) {
+            pass.bind("styles", &self.buffers.styles)?;
+        }
+        if let Some((depth, factor)) = self.behind {
+            pass.bind("behind", depth)?;
+            pass.push_constants(&factor)?;
+        }
+        let Some(fragment) = variant.fragment.filter(|_| variant.reads_material()) else {
+            return Ok(());
+        };
         pass.bind("materials", &self.buffers.materials)?;
         let is_lit = matches!(fragment, BuiltIn::Plain | BuiltIn::Core | BuiltIn::Layered);
         if !is_lit && !is_users {
@@ -173,7 +198,7 @@ fn bind_or_zeros<T: Pod>(
 }
 
 fn bind_textures(pass: &mut OpenPass, variant: &Variant, mesh: &MeshState) -> Result<()> {
-    let bindings: &[u32] = match variant.fragment {
+    let bindings: &[u32] = match variant.fragment.filter(|_| variant.reads_material()) {
         Some(BuiltIn::Layered) => &[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11],
         Some(BuiltIn::Core) => &[0, 1, 2, 3, 4],
         Some(_) if mesh.shader.is_some() => &[0, 1, 2, 3, 4],

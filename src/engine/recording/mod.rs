@@ -2,6 +2,7 @@
 
 mod attachments;
 mod copies;
+mod marks;
 mod meshes;
 mod recorder;
 mod shared_depth;
@@ -9,7 +10,8 @@ mod view_state;
 
 pub(crate) use attachments::{Attachments, Canvas, Later};
 pub(crate) use copies::{corner, flatten};
+pub(crate) use marks::{LineVertex, Marks};
 pub(crate) use meshes::{BatchBuffers, MeshPass, transient};
 pub(crate) use recorder::{OpenPass, Recorder, Workspace};
 pub(crate) use shared_depth::{SharedDepth, Wipe};
-pub(crate) use view_state::{Lighting, LineVertex, Output, Scene, ViewState};
+pub(crate) use view_state::{Lighting, Output, Scene, ViewState};

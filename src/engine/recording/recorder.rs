@@ -1,10 +1,11 @@
 //! Opens render passes, and finds or builds their pipelines.
 
+use super::{BatchBuffers, Scene};
 use crate::Result;
 use crate::engine::resources::{PipelineCache, PipelineKey, Store};
 use crate::engine::stats::FrameStats;
 use crate::engine::targets::{Target, Targets};
-use crate::engine::visibility::Batches;
+use crate::engine::visibility::{Batches, Frustum, Purpose};
 use crate::gpu::{
     CommandBuffer, GraphicsPipelineBuilder, Image, PassLayout, RenderPass, RenderPassInfo,
 };
@@ -14,11 +15,12 @@ use std::ops::{Deref, DerefMut};
 #[derive(Default)]
 pub(crate) struct Workspace {
     pub targets: Targets,
-    /// For shadows and picking.
+    /// For passes that batch the draws in their own way.
     pub spare_batches: Batches,
     /// The counts of the frame so far. `objects` has only those in view.
     pub stats: FrameStats,
     pub warned_of_shadows: bool,
+    pub warned_of_peeling: bool,
 }
 
 impl Workspace {
@@ -38,6 +40,23 @@ pub(crate) struct Recorder<'a> {
 impl Recorder<'_> {
     pub fn target(&mut self, target: Target, size: [u32; 2], samples: u32) -> Result<Image> {
         self.workspace.targets.get(self.store, target, size, samples)
+    }
+
+    /// Batches the scene's draws anew, for `record`.
+    pub fn with_batches<T>(
+        &mut self,
+        scene: &Scene,
+        frustum: &Frustum,
+        purpose: Purpose,
+        record: impl FnOnce(&mut Self, &mut Batches, &BatchBuffers) -> Result<T>,
+    ) -> Result<T> {
+        let (device, mut batches) =
+            (&self.store.device, std::mem::take(&mut self.workspace.spare_batches));
+        batches.gather(device, scene.list, frustum, purpose)?;
+        let buffers = BatchBuffers::new(device, &batches)?;
+        let result = record(self, &mut batches, &buffers);
+        self.workspace.spare_batches = batches;
+        result
     }
 
     pub fn begin(&mut self, info: RenderPassInfo) -> Result<OpenPass<'_>> {

@@ -1,23 +1,15 @@
 //! What the passes of one view read, and what they leave for each other.
 
 use super::attachments::Attachments;
-use super::{BatchBuffers, MeshPass, OpenPass};
+use super::{BatchBuffers, Marks, MeshPass, OpenPass};
 use crate::Result;
 use crate::engine::interface::{Features, LightBlock, ShadowViewBlock, ViewBlock};
-use crate::engine::material::{PassState, Shading};
+use crate::engine::material::{PassState, Shading, depth_test};
 use crate::engine::settings::{Settings, ViewMode};
 use crate::engine::visibility::{Batches, DrawList, Frustum, Layer, ShadowView, View};
 use crate::gpu::{Buffer, Image};
 use crate::scene::Light;
-use bytemuck::{Pod, Zeroable};
-use glam::Vec3;
-
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-pub(crate) struct LineVertex {
-    pub position: Vec3,
-    pub color: [f32; 4],
-}
+use glam::UVec2;
 
 /// All that the program has put in one view.
 pub(crate) struct Scene<'a> {
@@ -25,9 +17,10 @@ pub(crate) struct Scene<'a> {
     pub frustum: Frustum,
     pub list: &'a DrawList,
     pub lights: &'a [Light],
-    pub lines: &'a [LineVertex],
+    pub marks: &'a Marks,
     pub settings: &'a Settings,
     pub time: f32,
+    pub scale_factor: f32,
 }
 
 /// The frame's own images.
@@ -56,6 +49,9 @@ pub(crate) struct ViewState<'a> {
     /// Opaque surfaces are tone mapped as they are shaded, straight into the frame. Only a view
     /// that must blend or run effects before that pays for an HDR image.
     pub is_hdr: bool,
+    /// The rounds of depth peeling. With 1, blended surfaces are sorted.
+    pub peels: u32,
+    pub outlines: Option<Image>,
     pub lighting: Lighting,
     pub refraction: Option<Image>,
     pub attachments: Attachments,
@@ -72,7 +68,8 @@ impl Scene<'_> {
 
     /// Without its lights.
     pub fn block(&self) -> ViewBlock {
-        let (camera, settings) = (&self.view.camera, self.settings);
+        let (camera, settings, planes) =
+            (&self.view.camera, self.settings, &self.marks.clip_planes);
         ViewBlock {
             to_clip: self.view.to_clip(),
             eye: camera.eye(),
@@ -83,7 +80,16 @@ impl Scene<'_> {
             time: self.time,
             background: settings.background.to_array().into(),
             environment_color: settings.environment.color(),
-            environment_turn: settings.environment.turn(),
+            to_environment: [0, 1, 2].map(|axis| settings.environment.turn().col(axis).extend(0.0)),
+            size: UVec2::from(self.view.size()).as_vec2(),
+            pixel_size: 2.0 * self.view.half_extent().y / self.view.viewport[3] as f32,
+            shadow_bias: settings.shadow_bias.max(0.0),
+            shadow_distance: settings.shadow_distance.clamp(1e-30, 1e30),
+            clip_count: planes.len() as u32,
+            clip_planes: std::array::from_fn(|index| {
+                let (point, normal) = planes.get(index).copied().unwrap_or_default();
+                normal.extend(normal.dot(camera.eye() - point))
+            }),
             refraction_levels: (self.view.viewport[2].max(self.view.viewport[3]) as f32).log2(),
             ..ViewBlock::default()
         }
@@ -102,7 +108,8 @@ impl ViewState<'_> {
         let state = PassState {
             shading,
             output: self.scene.tone_curve().when(!self.is_hdr),
-            reversed: self.scene.view.reversed,
+            depth_test: depth_test(self.scene.view.reversed),
+            clips: self.block.clip_count > 0,
             multisampled: self.attachments.output.samples > 1,
             wireframe: settings.wireframe,
         };
@@ -112,6 +119,7 @@ impl ViewState<'_> {
             batches: self.batches,
             buffers: &self.buffers,
             view: Some(self),
+            behind: None,
         }
     }
 

@@ -3,7 +3,7 @@
 use super::PanoramaMaps;
 use crate::engine::interface::Features;
 use crate::scene::Color;
-use glam::{Vec2, Vec3};
+use glam::{Mat3, Quat, Vec3};
 use std::sync::Arc;
 
 /// The light that reaches every surface from far away, in all directions.
@@ -14,6 +14,7 @@ pub struct Environment {
     source: Source,
     intensity: f32,
     rotation: f32,
+    up: Vec3,
 }
 
 #[derive(Clone, Debug)]
@@ -45,14 +46,20 @@ impl Environment {
         Self { intensity, ..self }
     }
 
-    /// Turned about +Y by this angle in radians.
+    /// Turned about its up direction by this angle in radians.
     #[must_use]
     pub fn with_rotation(self, rotation: f32) -> Self {
         Self { rotation, ..self }
     }
 
+    /// With its sky towards `up`, such as +Z, in place of +Y.
+    #[must_use]
+    pub fn with_up(self, up: Vec3) -> Self {
+        Self { up: up.normalize_or(Vec3::Y), ..self }
+    }
+
     fn new(source: Source) -> Self {
-        Self { source, intensity: 1.0, rotation: 0.0 }
+        Self { source, intensity: 1.0, rotation: 0.0, up: Vec3::Y }
     }
 
     pub(crate) fn from_maps(maps: PanoramaMaps) -> Self {
@@ -83,8 +90,11 @@ impl Environment {
             }
     }
 
-    pub(crate) fn turn(&self) -> Vec2 {
-        Vec2::from_angle(self.rotation)
+    /// From the world's directions to its own.
+    pub(crate) fn turn(&self) -> Mat3 {
+        Mat3::from_quat(
+            Quat::from_rotation_y(-self.rotation) * Quat::from_rotation_arc(self.up, Vec3::Y),
+        )
     }
 }
 

@@ -127,7 +127,8 @@ impl GpuMaterial {
             | Features::MASK
             | Features::BLEND
             | Features::EMISSIVE
-            | Features::EXACT_COLOR;
+            | Features::EXACT_COLOR
+            | Features::SHADOW_ONLY;
         let layered = !core.contains(features)
             || maps.present >> CORE_SLOTS != 0
             || (material.ior, material.specular, material.specular_color) != (1.5, 1.0, Vec3::ONE);
@@ -145,6 +146,9 @@ impl GpuMaterial {
 }
 
 fn alpha_range(material: &Material) -> [f32; 2] {
+    if material.shadow_only {
+        return [0.0; 2];
+    }
     let map =
         material.map(TextureSlot::BaseColor).filter(|_| material.alpha_mode == AlphaMode::Blend);
     map.map_or([1.0; 2], |map| map.texture.alpha_range()).map(|alpha| alpha * material.base_color.w)
@@ -181,7 +185,8 @@ fn features(material: &Material) -> Features {
     let transmits = material.transmission > 0.0;
     let scatters = material.diffuse_transmission > 0.0;
     let volume = (transmits || scatters) && material.thickness > 0.0;
-    let shading = Features::EMISSIVE.when(material.emissive != Vec3::ZERO)
+    let shading = Features::SHADOW_ONLY.when(material.shadow_only)
+        | Features::EMISSIVE.when(material.emissive != Vec3::ZERO)
         | Features::CLEARCOAT.when(material.clearcoat > 0.0)
         | Features::SHEEN.when(material.sheen_color != Vec3::ZERO)
         | Features::TRANSMISSION.when(transmits)

@@ -4,6 +4,7 @@
 mod albedo;
 mod blocks;
 mod cache;
+mod convexity;
 mod coverage;
 mod defaults;
 mod deformer;
@@ -15,6 +16,7 @@ mod panorama;
 mod pipeline_cache;
 mod textures;
 
+pub(crate) use convexity::Convexity;
 pub(crate) use deformer::Deformer;
 pub use environment::Environment;
 pub(crate) use geometry::{Geometry, Page};

@@ -7,6 +7,7 @@ use crate::error::{ensure, report};
 use crate::gpu::{
     AddressMode, Device, DeviceType, Filter, Format, Image, ImageUsage, MipmapMode, Sampler,
 };
+use std::panic::AssertUnwindSafe;
 use std::sync::{Arc, OnceLock, Weak};
 
 /// A texture's identity, whether it is read as sRGB, the cutoff of its mask, and `only_red`.
@@ -118,6 +119,12 @@ impl Store {
                 let _source = Arc::downgrade(&texture.0);
                 TextureImage { image, written: OnceLock::new(), srgb, cutoff, _source }
             };
+            if let Some(image) = lent_image(texture) {
+                ensure!(
+ image.device() == &self.device && image.usage().contains(ImageUsage::SAMPLED) && (image.samples(), image.layers(), image.slices()) == (1, 1, 1), Misuse,
+ "{image:?} cannot be a texture: it must be a plain 2D image of this device, with `ImageUsage::SAMPLED`");
+                return Ok(wrap(image.clone()));
+            }
             if let Some(image) = blocks::upload(&self.device, texture, srgb, only_red)? {
                 return Ok(wrap(image));
             }
@@ -145,6 +152,11 @@ impl Store {
     }
 
     pub fn write_texture(&self, texture: &Texture, pixels: &[[u8; 4]]) -> Result<()> {
+        ensure!(
+            lent_image(texture).is_none(),
+            Misuse,
+            "the texture is a `gpu::Image`. Write to that"
+        );
         let (width, height) = (texture.width(), texture.height());
         ensure!(
             pixels.len() == texture.pixel_count(),
@@ -173,6 +185,21 @@ impl Store {
         }
         Ok(())
     }
+}
+
+/// A texture that shows whatever the image holds when a frame is drawn, with no trip through the
+/// CPU. The image's own format says whether it is sRGB. On the CPU it is one grey texel.
+impl From<&Image> for Texture {
+    fn from(image: &Image) -> Self {
+        // Not opaque, so that a blended material stays blended.
+        let texture = Self::from_fn(1, 1, |_, _| [128; 4]);
+        texture.0.image.get_or_init(|| AssertUnwindSafe(Box::new(image.clone())));
+        texture
+    }
+}
+
+fn lent_image(texture: &Texture) -> Option<&Image> {
+    texture.0.image.get()?.0.downcast_ref()
 }
 
 fn sampler(device: &Device, sampling: Sampling) -> Result<Sampler> {

@@ -2,17 +2,18 @@
 
 use super::draw_list::Group;
 use super::instance_list::{BULK, Visibility};
-use super::summary::{BatchKey, Span};
-use super::{DrawList, Extent, Frustum};
+use super::overlap::{self, Blended};
+use super::parts::{Key, Layer, Traits, WideLines};
+use super::summary::Span;
+use super::{DrawList, Frustum, View};
 use crate::Result;
-use crate::engine::interface::{Features, Instance, determinant};
+use crate::engine::interface::{Instance, StyleBlock};
 use crate::engine::material::MeshState;
 use crate::engine::model::{Model, Part};
-use crate::gpu::{Buffer, Device, DrawIndexedIndirectCommand};
+use crate::gpu::{Buffer, Device, DrawIndexedIndirectCommand, Feature};
 use foldhash::HashMap;
-use glam::{Mat4, Vec3, Vec4, Vec4Swizzles};
+use glam::{Vec3, Vec4};
 use std::ops::Range;
-use std::sync::Arc;
 
 /// Above this many materials, looking each up per instance beats a command for each.
 pub(crate) const MIX_ABOVE: usize = 8;
@@ -25,18 +26,8 @@ pub(crate) enum Purpose {
     Flat,
     Shadow,
     Pick,
-}
-
-/// In the order of drawing.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Layer {
-    /// Opaque, and not tone mapped.
-    Exact,
-    Opaque,
-    Transmissive,
-    Blended,
-    /// Blended, and not tone mapped.
-    Overlay,
+    /// Only the draws that have an outline, in its colour.
+    Outline,
 }
 
 /// Draws that need the same pipeline, bindings and material.
@@ -60,10 +51,19 @@ pub(crate) struct MultiDraw {
 
 /// Some instances of a mesh.
 #[derive(Clone)]
-struct Item {
-    batch: u32,
-    mesh: Span,
-    instances: Range<u32>,
+pub(super) struct Item {
+    pub batch: u32,
+    pub mesh: Span,
+    pub instances: Range<u32>,
+}
+
+/// One instance that is drawn in order of depth. Until then, its item's range is its arrival.
+pub(super) struct Sorted {
+    pub depth: f32,
+    pub item: Item,
+    pub instance: Instance,
+    pub style: Option<StyleBlock>,
+    pub shape: Blended,
 }
 
 #[derive(Default)]
@@ -72,6 +72,12 @@ pub(crate) struct Batches {
     pub draws: Vec<MultiDraw>,
     pub commands: Vec<DrawIndexedIndirectCommand>,
     pub instances: Vec<Instance>,
+    /// Beside the instances, up to the last that has one.
+    pub styles: Vec<StyleBlock>,
+    pub wide_lines: Vec<WideLines>,
+    pub has_outlines: bool,
+    pub(super) has_large_points: bool,
+    pub(super) warned_of_width: bool,
     pub materials: Vec<Vec4>,
     pub poses: Vec<[u32; 4]>,
     /// For picking: the draw, model and node of each instance.
@@ -81,11 +87,10 @@ pub(crate) struct Batches {
     pub objects: u64,
     /// In place of [`MIX_ABOVE`], for a warm-up.
     pub mix_above: Option<usize>,
-    /// By key and the address of the user's shader: the batches as they are, and the mirrored ones.
-    lookup: [HashMap<(BatchKey, usize), usize>; 2],
+    lookup: HashMap<Key, usize>,
     order: Vec<usize>,
     opaque: Vec<Item>,
-    sorted: Vec<(f32, Item, Instance)>,
+    pub(super) sorted: Vec<Sorted>,
 }
 
 impl Item {
@@ -102,12 +107,20 @@ impl Item {
 impl DrawBatch {
     /// Equal for batches that differ at most in their material's factors.
     fn state(&self) -> impl Ord + use<> {
-        let MeshState { material, features, mirrored, deformed, .. } = &self.mesh;
+        let MeshState { material, features, receives_shadows, mirrored, deformed, .. } = &self.mesh;
         let (page, user) =
             (&self.mesh.geometry.page, self.mesh.shader.as_ref().map(|it| it.0.shader.id));
         let shader =
             (user, material.unlit, material.layered, *features, material.maps, page.features);
-        (shader, *mirrored, *deformed, material.textures.id, page.id, self.bulk.is_some())
+        (
+            shader,
+            *receives_shadows,
+            *mirrored,
+            *deformed,
+            material.textures.id,
+            page.id,
+            self.bulk.is_some(),
+        )
     }
 }
 
@@ -120,13 +133,17 @@ impl Batches {
         purpose: Purpose,
     ) -> Result<()> {
         self.clear();
+        self.has_large_points = device.has(Feature::LargePoints);
         let for_camera = matches!(purpose, Purpose::Lit(_) | Purpose::Flat);
         for group in list.groups() {
             let in_view = group.count_in_view();
             self.objects += in_view as u64;
             let matters =
                 if purpose == Purpose::Shadow { group.summary.casts_shadows } else { in_view > 0 };
-            if for_camera && group.summary.is_whole {
+            if purpose == Purpose::Outline && !group.is_styled() {
+                continue;
+            }
+            if for_camera && group.summary.is_whole && !group.is_styled() {
                 self.add_whole(device, group, Visibility::InView, purpose)?;
                 self.add_whole(device, group, Visibility::Mirrored, purpose)?;
             } else if matters {
@@ -147,7 +164,10 @@ impl Batches {
         self.materials.clear();
         self.poses.clear();
         self.owners.clear();
-        self.lookup.iter_mut().for_each(HashMap::clear);
+        self.lookup.clear();
+        self.styles.clear();
+        self.wide_lines.clear();
+        self.has_outlines = false;
         self.opaque.clear();
         self.sorted.clear();
         (self.triangles, self.objects) = (0, 0);
@@ -166,7 +186,10 @@ impl Batches {
         which: Visibility,
         purpose: Purpose,
     ) -> Result<()> {
-        let (copies, mirrored) = (group.copies(which), which == Visibility::Mirrored);
+        let (copies, traits) = (
+            group.copies(which),
+            if which == Visibility::Mirrored { Traits::MIRRORED } else { Traits::empty() },
+        );
         if copies.is_empty() {
             return Ok(());
         }
@@ -176,11 +199,13 @@ impl Batches {
         let part = move || &group.flat().parts[0];
         let (batch, first);
         if copies.len() >= BULK {
-            (batch, first) = (self.new_batch(group, part(), mirrored, purpose), 0);
+            (batch, first) = (self.new_batch(group, part(), traits, purpose), 0);
             self.batches[batch].bulk = Some(group.buffer(device, which)?);
         } else {
-            let key = summary.batch.map_or_else(|| key(group, part()), |it| (it, 0));
-            batch = self.batch(key, group, part, mirrored, purpose);
+            let key = summary
+                .batch
+                .map_or_else(|| Key::new(group, part(), traits), |it| Key::plain(it, traits));
+            batch = self.batch(key, group, part, purpose);
             first = self.instances.len() as u32;
             let material = self.batches[batch].material_row;
             copies.iter().for_each(|copy| self.instances.push(copy.with_tag(material)));
@@ -193,59 +218,8 @@ impl Batches {
         Ok(())
     }
 
-    #[inline(never)]
-    fn add_parts(&mut self, group: Group, frustum: &Frustum, purpose: Purpose) {
-        let flat = group.flat();
-        let first_pose = self.poses.len() as u32;
-        self.poses.extend_from_slice(&flat.poses);
-        let wanted = if purpose == Purpose::Shadow { usize::MAX } else { group.count_in_view() };
-        for part in &flat.parts {
-            let (mesh, triangles) = (Span::new(part), part.triangles());
-            if part.is_repeat() && matches!(purpose, Purpose::Flat | Purpose::Pick) {
-                continue;
-            }
-            if purpose == Purpose::Shadow && !(part.casts_shadows() && triangles > 0) {
-                continue;
-            }
-            let (extent, is_sorted) =
-                (Extent::new(part.bounds), layer(part, purpose) > Layer::Opaque);
-            let mut batches = [None; 2];
-            for copy in group.all().take(wanted) {
-                let outer = copy.matrix();
-                for &placement in &flat.placements[part.placements.clone()] {
-                    let matrix: Mat4 = outer * placement;
-                    let placed = extent.transformed(&matrix);
-                    if !frustum.holds(&placed) {
-                        continue;
-                    }
-                    let mirrored = (determinant(&matrix) < 0.0) != part.mirrored;
-                    let batch = *batches[usize::from(mirrored)].get_or_insert_with(|| {
-                        self.batch(key(group, part), group, || part, mirrored, purpose)
-                    });
-                    let tag = part
-                        .pose
-                        .map_or(self.batches[batch].material_row, |pose| first_pose + pose);
-                    let instance = Instance::new(&matrix, tag);
-                    self.triangles += triangles;
-                    if let (Purpose::Lit(forward), true) = (purpose, is_sorted) {
-                        let arrival = self.sorted.len() as u32;
-                        let item = Item { batch: batch as u32, mesh, instances: arrival..arrival };
-                        self.sorted.push((placed.center.xyz().dot(forward), item, instance));
-                        continue;
-                    }
-                    let at = self.instances.len() as u32;
-                    self.instances.push(instance);
-                    self.add_opaque(Item { batch: batch as u32, mesh, instances: at..at + 1 });
-                    if purpose == Purpose::Pick {
-                        self.owners.push((copy.tag, Model::handle(group.model()), part.node));
-                    }
-                }
-            }
-        }
-    }
-
     #[inline(always)]
-    fn add_opaque(&mut self, item: Item) {
+    pub(super) fn add_opaque(&mut self, item: Item) {
         match self.opaque.last_mut() {
             Some(last)
                 if (last.batch, last.mesh, last.instances.end)
@@ -262,37 +236,38 @@ impl Batches {
 
     /// Only a new batch looks at the part.
     #[inline(always)]
-    fn batch<'a>(
+    pub(super) fn batch<'a>(
         &mut self,
-        key: (BatchKey, usize),
+        key: Key,
         group: Group,
         part: impl FnOnce() -> &'a Part,
-        mirrored: bool,
         purpose: Purpose,
     ) -> usize {
-        let batch = *self.lookup[usize::from(mirrored)].entry(key).or_insert(self.batches.len());
+        let batch = *self.lookup.entry(key).or_insert(self.batches.len());
         if batch < self.batches.len() {
             batch
         } else {
-            self.new_batch(group, part(), mirrored, purpose)
+            self.new_batch(group, part(), key.traits(), purpose)
         }
     }
 
     #[inline(never)]
-    fn new_batch(&mut self, group: Group, part: &Part, mirrored: bool, purpose: Purpose) -> usize {
+    fn new_batch(&mut self, group: Group, part: &Part, traits: Traits, purpose: Purpose) -> usize {
         let shader = part.shader.map(|index| &group.model().shaders[index]);
+        let features = traits.features(part);
         self.batches.push(DrawBatch {
             mesh: MeshState {
                 geometry: part.geometry.clone(),
                 material: part.material.clone(),
-                features: part.features,
+                features,
                 shader: shader.map(|it| (it.clone(), it.shader.program.current())),
-                mirrored,
+                receives_shadows: !traits.contains(Traits::UNSHADOWED),
+                mirrored: traits.contains(Traits::MIRRORED),
                 deformed: part.pose.is_some(),
             },
             material_row: self.materials.len() as u32,
             bulk: None,
-            layer: layer(part, purpose),
+            layer: Layer::of(features, purpose),
             cursor: 0,
         });
         self.materials.extend_from_slice(&part.material.rows);
@@ -335,43 +310,39 @@ impl Batches {
     }
 
     fn order_sorted(&mut self) {
-        let batches = &self.batches;
-        self.sorted.sort_unstable_by(|a, b| {
-            let by_layer =
-                batches[a.1.batch as usize].layer.cmp(&batches[b.1.batch as usize].layer);
-            by_layer.then(b.0.total_cmp(&a.0)).then(a.1.instances.start.cmp(&b.1.instances.start))
+        let mut sorted = std::mem::take(&mut self.sorted);
+        let layer = |it: &Sorted| self.batches[it.item.batch as usize].layer;
+        sorted.sort_unstable_by(|a, b| {
+            let by_depth = layer(a).cmp(&layer(b)).then(b.depth.total_cmp(&a.depth));
+            by_depth.then(a.item.instances.start.cmp(&b.item.instances.start))
         });
-        for same_batch in self.sorted.chunk_by(|a, b| a.1.batch == b.1.batch) {
+        for same_batch in sorted.chunk_by(|a, b| a.item.batch == b.item.batch) {
             let start = self.commands.len();
-            for same_mesh in same_batch.chunk_by(|a, b| a.1.mesh == b.1.mesh) {
+            for same_mesh in same_batch.chunk_by(|a, b| a.item.mesh == b.item.mesh) {
                 let first = self.instances.len() as u32;
-                self.instances.extend(same_mesh.iter().map(|entry| entry.2));
+                same_mesh.iter().for_each(|it| self.push(it.instance, it.style));
                 let instances = first..self.instances.len() as u32;
-                self.commands.push(Item { instances, ..same_mesh[0].1.clone() }.command());
+                self.commands.push(Item { instances, ..same_mesh[0].item.clone() }.command());
             }
-            self.draws.push(MultiDraw {
-                batch: same_batch[0].1.batch as usize,
-                commands: start..self.commands.len(),
-                mixed: false,
-            });
+            let (batch, commands) = (same_batch[0].item.batch as usize, start..self.commands.len());
+            self.draws.push(MultiDraw { batch, commands, mixed: false });
         }
+        self.sorted = sorted;
     }
-}
 
-fn key(group: Group, part: &Part) -> (BatchKey, usize) {
-    (
-        BatchKey::new(part),
-        part.shader.map_or(0, |index| Arc::as_ptr(&group.model().shaders[index]).addr()),
-    )
-}
+    #[inline(always)]
+    pub(super) fn push(&mut self, instance: Instance, style: Option<StyleBlock>) {
+        if let Some(style) = style {
+            self.styles.resize(self.instances.len(), StyleBlock::default());
+            self.styles.push(style);
+        }
+        self.instances.push(instance);
+    }
 
-fn layer(part: &Part, purpose: Purpose) -> Layer {
-    let has = |feature| matches!(purpose, Purpose::Lit(_)) && part.features.contains(feature);
-    match (has(Features::BLEND), has(Features::EXACT_COLOR)) {
-        _ if has(Features::TRANSMISSION) => Layer::Transmissive,
-        (true, true) => Layer::Overlay,
-        (true, false) => Layer::Blended,
-        (false, true) => Layer::Exact,
-        (false, false) => Layer::Opaque,
+    /// How many layers of blended surfaces need peeling: 1 if sorting is exact.
+    pub fn layers_to_peel(&self, view: &View) -> u32 {
+        let is_blended =
+            |it: &&Sorted| self.batches[it.item.batch as usize].layer == Layer::Blended;
+        overlap::layers_to_peel(view, self.sorted.iter().filter(is_blended).map(|it| &it.shape))
     }
 }

@@ -7,6 +7,7 @@ use crate::Result;
 use crate::engine::interface::Instance;
 use crate::engine::model::{FlatModel, Model, ModelInner, Pose, Scratch};
 use crate::engine::resources::Store;
+use crate::engine::style::Style;
 use crate::gpu::{Buffer, Device};
 use crate::scene::Bounds;
 use glam::Mat4;
@@ -24,6 +25,8 @@ struct Entry {
     single: Option<Visibility>,
     /// Its place in `posed`.
     pose: Option<u32>,
+    /// Whether any of its copies has a style.
+    is_styled: bool,
 }
 
 /// The copies of one model in one pose.
@@ -64,6 +67,14 @@ impl<'a> Group<'a> {
         self.copies(Visibility::InView).len() + self.copies(Visibility::Mirrored).len()
     }
 
+    pub fn is_styled(self) -> bool {
+        self.entry.is_styled
+    }
+
+    pub fn style(self, copy: &Instance) -> &'a Style {
+        self.list.styles.get(copy.tag as usize).unwrap_or(&Style::PLAIN)
+    }
+
     /// Those in view come first.
     pub fn all(self) -> impl Iterator<Item = &'a Instance> {
         [Visibility::InView, Visibility::Mirrored, Visibility::Hidden]
@@ -95,6 +106,8 @@ pub(crate) struct DrawList {
     /// It keeps the models' vertices until the frame is submitted.
     table: ModelTable,
     frames: u32,
+    /// By the number of the draw, up to the last that has one.
+    styles: Vec<Style>,
     /// Draws so far in this frame.
     pub objects: u32,
     /// Whether a model of another engine was drawn.
@@ -131,6 +144,7 @@ impl DrawList {
             scratch: Scratch::default(),
             table: ModelTable::new(store),
             frames: 0,
+            styles: Vec::new(),
             objects: 0,
             foreign: false,
         }
@@ -178,6 +192,7 @@ impl DrawList {
             first: Instance::new(&matrix, object),
             single,
             pose: None,
+            is_styled: false,
         });
     }
 
@@ -231,7 +246,20 @@ impl DrawList {
             first: Instance::new(matrix, object),
             single: Some(self.culler.classify(&summary.extent(), matrix)),
             pose: Some(index),
+            is_styled: false,
         });
+    }
+
+    /// Gives a style to the latest draw, which was of `model`, or with `None` of a pose.
+    pub fn style_last(&mut self, model: Option<&Model>, style: Style) {
+        if self.foreign {
+            return;
+        }
+        let index = model
+            .map_or(self.entries.len() - 1, |it| self.entry_indices[it.slot as usize] as usize);
+        self.entries[index].is_styled = true;
+        self.styles.resize(self.objects.wrapping_sub(1) as usize, Style::PLAIN);
+        self.styles.push(style);
     }
 
     pub fn is_empty(&self) -> bool {
@@ -275,6 +303,7 @@ impl DrawList {
     pub fn end_frame(&mut self) {
         self.end_view();
         self.table.end_frame();
+        self.styles.clear();
         (self.objects, self.foreign, self.culler.frustum) = (0, false, Frustum::default());
         self.frames = self.frames.wrapping_add(1);
         if self.frames.is_multiple_of(IDLE_FRAMES) {

@@ -44,6 +44,7 @@ impl ShadowView {
 
 pub(crate) struct ShadowFitter {
     view: View,
+    distance: f32,
     casters: Bounds,
     receivers: Bounds,
     pub views: Vec<ShadowView>,
@@ -57,7 +58,7 @@ fn looking(direction: Vec3) -> Mat4 {
 
 impl ShadowFitter {
     /// `None` if nothing casts a shadow.
-    pub fn new(view: &View, list: &DrawList) -> Option<Self> {
+    pub fn new(view: &View, list: &DrawList, distance: f32) -> Option<Self> {
         let mut casters = Bounds::EMPTY;
         for group in list.groups().filter(|group| group.summary.casts_shadows) {
             let extent = group.summary.extent();
@@ -72,7 +73,14 @@ impl ShadowFitter {
         let slack = eye.abs() * (f32::EPSILON * 0.5);
         let [casters, receivers] = [casters, list.bounds()]
             .map(|it| Bounds::new(it.min() - eye - slack, it.max() - eye + slack));
-        Some(Self { view: *view, casters, receivers, views: Vec::new(), overflowed: false })
+        Some(Self {
+            view: *view,
+            distance,
+            casters,
+            receivers,
+            views: Vec::new(),
+            overflowed: false,
+        })
     }
 
     /// Returns the light's views. Once one light has found no room, none after it does.
@@ -122,7 +130,10 @@ impl ShadowFitter {
     fn add_cascades(&mut self, direction: Vec3) {
         let (camera, rotation) = (self.view.camera, self.view.rotation());
         let depths = self.receivers.transformed(Mat4::from_mat3(rotation));
-        let far = (-depths.min().z).min(camera.depth_range()[1]);
+        let far = (-depths.min().z).min(camera.depth_range()[1]).min(self.distance);
+        if far <= 0.0 || far < -depths.max().z {
+            return;
+        }
         // Inside the scene, the distance to the camera's target tells where detail matters.
         let focus = (camera.eye().distance(camera.target()) * 0.5).min(far / 3.0);
         let near = (-depths.max().z).max(focus).max(far * 1e-12);
