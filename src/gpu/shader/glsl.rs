@@ -17,7 +17,7 @@ use std::path::{Path, PathBuf};
 /// let spirv = compiler.compile(ShaderStage::Compute, source)?;
 /// assert_eq!(spirv[..4], 0x0723_0203u32.to_ne_bytes());
 /// # }
-/// # andesite::Result::Ok(())
+/// # Ok::<(), andesite::Error>(())
 /// ```
 #[derive(Clone, Debug, Default)]
 #[must_use]
