@@ -33,9 +33,29 @@ pub enum ErrorKind {
     Other,
 }
 
-/// An error whose message names the thing, the cause and, where there is one, the fix.
+/// An error whose message names the thing, the cause and, where there is one, the fix. `Debug`
+/// prints the message too, so that it reads well when `main` returns it.
 ///
-/// `Debug` prints the message too, so that it reads well when `main` returns it.
+/// The `# Errors` section of each call names its [`ErrorKind`]s. These hold everywhere, and are not
+/// repeated:
+///
+/// | Kind | From any call that |
+/// |---|---|
+/// | `OutOfMemory` | makes something on the GPU, or records or submits work |
+/// | `DeviceLost` | uploads, submits or waits |
+/// | `Misuse` | is given a handle of another device |
+/// | `Other` | gets an unexpected answer from the driver |
+///
+/// ```
+/// use andesite::{ErrorKind, gpu::*};
+///
+/// let device = Device::new()?;
+/// let numbers = Buffer::<u32>::zeroed(&device, BufferUsage::STORAGE, 4)?.with_label("numbers");
+/// let error = numbers.write(3, &[1, 2]).unwrap_err();
+/// assert_eq!(error.kind(), ErrorKind::Misuse);
+/// assert_eq!(error.to_string(), r#"elements 3..5 are out of range for buffer "numbers", which has 4"#);
+/// # Ok::<(), andesite::Error>(())
+/// ```
 #[derive(Clone, PartialEq, Eq)]
 pub struct Error {
     kind: ErrorKind,

@@ -14,15 +14,20 @@
 //!
 //! | To | Start at |
 //! |---|---|
-//! | open a window, with input | `app::App` (feature `window`) |
-//! | draw models | [`engine::Engine`] |
-//! | draw to a window of your own | [`renderer::RendererBuilder`] |
-//! | write your own shaders and passes | [`gpu`] |
+//! | open a window, with input | [`app`] (feature `window`) |
+//! | draw models | [`engine`] |
+//! | **write a material** in GLSL, for any model | [`engine::MaterialShader`] |
+//! | write a full-screen effect | [`engine::ShaderEffect`] |
+//! | **run a compute shader** | [`gpu`](gpu#a-compute-shader) |
+//! | write your own pipelines and passes | [`gpu::GraphicsPipeline`] |
+//! | **embed it** in your own window and loop | [`renderer`](renderer#in-a-window-of-yours) |
+//! | embed it in a vulkano program | [`gpu::interop`] |
 //! | read model files, or make meshes and materials | [`asset`] |
 //! | place cameras and lights | [`scene`] |
 //!
-//! The levels mix: a [`Frame`](engine::Frame) takes your passes beside the engine's draws.
-//! The world is glTF's: right-handed, +Y up, metres, linear light.
+//! The levels mix: a [`Frame`](engine::Frame) takes your passes beside the engine's draws. The
+//! world is glTF's: right-handed, +Y up, metres, linear light. Every failure is an [`Error`] that
+//! names its cause. The manual is the package's `docs` folder.
 
 #[cfg(feature = "window")]
 pub mod app;

@@ -6,6 +6,15 @@ use image::{ExtendedColorType, ImageEncoder, ImageFormat, codecs::png::PngEncode
 use std::{fmt, fs, io, io::Write, path::Path};
 
 /// An 8-bit RGBA picture, top row first, with straight (not premultiplied) alpha.
+///
+/// A frame's `capture` gives one, with sRGB-encoded colours.
+///
+/// ```
+/// let picture = andesite::Picture::new(2, 1, vec![[255, 0, 0, 255], [0, 0, 255, 255]])?;
+/// assert_eq!(picture.pixel(1, 0), [0, 0, 255, 255]);
+/// assert!(picture.to_png()?.starts_with(b"\x89PNG"));
+/// # Ok::<(), andesite::Error>(())
+/// ```
 #[derive(Clone, PartialEq, Eq)]
 pub struct Picture {
     size: [u32; 2],
@@ -14,6 +23,10 @@ pub struct Picture {
 
 impl Picture {
     /// Wraps `width * height` pixels.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if there are no pixels, or not `width * height` of them.
     pub fn new(width: u32, height: u32, pixels: Vec<[u8; 4]>) -> Result<Self> {
         let expected = u64::from(width) * u64::from(height);
         ensure!(
@@ -49,6 +62,10 @@ impl Picture {
     }
 
     /// The picture as the bytes of a PNG file.
+    ///
+    /// # Errors
+    ///
+    /// `Other` if the encoder fails.
     pub fn to_png(&self) -> Result<Vec<u8>> {
         let mut png = Vec::new();
         let bytes = self.pixels.as_flattened();
@@ -59,6 +76,11 @@ impl Picture {
     }
 
     /// Saves a PNG file. The file appears whole or not at all.
+    ///
+    /// # Errors
+    ///
+    /// `Unsupported` if the name ends as that of another image format does. `Io` if the file cannot
+    /// be written.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
         ensure!(

@@ -5,6 +5,19 @@ use crate::{Result, engine::Engine, error::ensure};
 use std::{env, path::PathBuf};
 
 /// The settings of an [`App`]. The [variables](super) override them.
+///
+/// ```
+/// use andesite::prelude::*;
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("cube.png");
+/// // With `screenshot` it opens no window, which suits a test.
+/// let app = App::builder("Cube").size(64, 48).samples(4).screenshot(&path).build()?;
+/// let cube = app.engine().add_model(Mesh::cube())?;
+/// app.run(|frame, _| Ok(frame.draw(&cube, Mat4::IDENTITY)))?;
+/// assert_eq!(Texture::load(&path)?.width(), 64);
+/// # Ok::<(), andesite::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct AppBuilder {
@@ -109,6 +122,13 @@ impl AppBuilder {
     }
 
     /// Connects to the display and the GPU.
+    ///
+    /// # Errors
+    ///
+    /// - `Window` if there is no display, or no window can be opened or drawn to.
+    /// - `Misuse` if a side is 0, or if the process has had an `App` with a window.
+    /// - As for [`DeviceBuilder::build`], and if a [variable](super) names an unknown key or
+    ///   feature.
     pub fn build(self) -> Result<App> {
         let [width, height] = self.size;
         ensure!(width > 0 && height > 0, Misuse, "an app cannot be {width}x{height} pixels");

@@ -9,6 +9,21 @@ use winit::keyboard::PhysicalKey;
 const POINTS_PER_NOTCH: f32 = 50.0;
 
 /// What happened since the last frame, and what the app should do next.
+///
+/// ```no_run
+/// use andesite::prelude::*;
+///
+/// let mut height = 0.0;
+/// App::new("Lift")?.run(|frame, input| {
+///     if input.held(Key::Space) {
+///         height += input.delta();
+///     }
+///     input.set_status(format_args!("{height:.1} m"));
+///     frame.line(Vec3::ZERO, Vec3::Y * height, Color::WHITE);
+///     Ok(())
+/// })?;
+/// # Ok::<(), andesite::Error>(())
+/// ```
 pub struct Input {
     pub(super) time: f32,
     pub(super) delta: f32,

@@ -63,6 +63,10 @@ enum Target {
 
 impl App {
     /// An app with the default settings. The window shows once it [runs](Self::run).
+    ///
+    /// # Errors
+    ///
+    /// As for [`AppBuilder::build`].
     pub fn new(title: impl Into<String>) -> Result<Self> {
         Self::builder(title).build()
     }
@@ -92,10 +96,17 @@ impl App {
         matches!(self.target, Target::Window(_))
     }
 
-    /// Calls `draw` for every frame until the app ends. Nothing is drawn while the window is hidden.
+    /// Calls `draw` for every frame until the app ends. Nothing is drawn while the window is
+    /// hidden.
     ///
-    /// An error from `draw` ends the app and is returned. A panic in it goes on from here, once
-    /// the window and the engine are gone. For errors of your own type, use [`try_run`](Self::try_run).
+    /// A panic in `draw` goes on from here, once the window and the engine are gone. For errors of
+    /// your own type, use [`try_run`](Self::try_run).
+    ///
+    /// # Errors
+    ///
+    /// The first error of `draw` or of [`Frame::finish`], which ends the app. `Window` if the
+    /// connection to the display is lost. As for [`Picture::save`](crate::Picture::save) with a
+    /// screenshot.
     pub fn run(self, mut draw: impl FnMut(&mut Frame<'_>, &mut Input) -> Result<()>) -> Result<()> {
         match self.target {
             Target::Window(windowed) => windowed.run(self.engine, &mut draw),
@@ -113,6 +124,10 @@ impl App {
     ///     })
     /// }
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// As there.
     pub fn try_run<E: From<Error>>(
         self,
         mut draw: impl FnMut(&mut Frame<'_>, &mut Input) -> Result<(), E>,

@@ -8,6 +8,16 @@ use crate::error::ensure;
 use std::{io, path::Path};
 
 /// Loads a glTF, GLB, OBJ, STL or PLY file, and the files that it refers to.
+///
+/// # Errors
+///
+/// | Kind | Cause |
+/// |---|---|
+/// | `Io` | The file, or a buffer that it needs, cannot be read or is outside the root. |
+/// | `InvalidData` | What it draws is damaged. The message names the place. |
+/// | `Unsupported` | The format, or an extension that it requires, is unknown or not in this build. |
+/// | `LimitExceeded` | It is past the [`Limits`](super::Limits). |
+/// | `Misuse` | It has no scene of the index or name in `options`. |
 pub fn load(path: impl AsRef<Path>, options: &LoadOptions) -> Result<ModelData> {
     let path = path.as_ref();
     let load = || {
@@ -32,6 +42,10 @@ pub fn load(path: impl AsRef<Path>, options: &LoadOptions) -> Result<ModelData> 
 /// let model = asset::load_bytes("a.obj", &std::fs::read("a.obj")?, &resolver, &LoadOptions::new())?;
 /// # Ok::<(), andesite::Error>(())
 /// ```
+///
+/// # Errors
+///
+/// As for [`load`].
 pub fn load_bytes(
     name: &str,
     bytes: &[u8],
@@ -45,6 +59,10 @@ pub fn load_bytes(
 }
 
 /// A [`Resolver`] that finds nothing, for a model that is complete in itself.
+///
+/// # Errors
+///
+/// Always [`io::ErrorKind::NotFound`].
 pub fn no_files(_: &str) -> io::Result<Vec<u8>> {
     Err(io::ErrorKind::NotFound.into())
 }

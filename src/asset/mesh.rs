@@ -290,8 +290,12 @@ impl Mesh {
         self.indices.as_ref().map_or(corner, |indices| indices[corner] as usize)
     }
 
-    /// Checks that it can be drawn: attributes are as long as the positions, positions are
-    /// finite, and indices are in range and make whole lines or triangles.
+    /// Checks that it can be drawn.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if an attribute is not as long as the positions, if a position of a line or a
+    /// triangle is not finite, or if indices are out of range or make no whole lines or triangles.
     pub fn validate(&self) -> Result<()> {
         let vertices = self.positions.len();
         let optional = [

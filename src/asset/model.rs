@@ -9,6 +9,17 @@ use std::{collections::BTreeMap, sync::Arc};
 ///
 /// Nodes, meshes, materials, skins, scenes and animations keep the indices that they have in a
 /// glTF file, and every index in it is in range.
+///
+/// [`load`](super::load) reads one from a file. To build one:
+///
+/// ```
+/// use andesite::{asset::ModelData, prelude::*};
+///
+/// let tree = ModelData::new(Mesh::cylinder(), Color::hex(0x6b4a2b).into())
+///     .with_part("crown", Mesh::cone(), Color::GREEN.into(), Transform::at(Vec3::Y));
+/// assert_eq!(tree.find_node("crown"), Some(1));
+/// assert_eq!(tree.bounds().max().y, 1.5);
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct ModelData {
     pub(crate) nodes: Vec<Node>,

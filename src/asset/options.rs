@@ -95,6 +95,15 @@ pub enum UpAxis {
 pub(super) type FileReport = Arc<dyn Fn(&Path) + Send + Sync>;
 
 /// How to load a model.
+///
+/// ```
+/// use andesite::asset::{self, LoadOptions, UpAxis};
+///
+/// let obj = b"v 0 0 0\nv 1 0 0\nv 0 0 2\nf 1 2 3";
+/// let model = asset::load_bytes("sail.obj", obj, &asset::no_files, &LoadOptions::new().up(UpAxis::Z))?;
+/// assert_eq!(model.bounds().size().y, 2.0);
+/// # Ok::<(), andesite::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct LoadOptions {
     pub(crate) limits: Limits,

@@ -13,6 +13,13 @@ use std::{fmt, path::Path, sync::Arc};
 /// An equirectangular picture of linear light. Clones share the pixels.
 ///
 /// The top row is +Y, and the direction `d` lies at `u = atan2(d.z, d.x) / 2π + 0.5`.
+///
+/// ```
+/// use andesite::{asset::Panorama, glam::vec3};
+///
+/// let sky = Panorama::from_fn(64, |direction| vec3(0.3, 0.5, 1.0) * direction.y.max(0.0));
+/// assert_eq!([sky.width(), sky.height()], [64, 32]);
+/// ```
 #[derive(Clone)]
 pub struct Panorama {
     size: [u32; 2],
@@ -21,6 +28,10 @@ pub struct Panorama {
 
 impl Panorama {
     /// Wraps `width * height` RGB pixels. Negative and non-finite values become 0.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if there are no pixels, or not `width * height` of them.
     pub fn new(width: u32, height: u32, pixels: impl Into<Vec<[f32; 3]>>) -> Result<Self> {
         let pixels = pixels.into();
         ensure!(
@@ -47,11 +58,19 @@ impl Panorama {
     }
 
     /// Reads a Radiance `.hdr` file.
+    ///
+    /// # Errors
+    ///
+    /// `Io` if it cannot be read. Otherwise as for [`from_bytes`](Self::from_bytes).
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         Self::load_with(path, &LoadOptions::new())
     }
 
     /// Reads a Radiance `.hdr` file, within the limits and the root folder of `options`.
+    ///
+    /// # Errors
+    ///
+    /// As for [`load`](Self::load). A file outside the root is an `Io` error.
     pub fn load_with(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Self> {
         let path = path.as_ref();
         let bytes = super::read_whole(path, options);
@@ -61,6 +80,11 @@ impl Panorama {
     }
 
     /// Decodes the content of a Radiance `.hdr` file.
+    ///
+    /// # Errors
+    ///
+    /// `InvalidData` if it is no such file, or is damaged. `LimitExceeded` if it is past the
+    /// [`Limits`](super::Limits).
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
         Self::decode(bytes, &LoadOptions::new())
     }

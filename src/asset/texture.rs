@@ -20,6 +20,14 @@ use std::{borrow::Cow, fmt, path::Path};
 /// depends on the [`TextureSlot`](super::TextureSlot) that they are put in.
 ///
 /// One from a file keeps the file's form where that is smaller: RGB, or compressed for the GPU.
+///
+/// ```
+/// use andesite::asset::{Material, Texture};
+///
+/// let checks = Texture::from_fn(8, 8, |x, y| if (x + y) % 2 == 0 { [255; 4] } else { [0, 0, 0, 255] });
+/// assert_eq!(checks.pixels()[1], [0, 0, 0, 255]);
+/// let board = Material::new().base_color_texture(&checks);
+/// ```
 #[derive(Clone)]
 pub struct Texture(pub(crate) Arc<TextureData>);
 
@@ -48,6 +56,10 @@ pub(super) enum Storage {
 
 impl Texture {
     /// Wraps `width * height` pixels.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if there are no pixels, or not `width * height` of them.
     pub fn new(width: u32, height: u32, pixels: impl Into<Vec<[u8; 4]>>) -> Result<Self> {
         let pixels = pixels.into();
         ensure!(
@@ -68,6 +80,10 @@ impl Texture {
 
     /// Reads a PNG, JPEG, WebP, KTX2, DDS, TIFF, GIF, TGA or BMP file. Its content tells which,
     /// not its name.
+    ///
+    /// # Errors
+    ///
+    /// `Io` if it cannot be read. Otherwise as for [`from_bytes`](Self::from_bytes).
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let bytes = super::read_whole(path, &LoadOptions::new());
@@ -77,6 +93,11 @@ impl Texture {
     }
 
     /// Decodes the content of an image file, within the default [`Limits`](super::Limits).
+    ///
+    /// # Errors
+    ///
+    /// `Unsupported` if the format is unknown or not in this build, `InvalidData` if the image is
+    /// damaged, and `LimitExceeded` if it is past the limits.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
         let options = LoadOptions::new();
         let source = Source::resolver(&super::no_files, 0);

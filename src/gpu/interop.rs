@@ -41,6 +41,10 @@ pub fn recommended_features(gpu: &PhysicalDevice) -> DeviceFeatures {
 ///
 /// The device needs Vulkan 1.1 and [`required_features`], and the queue both graphics and
 /// compute. Validation messages go to the host's messenger.
+///
+/// # Errors
+///
+/// `Unsupported` if one of those is missing. The message names it.
 pub fn borrow_device(queue: Arc<Queue>) -> Result<Device> {
     let device = queue.device();
     let missing = required_features().difference(device.enabled_features());
@@ -76,6 +80,13 @@ pub fn queue(device: &Device) -> Arc<Queue> {
 ///
 /// `target` needs the usage `TRANSFER_DST`, and may have another size or format. It is written
 /// with a command buffer from `allocator`, so vulkano keeps track of its layout and its locks.
+///
+/// # Errors
+///
+/// - `Misuse` if `target`, `allocator` or `before` is of another device or queue, if `target` lacks
+///   `TRANSFER_DST`, or if vulkano finds it in use.
+/// - `Unsupported` unless `target` is 2D with one layer, in a colour [`Format`].
+/// - As for [`CommandBuffer::blit_image`], if the size or the format differs.
 pub fn copy_to_host<F: GpuFuture>(
     image: &Image,
     target: &Arc<vulkano::image::Image>,
@@ -140,6 +151,11 @@ impl Shader {
     ///
     /// The program then needs the crates vulkano and vulkano-shaders too. It does not work on a
     /// [borrowed](borrow_device) device, where the module's code cannot be seen.
+    ///
+    /// # Errors
+    ///
+    /// `Unsupported` on a borrowed device, if `load` returns a module that it made earlier, or if
+    /// the shader needs what the device lacks.
     pub fn from_vulkano(
         device: &Device,
         load: impl FnOnce(

@@ -142,6 +142,11 @@ impl RendererBuilder {
     }
 
     /// Creates a renderer that draws to an image. It needs no display.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if a side is 0, and `Unsupported` if it is past the GPU's limit. Otherwise as for
+    /// [`DeviceBuilder::build`].
     pub fn offscreen(&self, width: u32, height: u32) -> Result<Renderer> {
         ensure!(width > 0 && height > 0, Misuse, "a frame cannot be {width}x{height} pixels");
         let device = self.shared_device.clone().map_or_else(|| self.device.build(), Ok)?;
@@ -150,6 +155,11 @@ impl RendererBuilder {
 
     /// Creates a renderer that draws to a window of any toolkit, such as an `Arc` of winit's.
     /// `size` is in physical pixels.
+    ///
+    /// # Errors
+    ///
+    /// `Window` if Vulkan has no surface for it, or a shared device cannot present to it.
+    /// `Unsupported` if the chosen GPU cannot. Otherwise as for [`DeviceBuilder::build`].
     pub fn window(
         &self,
         window: impl HasWindowHandle + HasDisplayHandle + Send + Sync + 'static,
@@ -160,6 +170,10 @@ impl RendererBuilder {
 
     /// As [`window`](Self::window), for one that cannot leave its thread, such as SDL's. Keep the
     /// renderer on this thread: on another it cannot replace a lost surface, and leaks the window.
+    ///
+    /// # Errors
+    ///
+    /// As there.
     pub fn thread_bound_window(
         &self,
         window: impl HasWindowHandle + HasDisplayHandle + 'static,

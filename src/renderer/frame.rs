@@ -32,6 +32,8 @@ pub struct FrameReport {
 /// One frame: a [`CommandBuffer`], which it derefs to, and the images to draw to.
 ///
 /// Nothing happens until [`finish`](Self::finish), so dropping it costs nothing.
+///
+/// [`Renderer`] has an example.
 #[must_use = "a frame is shown only by `finish`"]
 pub struct RenderFrame<'a> {
     renderer: &'a mut Renderer,
@@ -93,11 +95,19 @@ impl<'a> RenderFrame<'a> {
     }
 
     /// With MSAA, the colour image to draw to and resolve into [`color`](Self::color).
+    ///
+    /// # Errors
+    ///
+    /// `OutOfMemory` if the image, which is made on first use, does not fit.
     pub fn multisampled(&self) -> Result<Option<Image>> {
         self.attachments.multisampled()
     }
 
     /// The depth buffer, with [`samples`](Self::samples) samples.
+    ///
+    /// # Errors
+    ///
+    /// `OutOfMemory` if the image, which is made on first use, does not fit.
     pub fn depth(&self) -> Result<Image> {
         self.attachments.depth()
     }
@@ -109,6 +119,10 @@ impl<'a> RenderFrame<'a> {
 
     /// Begins a pass that clears the frame to a linear colour, with a cleared depth buffer and
     /// the renderer's MSAA.
+    ///
+    /// # Errors
+    ///
+    /// `OutOfMemory` if the depth buffer or the samples, which are made on first use, do not fit.
     pub fn render_pass(&mut self, clear_color: impl Into<[f32; 4]>) -> Result<RenderPass<'_>> {
         self.commands.begin_render_pass(self.attachments.pass(Some(clear_color.into()))?)
     }
@@ -116,6 +130,10 @@ impl<'a> RenderFrame<'a> {
     /// Begins a pass that goes on from what the frame holds, or from black if nothing is drawn.
     ///
     /// If MSAA is on and the frame was last drawn without it, this pass has neither MSAA nor depth.
+    ///
+    /// # Errors
+    ///
+    /// `OutOfMemory` if the depth buffer or the samples, which are made on first use, do not fit.
     pub fn resume_render_pass(&mut self) -> Result<RenderPass<'_>> {
         let color = &self.attachments.color;
         let Some(drawn) = self.commands.last_write(color) else { return self.render_pass(BLACK) };
@@ -139,21 +157,37 @@ impl<'a> RenderFrame<'a> {
     // Through `DerefMut`, the arguments of these four could not borrow the frame.
 
     /// As [`CommandBuffer::begin_render_pass`].
+    ///
+    /// # Errors
+    ///
+    /// As there.
     pub fn begin_render_pass(&mut self, info: RenderPassInfo) -> Result<RenderPass<'_>> {
         self.commands.begin_render_pass(info)
     }
 
     /// As [`CommandBuffer::copy_image`].
+    ///
+    /// # Errors
+    ///
+    /// As there.
     pub fn copy_image(&mut self, from: &Image, to: &Image) -> Result<()> {
         self.commands.copy_image(from, to)
     }
 
     /// As [`CommandBuffer::blit_image`].
+    ///
+    /// # Errors
+    ///
+    /// As there.
     pub fn blit_image(&mut self, from: &Image, to: &Image, filter: Filter) -> Result<()> {
         self.commands.blit_image(from, to, filter)
     }
 
     /// As [`CommandBuffer::read_image`].
+    ///
+    /// # Errors
+    ///
+    /// As there.
     pub fn read_image<T: Pod>(&mut self, image: &Image) -> Result<Readback<T>> {
         self.commands.read_image(image)
     }
@@ -165,16 +199,29 @@ impl<'a> RenderFrame<'a> {
     }
 
     /// Submits the frame and presents it. It does not wait for the GPU.
+    ///
+    /// # Errors
+    ///
+    /// As for [`CommandBuffer::submit`], and `Io` if an explanation was asked for and cannot be
+    /// saved. An out-of-date swapchain is no error: see [`FrameReport::presented`].
     pub fn finish(self) -> Result<FrameReport> {
         self.send(false).map(|(report, _)| report)
     }
 
     /// Finishes the frame, waits for the GPU, and returns the picture.
+    ///
+    /// # Errors
+    ///
+    /// As for [`finish`](Self::finish).
     pub fn capture(self) -> Result<Picture> {
         self.capture_later()?.wait()
     }
 
     /// Finishes the frame, and returns the picture to be picked up later.
+    ///
+    /// # Errors
+    ///
+    /// As for [`finish`](Self::finish).
     pub fn capture_later(mut self) -> Result<PendingPicture> {
         let picture = self.snapshot()?;
         self.finish()?;
@@ -182,12 +229,20 @@ impl<'a> RenderFrame<'a> {
     }
 
     /// Takes a picture of the frame as it is now, to be picked up once it is finished.
+    ///
+    /// # Errors
+    ///
+    /// `OutOfMemory` if there is no room for the copy.
     pub fn snapshot(&mut self) -> Result<PendingPicture> {
         self.clear_if_blank()?;
         PendingPicture::record(&mut self.commands, &self.attachments.color)
     }
 
     /// Finishes the frame, and gives an account of what it did.
+    ///
+    /// # Errors
+    ///
+    /// As for [`finish`](Self::finish).
     pub fn explain(self) -> Result<Explanation> {
         self.send(true).map(|(_, explanation)| explanation)
     }

@@ -3,6 +3,67 @@
 //! A [`Renderer`] draws to a window or to an offscreen image with the same code. It lets the CPU
 //! record one frame while the GPU draws an earlier one, and it keeps the swapchain in step with
 //! the window.
+//!
+//! # In a window of yours
+//!
+//! [`RendererBuilder::window`] takes a window of any toolkit. Give the renderer to an
+//! [`Engine`](crate::engine::Engine), or record your own passes on its frames, and pass on these
+//! events:
+//!
+//! | Event | Call |
+//! |---|---|
+//! | The size has changed | [`Renderer::resize`] |
+//! | Time to draw | `frame`, your draws, and `finish` |
+//! | Suspended and resumed, as on Android | [`Renderer::suspend`], [`Renderer::resume`] |
+//!
+//! With winit 0.30, which `andesite::winit` re-exports:
+//!
+//! ```no_run
+//! # #[cfg(feature = "window")] mod host {
+//! use andesite::winit::{application::ApplicationHandler, event::WindowEvent, event_loop::*, window::*};
+//! use andesite::{prelude::*, renderer::RendererBuilder};
+//! use std::sync::Arc;
+//!
+//! #[derive(Default)]
+//! struct Host(Option<(Arc<Window>, Engine, Model)>);
+//!
+//! impl ApplicationHandler for Host {
+//!     fn resumed(&mut self, event_loop: &ActiveEventLoop) {
+//!         let window = Arc::new(event_loop.create_window(Window::default_attributes()).unwrap());
+//!         let renderer = RendererBuilder::from_env().window(window.clone(), window.inner_size().into());
+//!         let engine = Engine::new(renderer.unwrap());
+//!         let cube = engine.add_model(Mesh::cube()).unwrap();
+//!         self.0 = Some((window, engine, cube));
+//!     }
+//!
+//!     fn window_event(&mut self, event_loop: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
+//!         let Some((window, engine, cube)) = &mut self.0 else { return };
+//!         match event {
+//!             WindowEvent::CloseRequested => event_loop.exit(),
+//!             WindowEvent::Resized(size) => engine.renderer_mut().resize(size.into()),
+//!             WindowEvent::RedrawRequested => {
+//!                 let mut frame = engine.frame().unwrap();
+//!                 frame.draw(cube, Mat4::IDENTITY);
+//!                 frame.finish().unwrap();
+//!                 window.request_redraw();
+//!             }
+//!             _ => {}
+//!         }
+//!     }
+//!
+//!     fn exiting(&mut self, _: &ActiveEventLoop) {
+//!         self.0 = None; // While the display is still connected.
+//!     }
+//! }
+//!
+//! fn main() {
+//!     EventLoop::new().unwrap().run_app(&mut Host::default()).unwrap();
+//! }
+//! # }
+//! ```
+//!
+//! Out-of-date swapchains and lost surfaces never reach you. `docs/embedding.md` goes on to other
+//! toolkits, several windows, egui and services.
 
 mod attachments;
 mod builder;
@@ -29,6 +90,16 @@ use window_target::WindowTarget;
 const MOST_FRAMES_IN_FLIGHT: usize = 16;
 
 /// Owns the frames in flight, their colour and depth images, and any swapchain.
+///
+/// ```
+/// use andesite::renderer::Renderer;
+///
+/// let mut renderer = Renderer::builder().samples(4).offscreen(64, 48)?;
+/// let mut frame = renderer.frame()?;
+/// frame.render_pass([0.0, 0.0, 1.0, 1.0])?.end();
+/// assert_eq!(frame.capture()?.pixel(0, 0), [0, 0, 255, 255]);
+/// # Ok::<(), andesite::Error>(())
+/// ```
 pub struct Renderer {
     /// Oldest first.
     in_flight: VecDeque<Submission>,
@@ -58,6 +129,10 @@ impl Renderer {
     }
 
     /// A renderer that draws to an image, on the best GPU.
+    ///
+    /// # Errors
+    ///
+    /// As for [`RendererBuilder::offscreen`].
     pub fn offscreen(width: u32, height: u32) -> Result<Self> {
         Self::builder().offscreen(width, height)
     }
@@ -80,6 +155,11 @@ impl Renderer {
     }
 
     /// Begins a frame. If all the slots are in flight, it first waits for the oldest.
+    ///
+    /// # Errors
+    ///
+    /// `Window` if the window's surface is lost and cannot be replaced. `Unsupported` if the size
+    /// is past the GPU's limit. `DeviceLost` if the device is lost.
     pub fn frame(&mut self) -> Result<RenderFrame<'_>> {
         self.device.check_alive()?;
         let started = Instant::now();
@@ -202,12 +282,21 @@ impl Renderer {
     }
 
     /// The layout of [`RenderFrame::render_pass`], to prepare pipelines and bundles for it.
+    ///
+    /// # Errors
+    ///
+    /// `OutOfMemory` if the frame's images do not fit. `Unsupported` if their size is past the
+    /// GPU's limit.
     pub fn pass_layout(&mut self) -> Result<PassLayout> {
         self.attachments()?.pass(Some([0.0; 4]))?.layout(0)
     }
 
     /// The image that offscreen frames are drawn to. It holds the latest one, and is replaced
     /// when the size changes.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if it draws to a window. Otherwise as for [`pass_layout`](Self::pass_layout).
     pub fn image(&mut self) -> Result<Image> {
         ensure!(
             matches!(self.target, Target::Offscreen),
@@ -226,6 +315,11 @@ impl Renderer {
     }
 
     /// Draws to `window` from now on, after [`suspend`](Self::suspend) or in place of another.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if the renderer is an offscreen one. `Window` if its GPU cannot draw to `window`;
+    /// it then stays suspended.
     pub fn resume(
         &mut self,
         window: impl HasWindowHandle + HasDisplayHandle + Send + Sync + 'static,

@@ -8,6 +8,14 @@ use std::task::{Context, Poll};
 /// A frame that the GPU is still drawing or copying. Later frames do not wait for it.
 ///
 /// [`wait`](Self::wait) for it, or `.await` it, which needs no particular runtime.
+///
+/// ```
+/// let mut renderer = andesite::renderer::Renderer::offscreen(64, 48)?;
+/// let first = renderer.frame()?.capture_later()?;
+/// renderer.frame()?.finish()?;
+/// assert_eq!(first.wait()?.width(), 64);
+/// # Ok::<(), andesite::Error>(())
+/// ```
 #[derive(Debug)]
 #[must_use]
 pub struct PendingPicture {
@@ -28,6 +36,10 @@ impl PendingPicture {
     }
 
     /// Waits for the GPU, and returns the picture.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if it is a snapshot of a frame that has not been finished.
     pub fn wait(self) -> Result<Picture> {
         let Self { readback, size, blue_first } = self;
         picture(readback.wait()?, size, blue_first)

@@ -31,6 +31,17 @@ pub enum Interpolation {
 }
 
 /// The keys of one property of one node.
+///
+/// ```
+/// use andesite::scene::{Channel, Interpolation, Property, Transform};
+///
+/// let (times, places) = ([0.0, 2.0], [0.0, 0.0, 0.0, 4.0, 0.0, 0.0]);
+/// let slide = Channel::new(0, Property::Translation, Interpolation::Linear, times, places)?;
+/// let mut transform = Transform::IDENTITY;
+/// slide.apply(0.5, &mut transform, &mut []);
+/// assert_eq!(transform.translation.x, 1.0);
+/// # Ok::<(), andesite::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Channel {
     node: usize,
@@ -43,6 +54,11 @@ pub struct Channel {
 
 impl Channel {
     /// Checks and wraps keys laid out as in glTF: `times` in seconds, `values` key after key.
+    ///
+    /// # Errors
+    ///
+    /// `InvalidData` if there are no keys, if a number is not finite, if the times go backwards, or
+    /// if the number of values does not suit them.
     pub fn new(
         node: usize,
         property: Property,

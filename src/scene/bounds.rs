@@ -1,6 +1,14 @@
 use glam::{BVec3, Mat4, Vec3};
 
 /// An axis-aligned box, which may be empty.
+///
+/// ```
+/// use andesite::prelude::*;
+///
+/// let bounds = Bounds::from_points([Vec3::ZERO, vec3(2.0, 4.0, 6.0)]);
+/// assert_eq!(bounds.center(), vec3(1.0, 2.0, 3.0));
+/// let camera = Camera::framing(bounds);
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Bounds {
     min: Vec3,

@@ -7,6 +7,14 @@ use std::f32::consts::{FRAC_PI_4, PI};
 /// Its matrices follow Vulkan: clip space has Y down, and depth runs from 0 (near) to 1 (far).
 /// Unless you set them, the near and far planes follow what is drawn, whatever its scale.
 /// Degenerate input, such as looking straight down or at the eye itself, gives a usable camera.
+///
+/// ```
+/// use andesite::prelude::*;
+///
+/// let camera = Camera::look_at(vec3(0.0, 2.0, 5.0), Vec3::ZERO).with_fov_degrees(60.0);
+/// let pixel = camera.project(Vec3::ZERO, [800, 600]).unwrap();
+/// assert!(pixel.distance(vec2(400.0, 300.0)) < 0.01);
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Camera {
     eye: Vec3,

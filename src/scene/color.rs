@@ -4,6 +4,14 @@ use glam::{Vec3, Vec4};
 /// A colour in linear light, with straight alpha.
 ///
 /// Colour pickers and CSS give sRGB values: pass those to [`Color::hex`] or [`Color::srgb`].
+///
+/// ```
+/// use andesite::scene::Color;
+///
+/// let grey = Color::hex(0x808080);
+/// assert!((grey.r - 0.216).abs() < 0.001);
+/// assert_eq!(grey.to_srgb8(), [128, 128, 128, 255]);
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
 #[non_exhaustive]
 #[repr(C)]

@@ -15,6 +15,16 @@ pub enum LightKind {
 }
 
 /// A light in glTF's units. It starts out white, with no range limit, and casts shadows.
+///
+/// Give it to [`Frame::add_light`](crate::engine::Frame::add_light) on each frame.
+///
+/// ```
+/// use andesite::prelude::*;
+///
+/// let sun = Light::directional(vec3(-1.0, -2.0, -1.0), 3.0);
+/// let torch = Light::spot(Vec3::Y * 2.0, Vec3::NEG_Y, 20.0).with_cone(0.2, 0.4).with_color(Color::YELLOW);
+/// assert!(sun.casts_shadows() && torch.range().is_none());
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Light {
     kind: LightKind,

@@ -2,6 +2,14 @@ use super::Bounds;
 use glam::Vec3;
 
 /// A half-line, such as the one under the cursor.
+///
+/// ```
+/// use andesite::prelude::*;
+///
+/// let ray = Camera::look_at(vec3(0.0, 3.0, 4.0), Vec3::ZERO).ray(vec2(400.0, 300.0), [800, 600]);
+/// let to_ground = ray.hit_plane(Vec3::ZERO, Vec3::Y).unwrap();
+/// assert!((to_ground - 5.0).abs() < 1e-4);
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Ray {

@@ -1,6 +1,13 @@
 use glam::{Mat3, Mat4, Quat, Vec3};
 
 /// A scale, then a rotation, then a translation. It converts into a [`Mat4`].
+///
+/// ```
+/// use andesite::prelude::*;
+///
+/// let place = Transform::at(Vec3::X).with_scale(Vec3::splat(2.0));
+/// assert_eq!(place.matrix() * vec4(1.0, 1.0, 0.0, 1.0), vec4(3.0, 2.0, 0.0, 1.0));
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Transform {

@@ -11,6 +11,18 @@ use std::fmt;
 ///
 /// Each sees what those before it wrote: the barriers and layout transitions between them are
 /// worked out for you. Dropping it unsubmitted costs nothing.
+///
+/// ```
+/// # use andesite::gpu::*;
+/// # let device = Device::new()?;
+/// let numbers = Buffer::<u32>::zeroed(&device, BufferUsage::STORAGE, 3)?;
+/// let mut commands = CommandBuffer::new(&device);
+/// commands.fill_buffer(&numbers, 7)?;
+/// commands.write_buffer(&numbers, 1, &[8])?;
+/// commands.submit()?;
+/// assert_eq!(numbers.read()?, [7, 8, 7]);
+/// # Ok::<(), andesite::Error>(())
+/// ```
 pub struct CommandBuffer {
     pub(in crate::gpu) steps: Vec<Step>,
     /// Read-backs share it, to learn when the work is done.
@@ -30,6 +42,14 @@ impl CommandBuffer {
     }
 
     /// Starts a render pass, which ends when the result is dropped.
+    ///
+    /// # Errors
+    ///
+    /// - `Misuse` if an attachment lacks its usage, has several mip levels, is given twice, or
+    ///   differs from the others in size, layers or samples.
+    /// - `Misuse` if a clear, a resolve or a subpass does not suit the attachments.
+    /// - `Unsupported` if the pass is larger than the GPU can draw to, or needs multiview and the
+    ///   GPU lacks it.
     pub fn begin_render_pass(&mut self, info: RenderPassInfo) -> Result<RenderPass<'_>> {
         RenderPass::begin(self, &info)
     }
@@ -40,11 +60,20 @@ impl CommandBuffer {
     }
 
     /// Sends the list to the GPU, after any waiting uploads. It does not wait for the GPU.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if it uses an acceleration structure whose build is neither in it nor submitted.
+    /// After any error, nothing of the list has been sent.
     pub fn submit(self) -> Result<Submission> {
         self.send(None, None)
     }
 
     /// Submits the list, and gives an account of what it did.
+    ///
+    /// # Errors
+    ///
+    /// As for [`submit`](Self::submit).
     pub fn explain(self) -> Result<Explanation> {
         let mut account = Account::default();
         self.send(None, Some(&mut account))?;

@@ -19,6 +19,28 @@ const KEPT_ENCODINGS: usize = 8;
 /// Replaying costs next to nothing however many draws it holds, and several threads can each
 /// record one at once. It holds on to its buffers and images, whose content can still change.
 /// In a pass of another size or format it is encoded again by itself.
+///
+/// ```
+/// # if cfg!(not(feature = "glsl")) { return Ok(()); }
+/// # use andesite::{gpu::*, renderer::Renderer};
+/// # let mut renderer = Renderer::offscreen(16, 16)?;
+/// # let device = renderer.device().clone();
+/// # let vertex = Shader::from_glsl(&device, ShaderStage::Vertex, "#version 450
+/// #     void main() { gl_Position = vec4(gl_VertexIndex / 2 * 4 - 1, gl_VertexIndex % 2 * 4 - 1, 0, 1); }")?;
+/// # let fragment = Shader::from_glsl(&device, ShaderStage::Fragment, "#version 450
+/// #     layout(location = 0) out vec4 color; void main() { color = vec4(1); }")?;
+/// # let white = GraphicsPipeline::builder("white").shader(&vertex).shader(&fragment).build(&device)?;
+/// let bundle = Bundle::record(&renderer.pass_layout()?, "backdrop", |draws| {
+///     draws.bind_pipeline(&white)?;
+///     draws.draw(0..3, 0..1)
+/// })?;
+/// for _ in 0..2 {
+///     let mut frame = renderer.frame()?;
+///     frame.render_pass([0.0; 4])?.execute(&bundle)?;
+///     assert_eq!(frame.capture()?.pixel(8, 8), [255; 4]);
+/// }
+/// # Ok::<(), andesite::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Bundle {
     device: Device,
@@ -42,6 +64,10 @@ pub(crate) struct EncodedBundle {
 
 impl Bundle {
     /// Records `draw` and encodes it, on this thread, for passes like `layout`.
+    ///
+    /// # Errors
+    ///
+    /// Whatever `draw` returns.
     pub fn record(
         layout: &PassLayout,
         label: impl Into<String>,
@@ -54,6 +80,10 @@ impl Bundle {
     }
 
     /// Records `draw` for a pass that is not known yet. It is encoded when it is first executed.
+    ///
+    /// # Errors
+    ///
+    /// Whatever `draw` returns.
     pub fn deferred(
         device: &Device,
         label: impl Into<String>,

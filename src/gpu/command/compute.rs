@@ -18,6 +18,10 @@ use std::fmt;
 use std::sync::Arc;
 
 /// A run of dispatches. Each sees what those before it wrote, and so do later passes.
+///
+/// [`CommandBuffer::begin_compute`] starts one. Bind a pipeline, then what its shader needs, then
+/// dispatch: see [the example](crate::gpu#a-compute-shader). It borrows the command buffer until it
+/// [ends](Self::end).
 pub struct ComputePass<'a> {
     pub(super) commands: &'a mut CommandBuffer,
     pub(super) label: String,
@@ -32,12 +36,20 @@ impl<'a> ComputePass<'a> {
     }
 
     /// Chooses the pipeline for the dispatches that follow.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if it belongs to another device.
     pub fn bind_pipeline(&mut self, pipeline: &ComputePipeline) -> Result<()> {
         self.kernel = Some(Kernel::Compute(pipeline.data_for(self.commands.device())?));
         Ok(())
     }
 
     /// As [`DrawCommands::bind`](super::DrawCommands::bind).
+    ///
+    /// # Errors
+    ///
+    /// As there.
     pub fn bind<'b>(
         &mut self,
         name: impl Into<BindingName<'b>>,
@@ -49,6 +61,10 @@ impl<'a> ComputePass<'a> {
     }
 
     /// As [`DrawCommands::uniform`](super::DrawCommands::uniform).
+    ///
+    /// # Errors
+    ///
+    /// As there.
     pub fn uniform<'b, T: Pod>(
         &mut self,
         name: impl Into<BindingName<'b>>,
@@ -59,6 +75,10 @@ impl<'a> ComputePass<'a> {
     }
 
     /// As [`DrawCommands::push_constants`](super::DrawCommands::push_constants).
+    ///
+    /// # Errors
+    ///
+    /// As there.
     pub fn push_constants<T: Pod>(&mut self, value: &T) -> Result<()> {
         let interface = self.kernel.as_ref().ok_or_else(no_pipeline)?.interface();
         self.bindings.push(interface, value).map_err(|error| interface.blame(error))
@@ -77,6 +97,12 @@ impl<'a> ComputePass<'a> {
     }
 
     /// Runs this many workgroups along x, y and z, each of the shader's `local_size`.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if the pipeline, a binding or the push constants are missing or do not fit, if the
+    /// shader writes through one binding what it uses through another, or if a count is past the
+    /// GPU's limit.
     pub fn dispatch(&mut self, groups: [u32; 3]) -> Result<()> {
         let most = self.commands.device().limits().max_compute_work_group_count;
         self.launch(|| {

@@ -11,6 +11,10 @@ use std::marker::PhantomData;
 impl CommandBuffer {
     /// Replaces the elements from `first` on, at this point of the list. Compare
     /// [`Buffer::write`], which comes before the whole list.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if the elements reach past the buffer's end, or it is transient.
     pub fn write_buffer<T: Pod>(&mut self, to: &Buffer<T>, first: usize, data: &[T]) -> Result<()> {
         let to = self.writable(&to.slice(first..first.saturating_add(data.len()))?)?;
         let from = BufferRange::staged(self.device(), bytemuck::cast_slice(data))?;
@@ -35,6 +39,10 @@ impl CommandBuffer {
     }
 
     /// Copies between buffers, or slices of them, of equal length.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if they differ in length or overlap, or if `to` is transient.
     pub fn copy_buffer<T: Pod>(&mut self, from: &Buffer<T>, to: &Buffer<T>) -> Result<()> {
         self.device().check_owns(&from.device, &from.range)?;
         let step = Step::copy_buffer(&from.range, &self.writable(to)?);
@@ -46,6 +54,11 @@ impl CommandBuffer {
     }
 
     /// Copies the bits of the first level, between images of equal size and texel size.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if they differ in size, texel size, layers or samples, if they overlap, or if one
+    /// is transient. Depth is copied only within one format.
     pub fn copy_image(&mut self, from: &Image, to: &Image) -> Result<()> {
         let [from, to] = [self.first_level(from)?, self.first_level(to)?].map(Region::whole);
         self.steps.push(Step::copy_image(from, to)?);
@@ -73,6 +86,12 @@ impl CommandBuffer {
     }
 
     /// Copies the first level, scaling it and converting its format.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if the formats do not convert, if the images overlap or differ in layers, or if one
+    /// is multisampled, transient or a view in another format. `Unsupported` if the GPU cannot blit
+    /// a format with this filter.
     pub fn blit_image(&mut self, from: &Image, to: &Image, filter: Filter) -> Result<()> {
         let [from, to] = [self.first_level(from)?, self.first_level(to)?].map(Region::whole);
         self.steps.push(Step::blit(from, to, filter)?);
@@ -150,6 +169,11 @@ impl CommandBuffer {
     }
 
     /// Makes each mip level from the one before it.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if the image is transient, or has several levels and is compressed or a view in
+    /// another format. `Unsupported` if the GPU cannot blit its format.
     pub fn generate_mipmaps(&mut self, image: &Image) -> Result<()> {
         self.first_level(image)?;
         self.steps.extend(Step::mipmaps(&image.view.part)?);
@@ -157,6 +181,10 @@ impl CommandBuffer {
     }
 
     /// Brings the buffer, as it is at this point of the list, to the CPU.
+    ///
+    /// # Errors
+    ///
+    /// `OutOfMemory` if there is no room for the copy.
     pub fn read_buffer<T: Pod>(&mut self, buffer: &Buffer<T>) -> Result<Readback<T>> {
         self.device().check_owns(&buffer.device, &buffer.range)?;
         let readback = self.readback(buffer.range.size)?;
@@ -167,11 +195,20 @@ impl CommandBuffer {
 
     /// Brings the first level, as it is at this point of the list, to the CPU, row by row and
     /// layer by layer. `T` is a texel, or one of its channels.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if the image is multisampled or transient, or if its texels are not made of `T`.
     pub fn read_image<T: Pod>(&mut self, image: &Image) -> Result<Readback<T>> {
         self.read_image_region(image, [0, 0], image.extent())
     }
 
     /// As [`read_image`](Self::read_image), for a rectangle.
+    ///
+    /// # Errors
+    ///
+    /// As there, and `Misuse` if the rectangle is empty, leaves the image or cuts a compressed
+    /// block.
     pub fn read_image_region<T: Pod>(
         &mut self,
         image: &Image,

@@ -34,6 +34,8 @@ bitflags::bitflags! {
 ///
 /// Bind a pipeline, then what its shaders need, then draw. What is bound stays bound, also when
 /// the pipeline changes. A call that returns an error has recorded nothing.
+///
+/// [`GraphicsPipeline`] has an example.
 pub struct DrawCommands {
     pub(super) device: Device,
     /// `None` in a bundle. It is kept in here because users can swap two `DrawCommands`.
@@ -83,6 +85,12 @@ impl DrawCommands {
     }
 
     /// Chooses the pipeline for the draws that follow.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if its outputs, input attachments or stencil test do not suit the subpass.
+    /// `Unsupported` if the GPU cannot blend into an attachment's format, or lacks multiview for
+    /// one of its stages.
     pub fn bind_pipeline(&mut self, pipeline: &GraphicsPipeline) -> Result<()> {
         let data = pipeline.data_for(&self.device)?;
         if self.pipeline.as_ref().is_some_and(|bound| Arc::ptr_eq(bound, &data)) {
@@ -98,6 +106,14 @@ impl DrawCommands {
 
     /// Points one of the pipeline's descriptors at a buffer, an image, a sampler, or an image
     /// with a sampler.
+    ///
+    /// # Errors
+    ///
+    /// - `Misuse` if no pipeline is bound, or if it has no such binding. The message lists those
+    ///   that it has.
+    /// - `Misuse` if the resource has the wrong kind, usage, size, alignment, shape or format.
+    /// - `Unsupported` if a buffer is larger than the GPU can bind, or if the GPU cannot filter or
+    ///   store an image's format as the shader asks.
     pub fn bind<'a>(
         &mut self,
         name: impl Into<BindingName<'a>>,
@@ -110,6 +126,13 @@ impl DrawCommands {
 
     /// Gives a uniform block this value for the draws that follow. Each call takes fresh memory,
     /// so it may differ for each draw and each frame.
+    ///
+    /// `T` must have the block's layout, in which a `vec3` and each element of an array start at a
+    /// multiple of 16 bytes. [`Buffer`] shows how to declare such a struct.
+    ///
+    /// # Errors
+    ///
+    /// As for [`bind`](Self::bind). If the size is wrong, the message lists the block's offsets.
     pub fn uniform<'a, T: Pod>(
         &mut self,
         name: impl Into<BindingName<'a>>,
@@ -120,6 +143,11 @@ impl DrawCommands {
     }
 
     /// Sets the pipeline's push constants: a few bytes that travel inside the command buffer.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if no pipeline is bound, if its shaders declare none or another size, or if `T` is
+    /// made of `f64` and they take no doubles.
     #[inline]
     pub fn push_constants<T: Pod>(&mut self, value: &T) -> Result<()> {
         let Some(pipeline) = &self.pipeline else { return Err(no_pipeline()) };
@@ -130,6 +158,11 @@ impl DrawCommands {
     }
 
     /// Feeds one of the pipeline's vertex buffer slots.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if the buffer lacks `BufferUsage::VERTEX`, is made of `f64` or does not start at a
+    /// multiple of four bytes, or if the GPU has no such slot.
     pub fn bind_vertex_buffer<T: Pod>(&mut self, slot: u32, buffer: &Buffer<T>) -> Result<()> {
         let range = &buffer.range;
         self.device.check_owns(&buffer.device, range)?;
@@ -152,6 +185,10 @@ impl DrawCommands {
     }
 
     /// Chooses the indices for [`draw_indexed`](Self::draw_indexed).
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if it belongs to another device.
     pub fn bind_index_buffer<I: Index>(&mut self, indices: &IndexBuffer<I>) -> Result<()> {
         self.device.check_owns(&indices.buffer.device, "the index buffer")?;
         self.index_buffer = Some(indices.data.clone());
@@ -160,6 +197,15 @@ impl DrawCommands {
     }
 
     /// Draws these vertices, once for each of these instances; `0..1` is a single one.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if:
+    ///
+    /// - the pipeline, a binding, a vertex buffer, the push constants or a dynamic state is missing
+    ///   or does not fit;
+    /// - a range runs backwards, or past the end of a vertex buffer;
+    /// - the draw reads what this pass writes, or writes what it reads.
     #[inline]
     pub fn draw(&mut self, vertices: Range<u32>, instances: Range<u32>) -> Result<()> {
         self.drawing(false, |_, _, [vertex_supply, instance_supply]| {
@@ -172,6 +218,13 @@ impl DrawCommands {
 
     /// Draws the vertices that these entries of the index buffer name, after `vertex_offset` is
     /// added to each.
+    ///
+    /// # Errors
+    ///
+    /// As for [`draw`](Self::draw), and `Misuse` if there is no index buffer, if `indices` reach
+    /// past its end, or if one of them names a vertex that is not there. With [indices that shaders
+    /// write](IndexBuffer::from_buffer), `Unsupported` for a first instance above 0 without
+    /// `Feature::DrawIndirectFirstInstance`.
     #[inline]
     pub fn draw_indexed(
         &mut self,

@@ -17,6 +17,10 @@ impl DrawCommands {
     /// Makes many indexed draws with one command, or with one each on a GPU that lacks
     /// [`Feature::MultiDrawIndirect`]. They are checked here and now, which costs the GPU nothing.
     /// For commands that a shader writes, see [`draw_indirect`](Self::draw_indirect).
+    ///
+    /// # Errors
+    ///
+    /// As for [`draw_indexed`](Self::draw_indexed). If one draw is wrong, none is recorded.
     pub fn draw_indexed_indirect(&mut self, draws: &[DrawIndexedIndirectCommand]) -> Result<()> {
         if self.has_unknown_indices() {
             return self.draw_unknown_indices(draws);

@@ -24,6 +24,10 @@ pub(crate) enum Setting {
 impl DrawCommands {
     /// Maps clip space onto this rectangle of pixels: x, y, width and height, from the top left.
     /// It starts as the whole attachment. A negative height flips Y.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if the width is not above 0, or the rectangle is past the GPU's limits.
     pub fn set_viewport(&mut self, viewport: [f32; 4]) -> Result<()> {
         let [x, y, width, height] = viewport;
         let limits = self.device.properties();
@@ -44,6 +48,10 @@ impl DrawCommands {
     }
 
     /// Maps clip space's depth, 0 to 1, onto `near` to `far`, which are each from 0 to 1.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if either is not from 0 to 1.
     pub fn set_depth_range(&mut self, near: f32, far: f32) -> Result<()> {
         ensure!(
             [near, far].iter().all(|depth| (0.0..=1.0).contains(depth)),
@@ -57,6 +65,10 @@ impl DrawCommands {
 
     /// Keeps drawing inside this rectangle of pixels: x, y, width and height, from the top left.
     /// It starts as the whole attachment, and is cut to it.
+    ///
+    /// # Errors
+    ///
+    /// None: every rectangle is taken.
     pub fn set_scissor(&mut self, scissor: [u32; 4]) -> Result<()> {
         self.window.scissor = scissor;
         self.list.commands.push(Command::Scissor(scissor));
@@ -69,6 +81,11 @@ impl DrawCommands {
 /// changes, and a draw is refused until each dynamic state has one.
 impl DrawCommands {
     /// Sets [`DynamicState::LineWidth`], in pixels. Any but 1 needs [`Feature::WideLines`].
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` unless the bound pipeline has this state dynamic, and `width` is finite and above
+    /// 0. `Unsupported` if it needs that feature and the GPU lacks it.
     pub fn set_line_width(&mut self, width: f32) -> Result<()> {
         ensure!(width > 0.0 && width.is_finite(), Misuse, "a line cannot be {width} pixels wide");
         if width != 1.0 {
@@ -78,41 +95,73 @@ impl DrawCommands {
     }
 
     /// Sets [`DynamicState::DepthBias`].
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` unless the bound pipeline has this state dynamic.
     pub fn set_depth_bias(&mut self, constant: f32, slope: f32) -> Result<()> {
         self.set(DynamicState::DepthBias, Setting::DepthBias(constant, slope))
     }
 
     /// Sets [`DynamicState::BlendConstants`].
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` unless the bound pipeline has this state dynamic.
     pub fn set_blend_constants(&mut self, color: impl Into<[f32; 4]>) -> Result<()> {
         self.set(DynamicState::BlendConstants, Setting::BlendConstants(color.into()))
     }
 
     /// Sets [`DynamicState::StencilReference`], for both faces.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` unless the bound pipeline has this state dynamic.
     pub fn set_stencil_reference(&mut self, reference: u8) -> Result<()> {
         self.set(DynamicState::StencilReference, Setting::StencilReference(reference))
     }
 
     /// Sets [`DynamicState::CullMode`].
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` unless the bound pipeline has this state dynamic.
     pub fn set_cull_mode(&mut self, mode: CullMode) -> Result<()> {
         self.set(DynamicState::CullMode, Setting::CullMode(mode))
     }
 
     /// Sets [`DynamicState::FrontFace`].
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` unless the bound pipeline has this state dynamic.
     pub fn set_front_face(&mut self, face: FrontFace) -> Result<()> {
         self.set(DynamicState::FrontFace, Setting::FrontFace(face))
     }
 
     /// Sets [`DynamicState::DepthTestEnable`].
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` unless the bound pipeline has this state dynamic.
     pub fn set_depth_test(&mut self, on: bool) -> Result<()> {
         self.set(DynamicState::DepthTestEnable, Setting::DepthTestEnable(on))
     }
 
     /// Sets [`DynamicState::DepthWriteEnable`]. A read-only attachment is never written.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` unless the bound pipeline has this state dynamic.
     pub fn set_depth_write(&mut self, on: bool) -> Result<()> {
         self.set(DynamicState::DepthWriteEnable, Setting::DepthWriteEnable(on))
     }
 
     /// Sets [`DynamicState::DepthCompareOp`].
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` unless the bound pipeline has this state dynamic.
     pub fn set_depth_compare(&mut self, op: CompareOp) -> Result<()> {
         self.set(DynamicState::DepthCompareOp, Setting::DepthCompareOp(op))
     }

@@ -10,6 +10,28 @@ use std::ops::Range;
 
 /// The arguments of one draw, as the GPU reads them from a buffer. In GLSL:
 /// `uint vertexCount, instanceCount, firstVertex, firstInstance`.
+///
+/// Give its buffer `BufferUsage::STORAGE` too, and a compute shader can decide what is drawn.
+///
+/// ```
+/// # if cfg!(not(feature = "glsl")) { return Ok(()); }
+/// # use andesite::{gpu::*, renderer::Renderer};
+/// # let mut renderer = Renderer::offscreen(16, 16)?;
+/// # let device = renderer.device().clone();
+/// # let vertex = Shader::from_glsl(&device, ShaderStage::Vertex, "#version 450
+/// #     void main() { gl_Position = vec4(gl_VertexIndex / 2 * 4 - 1, gl_VertexIndex % 2 * 4 - 1, 0, 1); }")?;
+/// # let fragment = Shader::from_glsl(&device, ShaderStage::Fragment, "#version 450
+/// #     layout(location = 0) out vec4 color; void main() { color = vec4(1); }")?;
+/// # let white = GraphicsPipeline::builder("white").shader(&vertex).shader(&fragment).build(&device)?;
+/// let draws = Buffer::new(&device, BufferUsage::INDIRECT, &[DrawIndirectCommand::new(0..3, 0..1)])?;
+/// let mut frame = renderer.frame()?;
+/// let mut pass = frame.render_pass([0.0; 4])?;
+/// pass.bind_pipeline(&white)?;
+/// pass.draw_indirect(&draws)?;
+/// pass.end();
+/// assert_eq!(frame.capture()?.pixel(8, 8), [255; 4]);
+/// # Ok::<(), andesite::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
 #[repr(C)]
 pub struct DrawIndirectCommand {

@@ -110,6 +110,26 @@ impl Subpass {
 
 /// What a render pass draws to. With no [`subpass`](Self::subpass), it has one that draws to
 /// every attachment.
+///
+/// To draw to a texture, give an image both `COLOR_ATTACHMENT` and `SAMPLED`, attach it here, and
+/// bind it in a later pass.
+///
+/// ```
+/// # use andesite::gpu::*;
+/// # let device = Device::new()?;
+/// let target = Image::builder(Format::R8G8B8A8_UNORM, [4, 4])
+///     .usage(ImageUsage::COLOR_ATTACHMENT | ImageUsage::SAMPLED)
+///     .build(&device)?;
+/// let info = RenderPassInfo::new("to a texture").color(Attachment::clear(&target, [0.0, 1.0, 0.0, 1.0]));
+///
+/// let mut commands = CommandBuffer::new(&device);
+/// let pass = commands.begin_render_pass(info)?;
+/// // Bind and draw here.
+/// pass.end();
+/// commands.submit()?;
+/// assert_eq!(target.read::<[u8; 4]>()?, [[0, 255, 0, 255]; 16]);
+/// # Ok::<(), andesite::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct RenderPassInfo {
@@ -168,6 +188,11 @@ impl RenderPassInfo {
     }
 
     /// The layout of one of its subpasses, to prepare pipelines and bundles before the pass begins.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if there is no such subpass, or as for
+    /// [`begin_render_pass`](super::CommandBuffer::begin_render_pass).
     pub fn layout(&self, subpass: usize) -> Result<PassLayout> {
         let device = self.frame()?.0.clone();
         let pass = self.check(&device)?;

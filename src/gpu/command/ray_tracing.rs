@@ -29,6 +29,10 @@ impl RayTracingPass<'_> {
     }
 
     /// As [`DrawCommands::bind`](super::DrawCommands::bind).
+    ///
+    /// # Errors
+    ///
+    /// As there.
     pub fn bind<'b>(
         &mut self,
         name: impl Into<BindingName<'b>>,
@@ -38,6 +42,10 @@ impl RayTracingPass<'_> {
     }
 
     /// As [`DrawCommands::uniform`](super::DrawCommands::uniform).
+    ///
+    /// # Errors
+    ///
+    /// As there.
     pub fn uniform<'b, T: Pod>(
         &mut self,
         name: impl Into<BindingName<'b>>,
@@ -47,6 +55,10 @@ impl RayTracingPass<'_> {
     }
 
     /// As [`DrawCommands::push_constants`](super::DrawCommands::push_constants).
+    ///
+    /// # Errors
+    ///
+    /// As there.
     pub fn push_constants<T: Pod>(&mut self, value: &T) -> Result<()> {
         self.0.push_constants(value)
     }

@@ -13,6 +13,18 @@ use vulkano::buffer::Subbuffer;
 
 /// Data that a recorded copy brings to the CPU, once its command buffer has been submitted and
 /// the GPU has run it. [`wait`](Self::wait) for it, or `.await` it.
+///
+/// ```
+/// # use andesite::gpu::*;
+/// # let device = Device::new()?;
+/// let numbers = Buffer::new(&device, BufferUsage::STORAGE, &[1u32, 2])?;
+/// let mut commands = CommandBuffer::new(&device);
+/// let before = commands.read_buffer(&numbers)?;
+/// commands.fill_buffer(&numbers, 0)?;
+/// commands.submit()?;
+/// assert_eq!(before.wait()?, [1, 2]);
+/// # Ok::<(), andesite::Error>(())
+/// ```
 #[must_use]
 pub struct Readback<T> {
     pub(super) submission: Submission,
@@ -27,8 +39,11 @@ impl<T: Pod> Readback<T> {
         self.submission.is_done()
     }
 
-    /// Waits for the copy, and returns the data. It is an error if the commands have not been
-    /// submitted.
+    /// Waits for the copy, and returns the data.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if its command buffer has not been submitted.
     pub fn wait(self) -> Result<Vec<T>> {
         self.submission.wait()?;
         self.elements()

@@ -13,6 +13,10 @@ use vulkano::command_buffer::{ClearAttachment, ClearRect};
 
 /// A render pass that is being recorded. It derefs to its [`DrawCommands`], and ends when it is
 /// dropped.
+///
+/// [`CommandBuffer::begin_render_pass`] starts one on any images, and
+/// [`RenderFrame::render_pass`](crate::renderer::RenderFrame::render_pass) on a frame's own.
+/// [`GraphicsPipeline`](crate::gpu::GraphicsPipeline) has an example.
 #[derive(Debug)]
 pub struct RenderPass<'a> {
     commands: &'a mut CommandBuffer,
@@ -43,6 +47,10 @@ impl<'a> RenderPass<'a> {
     }
 
     /// Moves on to the next subpass, which starts with no pipeline.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if this is the last one.
     pub fn next_subpass(&mut self) -> Result<()> {
         let has_next = |pass: &Pass| pass.lists.len() + 1 < pass.shape.shape.own_subpasses();
         ensure!(
@@ -57,6 +65,11 @@ impl<'a> RenderPass<'a> {
 
     /// Replays a bundle. It starts with this pass's viewport and scissor and nothing bound, and
     /// leaves the pass's own state as it was.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if a query is active, if the bundle reads what this pass writes or the reverse, or
+    /// as for [`bind_pipeline`](DrawCommands::bind_pipeline) with each of its pipelines.
     pub fn execute(&mut self, bundle: &Bundle) -> Result<()> {
         let draws = &mut self.draws;
         let (Some(pass), Some(subpass)) = (&draws.pass, &draws.subpass) else {

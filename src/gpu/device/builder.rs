@@ -46,6 +46,12 @@ impl DeviceBuilder {
     }
 
     /// Creates the device.
+    ///
+    /// # Errors
+    ///
+    /// `NoDriver` if there is no Vulkan loader or GPU, or none that matches
+    /// [`select`](Self::select). `Unsupported` if the GPU lacks Vulkan 1.1, robust buffer access or
+    /// a [required](Self::require) feature.
     pub fn build(&self) -> Result<Device> {
         self.build_on(self.instance(false)?, None)
     }

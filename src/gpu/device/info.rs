@@ -12,6 +12,13 @@ use vulkano::device::physical::{PhysicalDevice, PhysicalDeviceType};
 use vulkano::memory::MemoryHeapFlags;
 
 /// The Vulkan installation: its layers, extensions and GPUs. `Display` prints a report.
+///
+/// ```
+/// for gpu in andesite::gpu::InstanceInfo::query()?.devices {
+///     println!("{}: {} ({:?})", gpu.index, gpu.name, gpu.device_type);
+/// }
+/// # Ok::<(), andesite::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct InstanceInfo {
@@ -117,6 +124,10 @@ impl DeviceType {
 
 impl InstanceInfo {
     /// Asks the loader and the drivers.
+    ///
+    /// # Errors
+    ///
+    /// `NoDriver` if there is no Vulkan loader or driver.
     pub fn query() -> Result<Self> {
         let instance = Instance::new(Some(false), false)?.vulkano;
         let library = instance.library();

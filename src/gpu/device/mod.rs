@@ -38,6 +38,21 @@ use vulkano::format::FormatFeatures;
 /// One GPU, opened for use: a `VkDevice` with its instance, queues and memory.
 ///
 /// Everything made from a device keeps it alive.
+///
+/// It has every optional [`Feature`] of its GPU turned on, so ask before you rely on one. A
+/// [`Renderer`](crate::renderer::Renderer) makes a device for you.
+///
+/// ```
+/// use andesite::gpu::{Device, Feature};
+///
+/// let device = Device::new()?;
+/// println!("{} traces rays: {}", device.name(), device.has(Feature::RayQuery));
+///
+/// // To try a fallback, pretend that the GPU lacks something.
+/// let modest = Device::builder().disable(Feature::WideLines).build()?;
+/// assert!(!modest.has(Feature::WideLines));
+/// # Ok::<(), andesite::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Device(pub(super) Arc<Shared>);
 
@@ -62,6 +77,11 @@ pub(super) struct Shared {
 
 impl Device {
     /// Opens the best GPU, with every optional feature that it has.
+    ///
+    /// # Errors
+    ///
+    /// `NoDriver` if there is no Vulkan loader or GPU. `Unsupported` if no GPU has Vulkan 1.1 and
+    /// robust buffer access.
     pub fn new() -> Result<Self> {
         Self::builder().build()
     }
@@ -162,6 +182,10 @@ impl Device {
 
     /// Sends waiting uploads, waits until the GPU has finished all work, and frees what that
     /// work kept alive. A frame loop never needs this.
+    ///
+    /// # Errors
+    ///
+    /// `DeviceLost` if the device is lost, before or during the wait.
     pub fn wait_idle(&self) -> Result<()> {
         self.0.queue.flush()?;
         self.0.queue.wait_for_all()?;

@@ -121,6 +121,10 @@ impl Explanation {
     }
 
     /// Saves it as HTML if `path` ends in `.html` or `.htm`, and otherwise as text.
+    ///
+    /// # Errors
+    ///
+    /// `Io` if the file cannot be written.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
         let extension = path.extension().unwrap_or_default().to_ascii_lowercase();

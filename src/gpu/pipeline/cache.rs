@@ -33,7 +33,7 @@ impl Device {
     ///
     /// # Errors
     ///
-    /// If the file is there but cannot be read.
+    /// `Io` if the file is there but cannot be read.
     pub fn load_pipeline_cache(&self, path: impl AsRef<Path>) -> Result<bool> {
         let path = path.as_ref();
         let file = if path.exists() { crate::gpu::shader::read(path)? } else { Vec::new() };
@@ -56,8 +56,8 @@ impl Device {
     ///
     /// # Errors
     ///
-    /// If [`load_pipeline_cache`](Self::load_pipeline_cache) has not started a cache, or the file
-    /// cannot be written.
+    /// `Misuse` if [`load_pipeline_cache`](Self::load_pipeline_cache) has not started a cache. `Io`
+    /// if the file cannot be written.
     pub fn save_pipeline_cache(&self, path: impl AsRef<Path>) -> Result<()> {
         let cache = self.0.pipelines.get().ok_or_else(|| {
             error!(Misuse, "there is no pipeline cache to save. Call `load_pipeline_cache` first")

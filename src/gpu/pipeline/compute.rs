@@ -14,6 +14,20 @@ use std::sync::Arc;
 use vulkano::pipeline::compute::{self, ComputePipelineCreateInfo};
 
 /// A compute shader that is ready to dispatch: a `VkPipeline` with its layout.
+///
+/// [The module's example](crate::gpu#a-compute-shader) dispatches one. Specialisation constants
+/// make several pipelines of one shader:
+///
+/// ```
+/// # if cfg!(not(feature = "glsl")) { return Ok(()); }
+/// # use andesite::gpu::*;
+/// # let device = Device::new()?;
+/// let source = "#version 450\nlayout(local_size_x_id = 0) in; void main() {}";
+/// let shader = Shader::from_glsl(&device, ShaderStage::Compute, source)?;
+/// let wide = ComputePipeline::builder("wide", &shader).constant(0, 128u32).build(&device)?;
+/// assert_eq!(wide.workgroup_size(), [128, 1, 1]);
+/// # Ok::<(), andesite::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct ComputePipeline(Arc<Reloadable<ComputePipelineBuilder>>);
 
@@ -35,6 +49,10 @@ impl ComputePipeline {
     }
 
     /// As [`GraphicsPipeline::reload`](super::GraphicsPipeline::reload).
+    ///
+    /// # Errors
+    ///
+    /// As there.
     pub fn reload(&self) -> Result<bool> {
         self.0.reload()
     }
@@ -86,6 +104,13 @@ impl ComputePipelineBuilder {
     }
 
     /// Creates the pipeline.
+    ///
+    /// # Errors
+    ///
+    /// - `Misuse` if the shader is of another stage, or has no constant of a given id and type.
+    /// - `Shader` if, with its constants set, the code breaks a rule of Vulkan.
+    /// - `Unsupported` if it needs a feature that the GPU lacks, or is past a limit such as those
+    ///   on workgroups and shared memory.
     pub fn build(&self, device: &Device) -> Result<ComputePipeline> {
         Reloadable::new(device, self.clone(), self.hot_reload).map(ComputePipeline)
     }

@@ -19,6 +19,33 @@ use vulkano::pipeline::graphics::{self, vertex_input::VertexInputState};
 /// A `VkPipeline` is tied to the formats and sample count of a render pass. This builds one for
 /// each kind of pass that it is bound in, so it keeps working when the swapchain's format or the
 /// MSAA setting changes. [`prepare`](Self::prepare) does that ahead of time.
+///
+/// ```
+/// # if cfg!(not(feature = "glsl")) { return Ok(()); }
+/// use andesite::{gpu::*, renderer::Renderer};
+///
+/// let mut renderer = Renderer::offscreen(64, 64)?;
+/// let device = renderer.device();
+/// let vertex = Shader::from_glsl(device, ShaderStage::Vertex, "#version 450
+///     layout(location = 0) in vec2 position;
+///     void main() { gl_Position = vec4(position, 0, 1); }")?;
+/// let fragment = Shader::from_glsl(device, ShaderStage::Fragment, "#version 450
+///     layout(binding = 0) uniform Paint { vec4 paint; };
+///     layout(location = 0) out vec4 color;
+///     void main() { color = paint; }")?;
+/// let pipeline = GraphicsPipeline::builder("triangle").shader(&vertex).shader(&fragment).build(device)?;
+/// let corners = Buffer::new(device, BufferUsage::VERTEX, &[[0.0f32, -0.5], [-0.5, 0.5], [0.5, 0.5]])?;
+///
+/// let mut frame = renderer.frame()?;
+/// let mut pass = frame.render_pass([0.0, 0.0, 0.0, 1.0])?;
+/// pass.bind_pipeline(&pipeline)?;
+/// pass.uniform("paint", &[1.0f32, 0.0, 0.0, 1.0])?;
+/// pass.bind_vertex_buffer(0, &corners)?;
+/// pass.draw(0..3, 0..1)?;
+/// pass.end();
+/// assert_eq!(frame.capture()?.pixel(32, 32), [255, 0, 0, 255]);
+/// # Ok::<(), andesite::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct GraphicsPipeline(pub(super) Arc<Reloadable<GraphicsPipelineBuilder>>);
 
@@ -29,14 +56,21 @@ impl GraphicsPipeline {
     }
 
     /// Has the driver compile it for passes of this kind now, so that no frame waits for that.
+    ///
+    /// # Errors
+    ///
+    /// As for [`bind_pipeline`](crate::gpu::DrawCommands::bind_pipeline) in such a pass.
     pub fn prepare(&self, layout: &PassLayout) -> Result<()> {
         self.data_for(&layout.device)?.variant(&layout.subpass).map(drop)
     }
 
     /// Rebuilds the pipeline if a file of its shaders has changed, and says whether it did.
     ///
-    /// On an error, which holds the compiler's message, the last good pipeline stays in use. That
-    /// is also so when the new shaders need other bindings or vertices than the program gives.
+    /// # Errors
+    ///
+    /// As for [`Shader::from_file`] and [`build`](GraphicsPipelineBuilder::build), and if the new
+    /// shaders need other bindings or vertices than the program gives. The last good pipeline then
+    /// stays in use.
     pub fn reload(&self) -> Result<bool> {
         self.0.reload()
     }

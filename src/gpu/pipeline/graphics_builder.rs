@@ -273,6 +273,14 @@ impl GraphicsPipelineBuilder {
     }
 
     /// Checks the choices against the shaders and the device, and creates the pipeline.
+    ///
+    /// # Errors
+    ///
+    /// - `Misuse` if a stage is missing, if the stages do not match each other, the vertex layouts
+    ///   or the topology, or if they have no constant of a given id and type.
+    /// - `Shader` if, with its constants set, a shader breaks a rule of Vulkan.
+    /// - `Unsupported` if a shader or a choice needs a feature that the GPU lacks, or is past a
+    ///   limit.
     pub fn build(&self, device: &Device) -> Result<GraphicsPipeline> {
         Reloadable::new(device, self.clone(), self.hot_reload).map(GraphicsPipeline)
     }

@@ -21,6 +21,45 @@ use vulkano::pipeline::ray_tracing::{
 /// A ray generation shader starts rays with `traceRayEXT`. Each goes through an acceleration
 /// structure, and then runs the hit group of what it hit, or a miss shader. It needs
 /// [`Feature::RayTracingPipeline`].
+///
+/// ```
+/// # if cfg!(not(feature = "glsl")) { return Ok(()); }
+/// # use andesite::gpu::*;
+/// # let device = Device::new()?;
+/// if device.has(Feature::RayTracingPipeline) {
+///     let raygen = Shader::from_glsl(&device, ShaderStage::Raygen, "#version 460
+///         #extension GL_EXT_ray_tracing : require
+///         layout(binding = 0) uniform accelerationStructureEXT scene;
+///         layout(binding = 1) buffer Result { float result; };
+///         layout(location = 0) rayPayloadEXT float reach;
+///         void main() {
+///             traceRayEXT(scene, 0, 0xFF, 0, 0, 0, vec3(0), 0.0, vec3(0, 0, 1), 100.0, 0);
+///             result = reach;
+///         }")?;
+///     let hit = Shader::from_glsl(&device, ShaderStage::ClosestHit, "#version 460
+///         #extension GL_EXT_ray_tracing : require
+///         layout(location = 0) rayPayloadInEXT float reach;
+///         void main() { reach = gl_HitTEXT; }")?;
+///     let pipeline = RayTracingPipeline::builder("reach", &raygen).hit_group(&[&hit]).build(&device)?;
+///
+///     let mut commands = CommandBuffer::new(&device);
+/// #   let corners = [[-1.0f32, -1.0, 5.0], [1.0, -1.0, 5.0], [0.0, 1.0, 5.0]];
+/// #   let corners = Buffer::new(&device, BufferUsage::STORAGE, &corners)?;
+/// #   let mesh = AccelerationStructure::bottom_level([AccelerationGeometry::triangles(&corners)]).build(&mut commands)?;
+/// #   let instance = AccelerationInstance::new(&mesh, andesite::glam::Mat4::IDENTITY);
+/// #   let scene = AccelerationStructure::top_level([instance]).build(&mut commands)?;
+///     let result = Buffer::<f32>::zeroed(&device, BufferUsage::STORAGE, 1)?;
+///     let mut pass = commands.begin_ray_tracing("reach");
+///     pass.bind_pipeline(&pipeline)?;
+///     pass.bind("scene", &scene)?; // One triangle, 5 along Z: see `AccelerationStructure`.
+///     pass.bind("result", &result)?;
+///     pass.trace_rays([1, 1, 1])?;
+///     pass.end();
+///     commands.submit()?;
+///     assert!((result.read()?[0] - 5.0).abs() < 1e-3);
+/// }
+/// # Ok::<(), andesite::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct RayTracingPipeline(Arc<Reloadable<RayTracingPipelineBuilder>>);
 
@@ -49,7 +88,7 @@ impl RayTracingPipeline {
     ///
     /// # Errors
     ///
-    /// If the changed shaders do not build. The last good pipeline then stays in use.
+    /// As there.
     pub fn reload(&self) -> Result<bool> {
         self.0.reload()
     }
@@ -139,8 +178,11 @@ impl RayTracingPipelineBuilder {
     ///
     /// # Errors
     ///
-    /// If a shader is of the wrong stage for its place, or the shaders need more depth or other
-    /// things than the pipeline or the device gives.
+    /// - `Misuse` if a shader is of the wrong stage for its place, or needs more recursion or a
+    ///   callable shader that the pipeline lacks.
+    /// - `Shader` if, with its constants set, a shader breaks a rule of Vulkan.
+    /// - `Unsupported` without [`Feature::RayTracingPipeline`], past a limit of the GPU, or if a
+    ///   callable shader calls another.
     pub fn build(&self, device: &Device) -> Result<RayTracingPipeline> {
         Reloadable::new(device, self.clone(), self.hot_reload).map(RayTracingPipeline)
     }

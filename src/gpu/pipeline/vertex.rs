@@ -24,6 +24,22 @@ struct Attribute {
 /// The attributes in one vertex buffer, each with its place spelt out.
 /// [`vertex_buffer`](super::GraphicsPipelineBuilder::vertex_buffer) is shorter when they simply
 /// follow each other.
+///
+/// ```
+/// use andesite::gpu::{Format, GraphicsPipeline, VertexLayout};
+///
+/// #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+/// #[repr(C)]
+/// struct Vertex {
+///     color: [u8; 4],
+///     position: [f32; 3],
+/// }
+///
+/// let layout = VertexLayout::per_vertex::<Vertex>()
+///     .attribute(0, Format::R32G32B32_SFLOAT, std::mem::offset_of!(Vertex, position))
+///     .attribute(1, Format::R8G8B8A8_UNORM, std::mem::offset_of!(Vertex, color));
+/// let builder = GraphicsPipeline::builder("dots").vertex_layout(layout);
+/// ```
 #[derive(Clone, PartialEq)]
 #[must_use]
 pub struct VertexLayout {

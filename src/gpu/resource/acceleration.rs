@@ -14,6 +14,24 @@ use vulkano::acceleration_structure as vk;
 /// A bottom level holds geometry. A top level holds instances of bottom levels, keeps those alive,
 /// and is what shaders bind. Neither ever changes: an update makes a new one, so frames in flight
 /// and top levels go on seeing the one that they were given.
+///
+/// ```
+/// # use andesite::gpu::*;
+/// # let device = Device::new()?;
+/// # use andesite::glam::{Mat4, Vec3};
+/// if device.has(Feature::AccelerationStructure) {
+///     let corners = [[-1.0f32, -1.0, 0.0], [1.0, -1.0, 0.0], [0.0, 1.0, 0.0]];
+///     let corners = Buffer::new(&device, BufferUsage::STORAGE, &corners)?;
+///
+///     let mut commands = CommandBuffer::new(&device);
+///     let geometry = AccelerationGeometry::triangles(&corners);
+///     let mesh = AccelerationStructure::bottom_level([geometry]).build(&mut commands)?;
+///     let instance = AccelerationInstance::new(&mesh, Mat4::from_translation(Vec3::Z * 5.0));
+///     let scene = AccelerationStructure::top_level([instance]).build(&mut commands)?;
+///     commands.submit()?;
+/// }
+/// # Ok::<(), andesite::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct AccelerationStructure {
     pub(in crate::gpu) device: Device,

@@ -216,6 +216,29 @@ impl fmt::Display for Element {
 ///
 /// The memory is device-local, which the CPU cannot reach on most GPUs. Data gets there through
 /// a host-visible staging buffer and a copy that runs before the next submission.
+///
+/// `T` is any [`Pod`] type that has the layout of the shader's. In GLSL a `vec3` starts at a
+/// multiple of 16 bytes, so follow each with a scalar.
+///
+/// ```
+/// # use andesite::gpu::*;
+/// # let device = Device::new()?;
+/// use andesite::{bytemuck::{Pod, Zeroable}, glam::Vec3};
+///
+/// // struct Particle { vec3 position; float mass; };
+/// #[derive(Clone, Copy, Pod, Zeroable)]
+/// #[bytemuck(crate = "andesite::bytemuck")] // Unless you depend on bytemuck yourself.
+/// #[repr(C)]
+/// struct Particle {
+///     position: Vec3,
+///     mass: f32,
+/// }
+///
+/// let particles = Buffer::<Particle>::zeroed(&device, BufferUsage::STORAGE, 100)?;
+/// particles.write(7, &[Particle { position: Vec3::Y, mass: 2.0 }])?;
+/// assert_eq!(particles.slice(7..8)?.read()?[0].mass, 2.0);
+/// # Ok::<(), andesite::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Buffer<T> {
     pub(in crate::gpu) device: Device,
@@ -225,6 +248,10 @@ pub struct Buffer<T> {
 
 impl<T: Pod> Buffer<T> {
     /// A buffer that holds `data`.
+    ///
+    /// # Errors
+    ///
+    /// `OutOfMemory` if it does not fit. `Misuse` if `T` has no size.
     pub fn new(device: &Device, usage: BufferUsage, data: &[T]) -> Result<Self> {
         let buffer = Self::allocate(device, usage & BufferUsage::all(), data.len())?;
         buffer.write(0, data)?;
@@ -232,6 +259,10 @@ impl<T: Pod> Buffer<T> {
     }
 
     /// A buffer of `len` elements whose bytes are all 0.
+    ///
+    /// # Errors
+    ///
+    /// `OutOfMemory` if it does not fit. `Misuse` if `T` has no size.
     pub fn zeroed(device: &Device, usage: BufferUsage, len: usize) -> Result<Self> {
         Self::allocate(device, usage & BufferUsage::all(), len)?.zero()
     }
@@ -240,12 +271,21 @@ impl<T: Pod> Buffer<T> {
     ///
     /// It is a piece of pooled host-visible memory, the GPU's own where there is such, so it needs
     /// no allocation and no copy. Do not keep it: it holds back the pool's whole chunk.
+    ///
+    /// # Errors
+    ///
+    /// `OutOfMemory` if it does not fit. `Misuse` if `T` has no size, or is aligned more strictly
+    /// than the pool, which gives 64 bytes.
     pub fn transient(device: &Device, data: &[T]) -> Result<Self> {
         Self::transient_with(device, data.len(), |mapped| mapped.copy_from_slice(data))
     }
 
     /// As [`transient`](Self::transient), but `fill` writes straight into the memory. It must
     /// write every element, since they start as leftovers, and reading them may be very slow.
+    ///
+    /// # Errors
+    ///
+    /// As there.
     pub fn transient_with(
         device: &Device,
         len: usize,
@@ -318,6 +358,10 @@ impl<T: Pod> Buffer<T> {
     }
 
     /// A handle to some of the elements. It shares their memory.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if the range runs backwards or past the end.
     pub fn slice(&self, elements: impl RangeBounds<usize>) -> Result<Self> {
         let start = match elements.start_bound() {
             Bound::Included(&start) => start,
@@ -347,6 +391,10 @@ impl<T: Pod> Buffer<T> {
     /// submission. So it is right to write on every frame, and frames in flight keep their own
     /// values. For a value that differs between draws, use
     /// [`DrawCommands::uniform`](crate::gpu::DrawCommands::uniform).
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if the elements reach past the end, or the buffer is transient.
     pub fn write(&self, first: usize, data: &[T]) -> Result<()> {
         self.check_writable()?;
         let target = self.slice(first..first.saturating_add(data.len()))?.range;
@@ -359,6 +407,10 @@ impl<T: Pod> Buffer<T> {
 
     /// Waits for the GPU and returns the elements.
     /// [`CommandBuffer::read_buffer`] does so without waiting.
+    ///
+    /// # Errors
+    ///
+    /// `OutOfMemory` if there is no room for the copy. `DeviceLost` if the device is lost.
     pub fn read(&self) -> Result<Vec<T>> {
         let mut commands = CommandBuffer::new(&self.device);
         let readback = commands.read_buffer(self)?;

@@ -15,6 +15,14 @@ use vulkano::format::FormatFeatures;
 ///
 /// It binds to GLSL's `samplerBuffer` with `BufferUsage::UNIFORM_TEXEL`, and to `imageBuffer` with
 /// `BufferUsage::STORAGE_TEXEL`.
+///
+/// ```
+/// # use andesite::gpu::*;
+/// # let device = Device::new()?;
+/// let colors = Buffer::new(&device, BufferUsage::UNIFORM_TEXEL, &[[255u8, 128, 0, 255]; 16])?;
+/// let texels = BufferView::new(&colors, Format::R8G8B8A8_UNORM)?; // `texelFetch` gives 0 to 1.
+/// # Ok::<(), andesite::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct BufferView {
     pub(in crate::gpu) device: Device,

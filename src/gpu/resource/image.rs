@@ -99,6 +99,16 @@ pub(crate) struct ViewData {
 ///
 /// It may have mip levels, array layers or cube faces. [`level`](Self::level) and
 /// [`layer`](Self::layer) give views of a part, which are `Image`s too.
+///
+/// ```
+/// # use andesite::gpu::*;
+/// # let device = Device::new()?;
+/// let texels = [[0u8, 0, 0, 255], [200, 200, 200, 255]].repeat(2);
+/// let stripes = Image::builder(Format::R8G8B8A8_UNORM, [2, 2]).mipmaps().build_with(&device, &texels)?;
+/// let [grey, ..] = stripes.level(1)?.read::<[u8; 4]>()?[0];
+/// assert!(grey.abs_diff(100) <= 1);
+/// # Ok::<(), andesite::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Image {
     pub(in crate::gpu) device: Device,
@@ -157,6 +167,10 @@ impl Image {
     }
 
     /// A view of one mip level.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if there is no such level.
     pub fn level(&self, level: u32) -> Result<Self> {
         let (part, count) = (&self.view.part, self.mip_levels());
         ensure!(level < count, Misuse, "{part} has no level {level}: it has {count}");
@@ -164,6 +178,10 @@ impl Image {
     }
 
     /// A view of one layer. The faces of a cube are in the order +X, -X, +Y, -Y, +Z, -Z.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if there is no such layer, or the image is 3D.
     pub fn layer(&self, layer: u32) -> Result<Self> {
         let (part, count) = (&self.view.part, self.layers());
         ensure!(layer < count, Misuse, "{part} has no layer {layer}: it has {count}");
@@ -248,11 +266,21 @@ impl Image {
 
     /// Replaces the first level, row by row and layer by layer, with the timing of
     /// [`Buffer::write`](super::Buffer::write). Other levels stay as they are.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if `data` has another number of bytes or the wrong kind of float, or if the image
+    /// has depth, has several samples or is transient.
     pub fn write<T: Pod>(&self, data: &[T]) -> Result<()> {
         self.write_region([0, 0], self.extent(), data)
     }
 
     /// As [`write`](Self::write), for a rectangle.
+    ///
+    /// # Errors
+    ///
+    /// As there, and `Misuse` if the rectangle is empty, leaves the image or cuts a compressed
+    /// block.
     pub fn write_region<T: Pod>(
         &self,
         offset: [u32; 2],
@@ -265,12 +293,20 @@ impl Image {
     }
 
     /// Makes the other levels again from the first, after any earlier [`write`](Self::write).
+    ///
+    /// # Errors
+    ///
+    /// As for [`CommandBuffer::generate_mipmaps`].
     pub fn update_mipmaps(&self) -> Result<()> {
         self.device.0.queue.upload(Step::mipmaps(&self.view.part)?, 0)
     }
 
     /// Waits for the GPU and returns the first level, row by row and layer by layer.
     /// [`CommandBuffer::read_image`] does so without waiting.
+    ///
+    /// # Errors
+    ///
+    /// As for [`CommandBuffer::read_image`].
     pub fn read<T: Pod>(&self) -> Result<Vec<T>> {
         let mut commands = CommandBuffer::new(&self.device);
         let readback = commands.read_image(self)?;

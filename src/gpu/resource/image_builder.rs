@@ -99,6 +99,13 @@ impl ImageBuilder {
     }
 
     /// Creates the image, with all bytes 0.
+    ///
+    /// # Errors
+    ///
+    /// - `Misuse` if a side is 0, or if the choices exclude each other, as mip levels and several
+    ///   samples do.
+    /// - `Unsupported` if the GPU lacks the format for this usage, the sample count or the size.
+    /// - `OutOfMemory` if it does not fit.
     pub fn build(&self, device: &Device) -> Result<Image> {
         let image = self.allocate(device)?;
         let part = &image.view.part;
@@ -124,8 +131,8 @@ impl ImageBuilder {
     ///
     /// # Errors
     ///
-    /// `Misuse` if a level has the wrong number of bytes, or there are too many levels or none.
-    /// `Unsupported` if the GPU lacks the format.
+    /// As for [`build`](Self::build), and `Misuse` if a level has the wrong number of bytes, or
+    /// there are too many levels or none.
     pub fn build_with_levels(&self, device: &Device, levels: &[impl AsRef<[u8]>]) -> Result<Image> {
         let count = u32::try_from(levels.len()).unwrap_or(u32::MAX);
         let image = self.clone().mip_levels(count).allocate(device)?;
@@ -140,6 +147,10 @@ impl ImageBuilder {
 
     /// Creates the image with `data` as its first level, row by row and layer by layer.
     /// Further levels are made from it.
+    ///
+    /// # Errors
+    ///
+    /// As for [`build`](Self::build), [`Image::write`] and [`Image::update_mipmaps`].
     pub fn build_with<T: Pod>(&self, device: &Device, data: &[T]) -> Result<Image> {
         let image = self.allocate(device)?;
         let part = &image.view.part;

@@ -176,6 +176,15 @@ impl IndexData {
 ///
 /// The CPU keeps a copy, and checks every draw against its vertex buffers. For indices that
 /// shaders write, see [`from_buffer`](Self::from_buffer).
+///
+/// ```
+/// # use andesite::gpu::*;
+/// # let device = Device::new()?;
+/// let square = IndexBuffer::new(&device, &[0u16, 1, 2, 0, 2, 3])?;
+/// // In a pass: `bind_index_buffer(&square)`, then `draw_indexed(0..square.len(), 0, 0..1)`.
+/// assert_eq!(square.len(), 6);
+/// # Ok::<(), andesite::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct IndexBuffer<I> {
     pub(in crate::gpu) buffer: Buffer<I>,
@@ -184,6 +193,10 @@ pub struct IndexBuffer<I> {
 
 impl<I: Index> IndexBuffer<I> {
     /// A buffer that holds `indices`.
+    ///
+    /// # Errors
+    ///
+    /// `Unsupported` if an index is past the GPU's limit. `OutOfMemory` if it does not fit.
     pub fn new(device: &Device, indices: &[I]) -> Result<Self> {
         let buffer =
             Self::around(Buffer::allocate(device, BufferUsage::INDEX, indices.len())?, true)?;
@@ -192,6 +205,10 @@ impl<I: Index> IndexBuffer<I> {
     }
 
     /// A buffer of `len` zeros.
+    ///
+    /// # Errors
+    ///
+    /// `OutOfMemory` if it does not fit. `Misuse` if `len` has over 32 bits.
     pub fn zeroed(device: &Device, len: usize) -> Result<Self> {
         Self::around(Buffer::allocate(device, BufferUsage::INDEX, len)?.zero()?, true)
     }
@@ -242,6 +259,10 @@ impl<I: Index> IndexBuffer<I> {
     }
 
     /// Replaces the indices from `first` on, with the timing of [`Buffer::write`].
+    ///
+    /// # Errors
+    ///
+    /// As there, and `Unsupported` if an index is past the GPU's limit.
     pub fn write(&self, first: usize, indices: &[I]) -> Result<()> {
         let Some(mirror) = &self.data.mirror else { return self.buffer.write(first, indices) };
         let widen = |&index: &I| if index == I::RESTART { RESTART } else { index.into() };
@@ -264,6 +285,10 @@ impl<I: Index> IndexBuffer<I> {
     }
 
     /// Waits for the GPU and returns the indices.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Buffer::read`].
     pub fn read(&self) -> Result<Vec<I>> {
         self.buffer.read()
     }

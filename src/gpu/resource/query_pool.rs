@@ -57,6 +57,22 @@ bitflags::bitflags! {
 ///
 /// Each query is reset before it is used and copied to [`results`](Self::results) afterwards, so
 /// it can be used again at once, and no read can wait for a query that never ran.
+///
+/// ```
+/// # use andesite::gpu::*;
+/// # let device = Device::new()?;
+/// if let Some(nanoseconds_per_tick) = device.limits().timestamp_period {
+///     let clock = QueryPool::new(&device, QueryType::Timestamp, 2)?;
+///     let mut commands = CommandBuffer::new(&device);
+///     commands.write_timestamp(&clock, 0)?;
+///     // The work to time.
+///     commands.write_timestamp(&clock, 1)?;
+///     commands.submit()?;
+///     let ticks = clock.results().read()?;
+///     println!("{} ns", ticks[1].wrapping_sub(ticks[0]) as f32 * nanoseconds_per_tick);
+/// }
+/// # Ok::<(), andesite::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct QueryPool {
     data: Arc<QueryData>,

@@ -13,6 +13,17 @@ use vulkano::image::sampler::{self, LOD_CLAMP_NONE, SamplerCreateInfo};
 ///
 /// An image that is bound with no sampler gets one that repeats and filters linearly, if its
 /// format allows that.
+///
+/// ```
+/// # use andesite::gpu::*;
+/// # let device = Device::new()?;
+/// let blocky = Sampler::builder()
+///     .filter(Filter::Nearest)
+///     .address_mode(AddressMode::ClampToEdge)
+///     .build(&device)?;
+/// // In a pass: `bind("sprite", (&image, &blocky))`.
+/// # Ok::<(), andesite::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Sampler {
     pub(in crate::gpu) device: Device,
@@ -128,6 +139,11 @@ impl SamplerBuilder {
     }
 
     /// Creates the sampler.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` unless `0 <= min_lod <= max_lod`. `Unsupported` if the bias, or the number of
+    /// different samplers, is past the GPU's limit.
     pub fn build(&self, device: &Device) -> Result<Sampler> {
         let Self { min_lod, max_lod, lod_bias, .. } = *self;
         ensure!(

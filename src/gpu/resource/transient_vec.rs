@@ -13,6 +13,16 @@ use std::{fmt, ptr, slice};
 /// After [`reserve_mapped`](Self::reserve_mapped) it is written straight into host-visible memory,
 /// so [`buffer`](Self::buffer) copies nothing. Without that, or past the room that was reserved,
 /// it is an ordinary list in main memory.
+///
+/// ```
+/// # use andesite::gpu::*;
+/// # let device = Device::new()?;
+/// let mut visible = TransientVec::new();
+/// visible.reserve_mapped(&device, 100)?;
+/// (0..100u32).filter(|id| id % 40 == 0).for_each(|id| visible.push(id));
+/// assert_eq!(visible.buffer(&device)?.read()?, [0, 40, 80]);
+/// # Ok::<(), andesite::Error>(())
+/// ```
 pub struct TransientVec<T> {
     /// Points to `capacity` aligned and initialised elements: `mapped`'s, or else `heap`'s.
     start: *mut T,
@@ -36,9 +46,12 @@ impl<T: Pod> TransientVec<T> {
         Self { start: ptr::dangling_mut(), len: 0, capacity: 0, mapped, lent, heap }
     }
 
-    /// Moves the list to pooled host-visible memory, with room for `capacity` elements in all.
-    /// If that fails the list stays as it was. So it does, with no error, on a GPU that has no
-    /// host-cached memory, where reading the list would crawl.
+    /// Moves the list to pooled host-visible memory, with room for `capacity` elements in all. On a
+    /// GPU with no host-cached memory it does nothing, since reading the list would crawl.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Buffer::transient`]. The list then stays as it was.
     pub fn reserve_mapped(&mut self, device: &Device, capacity: usize) -> Result<()> {
         if !device.0.memory.has_cached {
             return Ok(());
@@ -88,6 +101,10 @@ impl<T: Pod> TransientVec<T> {
     }
 
     /// The elements so far, as a [transient](Buffer::transient) buffer on `device`.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Buffer::transient`].
     pub fn buffer(&self, device: &Device) -> Result<Buffer<T>> {
         match &self.mapped {
             Some(mapped) if mapped.device() == device => {

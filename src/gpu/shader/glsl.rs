@@ -50,8 +50,9 @@ impl GlslCompiler {
     ///
     /// # Errors
     ///
-    /// If it does not compile, the error's text is glslang's message and nothing else. That calls
-    /// `source` "line", as in `line:3: error: ...`, unless a `#line` gives it a name.
+    /// `Shader` if it does not compile. The text is then glslang's message and nothing else, which
+    /// calls `source` "line", as in `line:3: error: ...`, unless a `#line` gives it a name.
+    /// `Unsupported` if this build lacks `glsl`.
     pub fn compile(&self, stage: ShaderStage, source: &str) -> Result<Vec<u8>> {
         Ok(bytemuck::pod_collect_to_vec(&self.words(stage, source, None, &|_| ())?))
     }
@@ -60,7 +61,7 @@ impl GlslCompiler {
     ///
     /// # Errors
     ///
-    /// If it does not compile, or needs what the device lacks.
+    /// As there. An include that is not found is a `Shader` error.
     pub fn shader(&self, device: &Device, stage: ShaderStage, source: &str) -> Result<Shader> {
         self.explained(stage, source, None, &|_| ())
             .and_then(|words| Shader::from_words(device, &words))
@@ -71,7 +72,7 @@ impl GlslCompiler {
     ///
     /// # Errors
     ///
-    /// If it cannot be read, does not compile, or needs what the device lacks.
+    /// As there. An include that is not found is a `Shader` error.
     pub fn load(&self, device: &Device, path: impl AsRef<Path>) -> Result<Shader> {
         Shader::load(device, self, path.as_ref(), &Default::default())
     }

@@ -52,6 +52,19 @@ use vulkano::shader::SpecializationConstant;
 ///
 /// It becomes a `VkShaderModule` when a pipeline is built: with its specialisation constants set,
 /// checked against the GPU, and rewritten so that every index stays in bounds.
+///
+/// ```
+/// # if cfg!(not(feature = "glsl")) { return Ok(()); }
+/// # use andesite::gpu::*;
+/// # let device = Device::new()?;
+/// let source = "#version 450\nvoid main() { gl_Position = vec4(0, 0, 0, 1); }";
+/// let shader = Shader::from_glsl(&device, ShaderStage::Vertex, source)?;
+/// assert_eq!(shader.stage(), ShaderStage::Vertex);
+///
+/// let error = Shader::from_glsl(&device, ShaderStage::Vertex, &source.replace("vec4", "vec5")).unwrap_err();
+/// assert!(error.to_string().contains("vec5"));
+/// # Ok::<(), andesite::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Shader {
     pub(super) device: Device,
@@ -71,6 +84,11 @@ struct Code {
 
 impl Shader {
     /// Compiles GLSL. It needs the cargo feature `glsl`, which is on by default.
+    ///
+    /// # Errors
+    ///
+    /// `Shader`, with the compiler's message, if it does not compile. `Unsupported` if it needs
+    /// what the device lacks, or this build lacks `glsl`.
     pub fn from_glsl(device: &Device, stage: ShaderStage, source: &str) -> Result<Self> {
         GlslCompiler::new().shader(device, stage, source)
     }
@@ -82,7 +100,8 @@ impl Shader {
     ///
     /// # Errors
     ///
-    /// If it does not compile, or needs what the device lacks.
+    /// `Shader`, with the compiler's message, if it does not compile. `Unsupported` if it needs
+    /// what the device lacks, or this build lacks `wgsl`.
     pub fn from_wgsl(device: &Device, source: &str) -> Result<Self> {
         wgsl::compile(source, "wgsl")
             .and_then(|words| Self::from_words(device, &words))
@@ -94,6 +113,11 @@ impl Shader {
     /// One that ends in a stage's suffix is GLSL, and may `#include` others: `.vert`, `.tesc`,
     /// `.tese`, `.geom`, `.frag`, `.comp`, `.task`, `.mesh`, `.rgen`, `.rahit`, `.rchit`, `.rmiss`,
     /// `.rint` or `.rcall`. One that ends in `.wgsl` is WGSL, and any other is SPIR-V.
+    ///
+    /// # Errors
+    ///
+    /// `Io` if it cannot be read. Otherwise as for [`from_glsl`](Self::from_glsl),
+    /// [`from_wgsl`](Self::from_wgsl) or [`from_spirv`](Self::from_spirv).
     pub fn from_file(device: &Device, path: impl AsRef<Path>) -> Result<Self> {
         GlslCompiler::new().load(device, path)
     }
@@ -101,6 +125,11 @@ impl Shader {
     /// Loads SPIR-V that arrives at run time. Its structure is checked, and where `spirv-val` is
     /// on the `PATH`, so is every other rule. Without that tool it warns, and a module that is
     /// damaged inside a function can reach the driver: see `docs/safety.md`.
+    ///
+    /// # Errors
+    ///
+    /// `Shader` if the bytes are not valid SPIR-V. `Unsupported` if it needs what the device lacks,
+    /// or what cannot be guarded, such as device addresses.
     pub fn from_spirv(device: &Device, bytes: &[u8]) -> Result<Self> {
         let shader = Self::from_words(device, &spirv::words_of(bytes)?)?;
         validate::with_spirv_val(&shader.code.module).map(|()| shader)
@@ -108,11 +137,20 @@ impl Shader {
 
     /// Loads SPIR-V that a compiler made for this program, from `include_bytes!`. It is trusted to
     /// be valid as the rest of the program is, so no other tool runs. It is guarded like any other.
+    ///
+    /// # Errors
+    ///
+    /// As for [`from_spirv`](Self::from_spirv), but of broken modules it finds only those with a
+    /// broken structure.
     pub fn from_embedded_spirv(device: &Device, bytes: &'static [u8]) -> Result<Self> {
         Self::from_words(device, &spirv::words_of(bytes)?)
     }
 
     /// Another entry point of the same module. By default it is `main`, or else the first.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if there is none of this name. The message lists those that there are.
     pub fn entry_point(&self, name: &str) -> Result<Self> {
         let entries = &self.code.entry_points;
         let Some(entry) = entries.iter().position(|entry| entry.0 == name) else {

@@ -23,6 +23,15 @@ pub(crate) struct Ticket {
 /// Work that has been submitted, with the `VkFence` that signals its end.
 ///
 /// [`wait`](Self::wait) for it, or `.await` it. Dropping it neither waits nor cancels.
+///
+/// ```
+/// # use andesite::gpu::*;
+/// # let device = Device::new()?;
+/// let submission = CommandBuffer::new(&device).submit()?;
+/// submission.wait()?;
+/// assert!(submission.is_done());
+/// # Ok::<(), andesite::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Submission {
     ticket: Arc<Ticket>,
@@ -49,6 +58,10 @@ impl Submission {
     }
 
     /// Blocks until the GPU has finished this work, and frees what only it kept alive.
+    ///
+    /// # Errors
+    ///
+    /// `DeviceLost` if the device is lost, before or during the wait.
     pub fn wait(&self) -> Result<()> {
         let queue = &self.device.0.queue;
         queue.check_alive()?;
