@@ -15,7 +15,7 @@ fn main() {
              .cargo/shaderc folder that it makes (or to an empty folder, to compile shaderc). If \
              you keep a target folder, then run `cargo clean -p shaderc-sys`. Or go without GLSL \
              at run time, which the command does not need: \
-             --no-default-features --features cli,egui-winit,formats",
+             --no-default-features --features cli,egui-winit,formats,text",
             library.display()
         );
     }
