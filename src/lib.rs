@@ -14,7 +14,7 @@
 //!
 //! | To | Start at |
 //! |---|---|
-//! | open a window, with input | [`app`] (feature `window`) |
+//! | open a window, with input | [`app`](app/index.html) (feature `window`) |
 //! | draw models | [`engine`] |
 //! | **write a material** in GLSL, for any model | [`engine::MaterialShader`] |
 //! | write a full-screen effect | [`engine::ShaderEffect`] |

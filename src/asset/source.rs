@@ -29,7 +29,12 @@ pub trait Resolver: Sync {
     /// Returns the content of the file at `path`.
     ///
     /// `path` is relative to the model and uses `/`. It is never absolute and never a URL, but it
-    /// may start with `../`. After [`io::ErrorKind::NotFound`], other spellings may be asked for.
+    /// may start with `../`.
+    ///
+    /// # Errors
+    ///
+    /// After [`io::ErrorKind::NotFound`], other spellings may be asked for. A missing buffer ends
+    /// the load, and a missing texture or material library gives a warning.
     fn read(&self, path: &str) -> io::Result<Vec<u8>>;
 }
 

@@ -63,6 +63,15 @@ pub enum Transparency {
 }
 
 /// How an engine's frames look. Change the fields at any time.
+///
+/// ```
+/// # use andesite::prelude::*;
+/// # let mut engine = Engine::headless(64, 64)?;
+/// engine.settings_mut().background = Color::hex(0x336699);
+/// let [.., blue, _] = engine.frame()?.capture()?.pixel(0, 0);
+/// assert!(blue.abs_diff(0x99) <= 1);
+/// # Ok::<(), andesite::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Settings {

@@ -47,7 +47,7 @@ impl<T: Pod> Array<T> {
     ///
     /// # Errors
     ///
-    /// The name does not end in `.npy`, or the file cannot be written.
+    /// `Unsupported` if the name does not end in `.npy`. `Io` if the file cannot be written.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let (path, [width, height]) = (path.as_ref(), self.size);
         ensure!(
@@ -118,7 +118,7 @@ impl<T> PendingArray<T> {
     ///
     /// # Errors
     ///
-    /// Its frame has not been finished, or failed, or its viewport was empty.
+    /// `Misuse` if its frame has not been finished, or failed, or if its viewport was empty.
     pub fn wait(self) -> Result<Array<T>> {
         let Recorded { words, size, decode } =
             self.recorded.lock().take().ok_or_else(unrecorded)?;

@@ -13,6 +13,22 @@ use std::{fmt, path::Path};
 /// A [`Renderer`] with models, [`Settings`] and the passes that draw them.
 ///
 /// It builds each shader, pipeline and image when a frame first needs it, or in a [`WarmUp`].
+///
+/// Load models once, and draw each of them on every [`Frame`]. For a window, take the engine of an
+/// `App`, or [bring your own](crate::renderer#in-a-window-of-yours).
+///
+/// ```
+/// use andesite::prelude::*;
+///
+/// let mut engine = Engine::headless(64, 64)?;
+/// let cube = engine.add_model((Mesh::cube(), Color::RED))?;
+/// for step in 0..3 {
+///     let mut frame = engine.frame()?;
+///     frame.draw(&cube, Mat4::from_rotation_y(step as f32));
+///     assert_eq!(frame.finish()?.triangles, 12);
+/// }
+/// # Ok::<(), andesite::Error>(())
+/// ```
 pub struct Engine {
     state: State,
     renderer: Renderer,
@@ -21,6 +37,10 @@ pub struct Engine {
 impl Engine {
     /// An engine that draws to an image, and needs no display.
     /// It honours the variables of [`RendererBuilder::from_env`].
+    ///
+    /// # Errors
+    ///
+    /// As for [`RendererBuilder::offscreen`].
     pub fn headless(width: u32, height: u32) -> Result<Self> {
         Ok(Self::new(RendererBuilder::from_env().offscreen(width, height)?))
     }
@@ -32,6 +52,10 @@ impl Engine {
 
     /// Another engine for the models of `loader`, with its own settings. Its frames can be open
     /// at the same time as the first one's, also on another thread.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if the renderer has another device than the models.
     pub fn sharing(renderer: Renderer, loader: &Loader) -> Result<Self> {
         check_device(&renderer, loader)?;
         Ok(Self { state: State::new(loader.clone()), renderer })
@@ -52,7 +76,7 @@ impl Engine {
     ///
     /// # Errors
     ///
-    /// A side is 0 or over the GPU's limit, or memory ran out.
+    /// `Misuse` if a side is 0, and `Unsupported` if it is past the GPU's limit.
     pub fn offscreen(&self, width: u32, height: u32) -> Result<Self> {
         let mut twin = Self::sharing(self.renderer.offscreen_like(width, height)?, self.loader())?;
         (twin.state.settings, twin.state.created) = (self.settings().clone(), self.state.created);
@@ -60,33 +84,57 @@ impl Engine {
     }
 
     /// Starts a frame. It waits if too many are in flight.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Renderer::frame`].
     pub fn frame(&mut self) -> Result<Frame<'_>> {
         Frame::new(&mut self.renderer, &mut self.state)
     }
 
     /// Starts a frame in another window or image of the same device.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if the renderer has another device. Otherwise as for [`Renderer::frame`].
     pub fn frame_on<'a>(&'a mut self, renderer: &'a mut Renderer) -> Result<Frame<'a>> {
         check_device(renderer, self.loader())?;
         Frame::new(renderer, &mut self.state)
     }
 
     /// Loads a glTF, GLB, OBJ, STL or PLY file. See [`Model::warnings`] for what it left out.
+    ///
+    /// # Errors
+    ///
+    /// As for [`asset::load`](crate::asset::load) and [`add_model`](Self::add_model).
     pub fn load_model(&self, path: impl AsRef<Path>) -> Result<Model> {
         self.loader().load_model(path)
     }
 
     /// Loads a model file within the limits and the root folder of `options`.
+    ///
+    /// # Errors
+    ///
+    /// As for [`asset::load`](crate::asset::load) and [`add_model`](Self::add_model).
     pub fn load_model_with(&self, path: impl AsRef<Path>, options: &LoadOptions) -> Result<Model> {
         self.loader().load_model_with(path, options)
     }
 
     /// Uploads a [`Mesh`](crate::asset::Mesh), a mesh with a [`Material`](crate::asset::Material)
     /// or a colour, or a whole [`ModelData`].
+    ///
+    /// # Errors
+    ///
+    /// As for [`Loader::add_model`].
     pub fn add_model(&self, data: impl Into<ModelData>) -> Result<Model> {
         self.loader().add_model(data)
     }
 
     /// Loads a Radiance `.hdr` panorama, and lights all later frames with it.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Panorama::load`](crate::asset::Panorama::load).
     pub fn load_environment(&mut self, path: impl AsRef<Path>) -> Result<()> {
         self.state.settings.environment = self.loader().load_environment(path)?;
         Ok(())
@@ -96,8 +144,9 @@ impl Engine {
     ///
     /// # Errors
     ///
-    /// It has no hook, or does not compile: the message has your own line numbers. GLSL needs the
-    /// cargo feature `glsl`.
+    /// `Shader` if it has no hook or does not compile; the message has your own line numbers.
+    /// `InvalidData` if bytes are not those of `compile_shader`. `Unsupported` if it must be
+    /// compiled, and this build lacks `glsl`.
     pub fn add_shader<'a>(&self, code: impl Into<ShaderCode<'a>>) -> Result<MaterialShader> {
         self.loader().add_shader(code)
     }
@@ -106,7 +155,7 @@ impl Engine {
     ///
     /// # Errors
     ///
-    /// A file cannot be read, or as for [`add_shader`](Self::add_shader).
+    /// `Io` if a file cannot be read, or as for [`add_shader`](Self::add_shader).
     pub fn load_shader(&self, path: impl AsRef<Path>) -> Result<MaterialShader> {
         self.loader().load_shader(path)
     }
@@ -115,8 +164,9 @@ impl Engine {
     ///
     /// # Errors
     ///
-    /// It has no hook, or does not compile: the message has your own line numbers. GLSL needs the
-    /// cargo feature `glsl`.
+    /// `Shader` if it has no hook or does not compile; the message has your own line numbers.
+    /// `InvalidData` if bytes are not those of `compile_shader`. `Unsupported` if it must be
+    /// compiled, and this build lacks `glsl`.
     pub fn add_effect<'a>(&self, code: impl Into<ShaderCode<'a>>) -> Result<ShaderEffect> {
         self.loader().add_effect(code)
     }
@@ -125,7 +175,7 @@ impl Engine {
     ///
     /// # Errors
     ///
-    /// A file cannot be read, or as for [`add_effect`](Self::add_effect).
+    /// `Io` if a file cannot be read, or as for [`add_effect`](Self::add_effect).
     pub fn load_effect(&self, path: impl AsRef<Path>) -> Result<ShaderEffect> {
         self.loader().load_effect(path)
     }
@@ -134,7 +184,7 @@ impl Engine {
     ///
     /// # Errors
     ///
-    /// The device is lost, or memory ran out.
+    /// `DeviceLost` if the device is lost.
     pub fn warm_up(&self) -> Result<WarmUp> {
         let mut twin = self.offscreen(16, 16)?;
         twin.state.rehearses = true;

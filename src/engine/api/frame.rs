@@ -21,6 +21,20 @@ use std::{fmt, mem};
 /// Call [`draw`](Self::draw) for each object on each frame, in any order; the engine culls, groups
 /// and instances them. Calls that return nothing keep their errors for `finish`. A frame that is
 /// dropped shows nothing and costs nothing.
+///
+/// ```
+/// # use andesite::prelude::*;
+/// # let mut engine = Engine::headless(64, 64)?;
+/// let cube = engine.add_model(Mesh::cube())?;
+/// let mut frame = engine.frame()?;
+/// frame.set_camera(&Camera::look_at(Vec3::Z * 8.0, Vec3::ZERO));
+/// for x in [-2.0, 0.0, 2.0, 100.0] {
+///     frame.draw(&cube, Transform::at(Vec3::X * x));
+/// }
+/// assert_eq!(frame.pick(vec2(32.0, 32.0))?.map(|hit| hit.object), Some(1));
+/// frame.finish()?;
+/// # Ok::<(), andesite::Error>(())
+/// ```
 #[must_use = "a frame shows nothing until it is finished"]
 pub struct Frame<'a> {
     pub(super) target: RenderFrame<'a>,
@@ -149,11 +163,19 @@ impl<'a> Frame<'a> {
     /// before they are [flushed](Self::flush).
     ///
     /// It waits for the GPU; [`pick_later`](Self::pick_later) does not.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if this view's draws are recorded already, by `flush` or `scene_pass`.
     pub fn pick(&mut self, pixel: Vec2) -> Result<Option<Hit>> {
         self.pick_later(pixel)?.wait()
     }
 
     /// Starts a [`pick`](Self::pick), whose answer can be collected in a later frame.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if this view's draws are recorded already, by `flush` or `scene_pass`.
     pub fn pick_later(&mut self, pixel: Vec2) -> Result<PendingPick> {
         ensure!(
             !self.flushed,
@@ -214,16 +236,30 @@ impl<'a> Frame<'a> {
     }
 
     /// Submits the frame, and shows it if it belongs to a window.
+    ///
+    /// # Errors
+    ///
+    /// The first error of a call that returns nothing: `Misuse` for a model of another engine or a
+    /// bad clip plane, or whatever an effect or a pass of yours returned. Otherwise as for
+    /// [`RenderFrame::finish`].
     pub fn finish(self) -> Result<FrameStats> {
         self.submit(|target| Ok((target.finish()?, ()))).map(|(stats, ())| stats)
     }
 
     /// Finishes the frame, waits for it, and returns its picture.
+    ///
+    /// # Errors
+    ///
+    /// As for [`finish`](Self::finish).
     pub fn capture(self) -> Result<Picture> {
         self.capture_later()?.wait()
     }
 
     /// Finishes the frame. Its picture can be collected later, so the next frame need not wait.
+    ///
+    /// # Errors
+    ///
+    /// As for [`finish`](Self::finish).
     pub fn capture_later(self) -> Result<PendingPicture> {
         let end = |mut target: RenderFrame| {
             let picture = target.snapshot()?;
@@ -233,6 +269,10 @@ impl<'a> Frame<'a> {
     }
 
     /// Finishes the frame, and gives an account of the Vulkan work that it did.
+    ///
+    /// # Errors
+    ///
+    /// As for [`finish`](Self::finish).
     pub fn explain(self) -> Result<Explanation> {
         Ok(self.submit(|target| Ok((FrameReport::default(), target.explain()?)))?.1)
     }

@@ -13,6 +13,16 @@ use std::{fmt, path::Path, sync::Arc};
 ///
 /// Equal materials, and clones of one [`Texture`], are uploaded once, however many models use
 /// them. A load that fails leaves nothing behind.
+///
+/// ```
+/// # use andesite::prelude::*;
+/// # let mut engine = Engine::headless(64, 64)?;
+/// let loader = engine.loader().clone();
+/// let loading = std::thread::spawn(move || loader.add_model(Mesh::cube()));
+/// engine.frame()?.finish()?;
+/// assert_eq!(loading.join().unwrap()?.triangles(), 12);
+/// # Ok::<(), andesite::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Loader {
     pub(super) store: Arc<Store>,
@@ -25,11 +35,19 @@ impl Loader {
     }
 
     /// Loads a glTF, GLB, OBJ, STL or PLY file. See [`Model::warnings`] for what it left out.
+    ///
+    /// # Errors
+    ///
+    /// As for [`asset::load`] and [`add_model`](Self::add_model).
     pub fn load_model(&self, path: impl AsRef<Path>) -> Result<Model> {
         self.load_model_with(path, &LoadOptions::new())
     }
 
     /// Loads a model file within the limits and the root folder of `options`.
+    ///
+    /// # Errors
+    ///
+    /// As for [`asset::load`] and [`add_model`](Self::add_model).
     pub fn load_model_with(&self, path: impl AsRef<Path>, options: &LoadOptions) -> Result<Model> {
         let path = path.as_ref();
         let largest =
@@ -40,16 +58,30 @@ impl Loader {
 
     /// Uploads a [`Mesh`](asset::Mesh), a mesh with a [`Material`](asset::Material) or a colour,
     /// or the [`ModelData`] that [`asset::load_bytes`] gives.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if a mesh is not [valid](asset::Mesh::validate), or a texture is an image that this
+    /// device cannot sample. `LimitExceeded` if a mesh is larger than the GPU takes, or if the
+    /// nodes place over two million primitives. `OutOfMemory` if it does not fit.
     pub fn add_model(&self, data: impl Into<ModelData>) -> Result<Model> {
         Model::new(&self.store, data.into())
     }
 
     /// Loads a Radiance `.hdr` panorama, for [`Settings::environment`](crate::engine::Settings).
+    ///
+    /// # Errors
+    ///
+    /// As for [`Panorama::load`].
     pub fn load_environment(&self, path: impl AsRef<Path>) -> Result<Environment> {
         self.add_environment(&Panorama::load(path)?)
     }
 
     /// Uploads a panorama, and blurs it for every roughness.
+    ///
+    /// # Errors
+    ///
+    /// `OutOfMemory` if it does not fit.
     pub fn add_environment(&self, panorama: &Panorama) -> Result<Environment> {
         PanoramaMaps::new(&self.store, panorama).map(Environment::from_maps)
     }
@@ -58,8 +90,7 @@ impl Loader {
     ///
     /// # Errors
     ///
-    /// It has no hook, or does not compile: the message has your own line numbers. GLSL needs the
-    /// cargo feature `glsl`.
+    /// As for [`Engine::add_shader`](super::Engine::add_shader).
     pub fn add_shader<'a>(&self, code: impl Into<ShaderCode<'a>>) -> Result<MaterialShader> {
         let program = Program::new(self.device(), Kind::Material, code.into())?;
         Ok(MaterialShader::new(UserShader::new(&self.store, program)))
@@ -69,7 +100,7 @@ impl Loader {
     ///
     /// # Errors
     ///
-    /// A file cannot be read, or as for [`add_shader`](Self::add_shader).
+    /// `Io` if a file cannot be read, or as for [`add_shader`](Self::add_shader).
     pub fn load_shader(&self, path: impl AsRef<Path>) -> Result<MaterialShader> {
         let program = Program::load(self.device(), Kind::Material, path.as_ref())?;
         Ok(MaterialShader::new(UserShader::new(&self.store, program)))
@@ -79,8 +110,7 @@ impl Loader {
     ///
     /// # Errors
     ///
-    /// It has no hook, or does not compile: the message has your own line numbers. GLSL needs the
-    /// cargo feature `glsl`.
+    /// As for [`Engine::add_effect`](super::Engine::add_effect).
     pub fn add_effect<'a>(&self, code: impl Into<ShaderCode<'a>>) -> Result<ShaderEffect> {
         let program = Program::new(self.device(), Kind::Effect, code.into())?;
         Ok(ShaderEffect::new(UserShader::new(&self.store, program)))
@@ -90,7 +120,7 @@ impl Loader {
     ///
     /// # Errors
     ///
-    /// A file cannot be read, or as for [`add_effect`](Self::add_effect).
+    /// `Io` if a file cannot be read, or as for [`add_effect`](Self::add_effect).
     pub fn load_effect(&self, path: impl AsRef<Path>) -> Result<ShaderEffect> {
         let program = Program::load(self.device(), Kind::Effect, path.as_ref())?;
         Ok(ShaderEffect::new(UserShader::new(&self.store, program)))
@@ -98,6 +128,11 @@ impl Loader {
 
     /// Overwrites the GPU's copy of `texture`, for every model that uses it, from the next frame
     /// that is finished. `pixels` must be as many as the texture has.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if the number of pixels differs, if no model of this engine uses the texture, or if
+    /// it stands for an [`Image`](crate::gpu::Image).
     pub fn write_texture(&self, texture: &Texture, pixels: &[[u8; 4]]) -> Result<()> {
         self.store.write_texture(texture, pixels)
     }

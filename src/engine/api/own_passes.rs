@@ -68,6 +68,10 @@ impl<'a> Frame<'a> {
     ///
     /// The engine's draws go over it, and test against its depth: draw with
     /// [`view_projection`](Self::view_projection).
+    ///
+    /// # Errors
+    ///
+    /// As for [`RenderFrame::render_pass`].
     pub fn render_pass(&mut self, background: impl Into<Color>) -> Result<RenderPass<'_>> {
         self.wipe = Wipe::Nothing;
         self.clear(background.into())
@@ -75,6 +79,10 @@ impl<'a> Frame<'a> {
 
     /// Records the engine's draws so far, and opens your own pass on their colour and depth.
     /// Its viewport is the whole frame. Draw with [`view_projection`](Self::view_projection).
+    ///
+    /// # Errors
+    ///
+    /// As for [`flush`](Self::flush).
     pub fn scene_pass(&mut self) -> Result<RenderPass<'_>> {
         self.flush()?.resume_render_pass()
     }
@@ -83,6 +91,10 @@ impl<'a> Frame<'a> {
     ///
     /// They cast no shadows on later draws, and do not show through later glass.
     /// [`add_pass`](Self::add_pass) has neither fault, and spares a copy of the depth buffer.
+    ///
+    /// # Errors
+    ///
+    /// The first error of the draws and effects so far, as for [`finish`](Self::finish).
     pub fn flush(&mut self) -> Result<&mut RenderFrame<'a>> {
         self.flush_color()?;
         self.share_depth()?;

@@ -23,7 +23,8 @@ const MAGIC: &[u8] = b"andesite shader\n";
 ///
 /// # Errors
 ///
-/// The file cannot be read or does not compile, or this build lacks `glsl`.
+/// `Io` if a file cannot be read, `Shader` if it does not compile, and `Unsupported` if this build
+/// lacks `glsl`.
 pub fn compile_shader(path: impl AsRef<Path>) -> Result<Vec<u8>> {
     let source = Source::parse(includes::read(path.as_ref(), &mut FileWatch::new())?)?;
     source.check_kind(source.kind)?;

@@ -7,7 +7,7 @@ use std::{fmt, sync::Arc};
 /// Your own GLSL on any model: a few hook functions, and the values of their uniforms.
 ///
 /// The hooks start from what the model's own material gives, and the engine makes every variant
-/// that instancing, skinning, shadows and picking need. `docs/shaders.md` lists the hooks.
+/// that instancing, skinning, shadows and picking need. `docs/materials.md` lists the hooks.
 ///
 /// ```
 /// # #[cfg(feature = "glsl")] {
@@ -66,7 +66,8 @@ impl MaterialShader {
     ///
     /// # Errors
     ///
-    /// The shader has no uniform of this name and type. The message lists those that it has.
+    /// `Misuse` if the shader has no uniform of this name and type. The message lists those that it
+    /// has.
     pub fn set(&mut self, name: &str, value: impl Into<Uniform>) -> Result<()> {
         Arc::make_mut(&mut self.0).shader.set(name, value.into())
     }
@@ -76,7 +77,8 @@ impl MaterialShader {
     ///
     /// # Errors
     ///
-    /// The new code cannot be read or does not compile. The last good code stays in use.
+    /// `Io` if the new code cannot be read, and `Shader` if it does not compile. The last good code
+    /// then stays in use.
     pub fn reload(&self) -> Result<bool> {
         self.0.shader.program.reload()
     }

@@ -106,8 +106,8 @@ impl Pose {
     ///
     /// # Errors
     ///
-    /// The model has no such animation or node, or a weight is negative or not finite. The pose is
-    /// then as it was.
+    /// `Misuse` if the model has no such animation or node, or a weight is negative or not finite.
+    /// The pose is then as it was.
     pub fn blend(&mut self, clips: &[Clip]) -> Result<()> {
         let clips: Vec<Found> =
             clips.iter().map(|clip| self.look_up(clip)).collect::<Result<_>>()?;

@@ -35,7 +35,8 @@ impl Model {
     ///
     /// # Errors
     ///
-    /// There is no such primitive, or the mesh is not [valid](Mesh::validate).
+    /// `Misuse` if there is no such primitive, or the mesh is not [valid](Mesh::validate).
+    /// `LimitExceeded` if it is larger than the GPU takes.
     pub fn set_mesh(&mut self, index: usize, mesh: &Mesh) -> Result<()> {
         self.replace(index, mesh, |store, _| Geometry::new(store, mesh)).map(drop)
     }
@@ -46,7 +47,7 @@ impl Model {
     ///
     /// # Errors
     ///
-    /// As for `set_mesh`. Points and lines cannot have indices here.
+    /// As there, and `Misuse` for points or lines with indices.
     pub fn set_gpu_mesh(
         &mut self,
         index: usize,
@@ -76,8 +77,8 @@ impl Model {
     ///
     /// # Errors
     ///
-    /// The primitive is not made of points, `first` is past its end, or `points` are not valid or
-    /// have other attributes than it.
+    /// `Misuse` if the primitive is not made of points, if `first` is past its end, or if `points`
+    /// are not valid or have other attributes than it.
     pub fn write_points(&mut self, index: usize, first: usize, points: &Mesh) -> Result<()> {
         let count = self.point_count(index)?;
         ensure!(
@@ -98,7 +99,8 @@ impl Model {
     ///
     /// # Errors
     ///
-    /// There is no such primitive, or it is not a cloud of points without joints or morph targets.
+    /// `Misuse` if there is no such primitive, or it is not a cloud of points without joints or
+    /// morph targets.
     pub fn point_count(&self, index: usize) -> Result<usize> {
         let geometry = self.geometry(index)?;
         let is_cloud =

@@ -33,6 +33,15 @@ const MOST_PARTS: usize = 1 << 21;
 ///
 /// Clones are cheap, and equal. Its memory is freed when the last one is dropped and no frame
 /// uses it. The setters change only the clone that they are called on.
+///
+/// ```
+/// # use andesite::prelude::*;
+/// # let mut engine = Engine::headless(64, 64)?;
+/// let red = engine.add_model((Mesh::cube(), Color::RED))?;
+/// let gold = red.with_material(&Material::new().base_color(Color::hex(0xffd700)).metallic(1.0))?;
+/// assert_eq!(gold.bounds().size(), Vec3::ONE);
+/// # Ok::<(), andesite::Error>(())
+/// ```
 pub struct Model {
     pub(crate) inner: Arc<ModelInner>,
     /// A copy, so that a draw finds its list without following the pointer.
@@ -251,6 +260,11 @@ impl Model {
     }
 
     /// A model that shares this one's geometry, and is all made of `material`.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if a texture is an image that this device cannot sample. `OutOfMemory` if the
+    /// textures do not fit.
     pub fn with_material(&self, material: &Material) -> Result<Self> {
         let mut content = self.content().clone();
         let uploaded = self.upload_material(material)?;
@@ -262,6 +276,10 @@ impl Model {
     }
 
     /// Replaces a material, given by name or index. The index is 0 in a model of one mesh.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if there is no such material, or as for [`with_material`](Self::with_material).
     pub fn set_material<'a>(
         &mut self,
         replaced: impl Into<Which<'a>>,

@@ -14,6 +14,17 @@ use std::{fmt, iter};
 /// One copy of a [`Model`], with its own node transforms, morph weights and materials.
 ///
 /// Draw it with [`Frame::draw_posed`](crate::engine::Frame::draw_posed). It may change between draws.
+///
+/// ```
+/// # use andesite::prelude::*;
+/// # let mut engine = Engine::headless(64, 64)?;
+/// # use andesite::asset::ModelData;
+/// let lamp = ModelData::default().with_part("bulb", Mesh::sphere(), Material::new(), Transform::IDENTITY);
+/// let mut pose = engine.add_model(lamp)?.pose();
+/// pose.node_mut("bulb")?.translation.y = 2.0;
+/// assert!((pose.bounds().center().y - 2.0).abs() < 1e-4);
+/// # Ok::<(), andesite::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Pose {
     pub(crate) model: Model,
@@ -36,6 +47,10 @@ impl Pose {
     ///
     /// The first and last keys hold beyond the ends. A material that you have replaced, and a
     /// node that you have shown or hidden, stay as you set them.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if the model has no such animation.
     pub fn animate<'a>(&mut self, animation: impl Into<Which<'a>>, seconds: f32) -> Result<()> {
         let index = self.find_animation(animation.into())?;
         for channel in self.model.animations()[index].channels() {
@@ -47,6 +62,10 @@ impl Pose {
     }
 
     /// Like [`animate`](Self::animate), but the animation starts again whenever it ends.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if the model has no such animation.
     pub fn animate_looped<'a>(
         &mut self,
         animation: impl Into<Which<'a>>,
@@ -63,12 +82,20 @@ impl Pose {
     }
 
     /// A node's transform relative to its parent, to change.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if the model has no such node.
     pub fn node_mut<'a>(&mut self, node: impl Into<Which<'a>>) -> Result<&mut Transform> {
         let index = self.find(node.into())?;
         Ok(&mut self.state.nodes[index].transform)
     }
 
     /// From a node's space to the model's, for example to put something in a hand.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if the model has no such node.
     pub fn world_transform<'a>(&self, node: impl Into<Which<'a>>) -> Result<Mat4> {
         let data = self.model.data();
         let lineage = iter::successors(Some(self.find(node.into())?), |&it| data.nodes[it].parent);
@@ -78,6 +105,10 @@ impl Pose {
     }
 
     /// Sets the weight of each morph target of a node's mesh.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if the model has no such node, or there is not one weight for each of its targets.
     pub fn set_weights<'a>(&mut self, node: impl Into<Which<'a>>, weights: &[f32]) -> Result<()> {
         let index = self.find(node.into())?;
         let current = &mut self.state.nodes[index].weights;
@@ -93,6 +124,10 @@ impl Pose {
     }
 
     /// Shows or hides a node with all below it.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if the model has no such node.
     pub fn set_visible<'a>(&mut self, node: impl Into<Which<'a>>, visible: bool) -> Result<()> {
         let index = self.find(node.into())?;
         self.state.nodes[index].visible = Some(visible);
@@ -100,6 +135,10 @@ impl Pose {
     }
 
     /// Uses the materials of one of [`Model::variants`], or with `None` the default ones.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if the model has no such variant.
     pub fn set_variant(&mut self, variant: Option<usize>) -> Result<()> {
         let count = self.model.variants().len();
         self.state.variant = variant.map(|it| check_index("variant", it, count)).transpose()?;
@@ -107,6 +146,10 @@ impl Pose {
     }
 
     /// Shows another of [`Model::scenes`].
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if the model has no such scene.
     pub fn set_scene<'a>(&mut self, scene: impl Into<Which<'a>>) -> Result<()> {
         self.state.scene =
             scene.into().among("scene", self.model.scenes().iter().map(Scene::name))?;
@@ -114,6 +157,10 @@ impl Pose {
     }
 
     /// Uses `material` wherever the model uses the one that is `replaced`.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Model::set_material`].
     pub fn set_material<'a>(
         &mut self,
         replaced: impl Into<Which<'a>>,
@@ -130,7 +177,7 @@ impl Pose {
     ///
     /// # Errors
     ///
-    /// No shader of the model has a uniform of this name and type.
+    /// As there.
     pub fn set(&mut self, name: &str, value: impl Into<Uniform>) -> Result<()> {
         self.model.set(name, value)
     }

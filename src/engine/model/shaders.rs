@@ -13,7 +13,7 @@ impl Model {
     ///
     /// # Errors
     ///
-    /// The shader is of an engine that does not share models with this one's.
+    /// `Misuse` if the shader is of an engine that does not share models with this one's.
     pub fn with_shader(&self, shader: &MaterialShader) -> Result<Self> {
         self.shaded(0..self.content().materials.len(), shader)
     }
@@ -22,7 +22,7 @@ impl Model {
     ///
     /// # Errors
     ///
-    /// There is no such material, or the shader is of another engine.
+    /// `Misuse` if there is no such material, or the shader is of another engine.
     pub fn set_shader<'a>(
         &mut self,
         material: impl Into<Which<'a>>,
@@ -38,7 +38,8 @@ impl Model {
     ///
     /// # Errors
     ///
-    /// No shader has a uniform of this name and type. The message lists those that they have.
+    /// `Misuse` if no shader has a uniform of this name and type. The message lists those that they
+    /// have.
     pub fn set(&mut self, name: &str, value: impl Into<Uniform>) -> Result<()> {
         let (mut shaders, value) = (self.inner.shaders.clone(), value.into());
         ensure!(

@@ -48,6 +48,10 @@ impl PendingPick {
     }
 
     /// Waits for the answer, which is `None` over the background.
+    ///
+    /// # Errors
+    ///
+    /// `DeviceLost` if the device is lost, before or during the wait.
     pub fn wait(mut self) -> Result<Option<Hit>> {
         self.texel.take().map_or(Ok(None), |texel| Ok(self.hit(texel.wait()?[0])))
     }

@@ -80,7 +80,7 @@ impl<'a> ViewContext<'a> {
     ///
     /// # Errors
     ///
-    /// The effect stated that it uses no depth, or memory ran out.
+    /// `Misuse` if the effect stated that it uses no depth.
     pub fn render_pass(&mut self) -> Result<RenderPass<'_>> {
         self.check_uses_depth()?;
         let (canvas, later) = (self.state.canvas(), Later { depth: true, samples: true });
@@ -91,7 +91,7 @@ impl<'a> ViewContext<'a> {
     ///
     /// # Errors
     ///
-    /// Memory ran out.
+    /// `OutOfMemory` if the image does not fit.
     pub fn color(&mut self) -> Result<Image> {
         self.state.flat_color(&mut self.recorder)
     }
@@ -100,7 +100,7 @@ impl<'a> ViewContext<'a> {
     ///
     /// # Errors
     ///
-    /// The effect stated that it uses no depth, or memory ran out.
+    /// `Misuse` if the effect stated that it uses no depth.
     pub fn depth(&mut self) -> Result<Image> {
         self.check_uses_depth()?;
         self.state
@@ -113,7 +113,7 @@ impl<'a> ViewContext<'a> {
     ///
     /// # Errors
     ///
-    /// Memory ran out.
+    /// `OutOfMemory` if the image does not fit.
     pub fn normals(&mut self) -> Result<Image> {
         if let Some(known) = &self.normals {
             return Ok(known.clone());
@@ -135,7 +135,7 @@ impl<'a> ViewContext<'a> {
     ///
     /// # Errors
     ///
-    /// A side is 0 or over the GPU's limit, or memory ran out.
+    /// `Misuse` if a side is 0, and `Unsupported` if it is past the GPU's limit.
     pub fn image(&mut self, size: [u32; 2]) -> Result<Image> {
         self.recorder.target(Target::Scratch, size, 1)
     }
@@ -144,7 +144,7 @@ impl<'a> ViewContext<'a> {
     ///
     /// # Errors
     ///
-    /// It does not have the viewport's size and one sample.
+    /// `Misuse` unless it has the viewport's size and one sample.
     pub fn set_color(&mut self, image: &Image) -> Result<()> {
         let [width, height] = self.size();
         ensure!(
@@ -181,7 +181,8 @@ impl<'a> ViewContext<'a> {
     ///
     /// # Errors
     ///
-    /// `target` cannot be drawn to or is also read, or an image of the effect cannot be sampled.
+    /// `Misuse` if `target` cannot be drawn to or is also read, or if an image of the effect cannot
+    /// be sampled.
     pub fn draw(&mut self, effect: &ShaderEffect, target: &Image) -> Result<()> {
         effect.draw(self, target)
     }

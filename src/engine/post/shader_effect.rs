@@ -18,7 +18,7 @@ const DEPTH_READERS: [&str; 5] =
 /// An effect that is one GLSL function, which gives each pixel its new colour.
 ///
 /// It can read the picture, depth, positions and normals, and uniforms of its own.
-/// `docs/shaders.md` lists them.
+/// `docs/materials.md` lists them.
 ///
 /// ```
 /// # #[cfg(feature = "glsl")] {
@@ -59,7 +59,7 @@ impl ShaderEffect {
     ///
     /// # Errors
     ///
-    /// It has no uniform of this name and type. The message lists those that it has.
+    /// `Misuse` if it has no uniform of this name and type. The message lists those that it has.
     pub fn set(&mut self, name: &str, value: impl Into<Uniform>) -> Result<()> {
         self.shader.set(name, value.into())
     }
@@ -68,7 +68,7 @@ impl ShaderEffect {
     ///
     /// # Errors
     ///
-    /// The new code cannot be read or does not compile. The last good code stays in use.
+    /// As there.
     pub fn reload(&self) -> Result<bool> {
         self.shader.program.reload()
     }

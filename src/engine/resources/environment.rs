@@ -9,6 +9,17 @@ use std::sync::Arc;
 /// The light that reaches every surface from far away, in all directions.
 ///
 /// [`Loader::load_environment`](crate::engine::Loader::load_environment) makes one from a panorama.
+///
+/// ```
+/// # use andesite::prelude::*;
+/// # let mut engine = Engine::headless(64, 64)?;
+/// use andesite::{asset::Panorama, engine::Environment};
+///
+/// let sky = Panorama::from_fn(16, |direction| Vec3::splat(direction.y.max(0.0)));
+/// let dusk: Environment = engine.loader().add_environment(&sky)?.with_intensity(0.3);
+/// engine.settings_mut().environment = dusk;
+/// # Ok::<(), andesite::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Environment {
     source: Source,

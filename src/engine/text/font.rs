@@ -49,7 +49,7 @@ impl Font {
     ///
     /// # Errors
     ///
-    /// It cannot be read, or is no such font.
+    /// `Io` if it cannot be read, and `InvalidData` if it is no such font.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let bytes = fs::read(path)
@@ -61,7 +61,7 @@ impl Font {
     ///
     /// # Errors
     ///
-    /// They are no such font.
+    /// `InvalidData` if they are no such font.
     pub fn from_bytes(bytes: impl Into<Vec<u8>>) -> Result<Self> {
         use skrifa::MetadataProvider;
         let bytes = bytes.into();

@@ -54,6 +54,11 @@ impl UiPainter {
     }
 
     /// Paints `output` over the frame. Call it last, after taking out the platform output.
+    ///
+    /// # Errors
+    ///
+    /// `Misuse` if the UI shows a texture that the painter does not have, such as one lent on an
+    /// earlier frame. Otherwise as for [`Frame::flush`].
     pub fn paint(
         &mut self,
         frame: &mut Frame<'_>,
