@@ -7,16 +7,8 @@
 //! # In a window of yours
 //!
 //! [`RendererBuilder::window`] takes a window of any toolkit. Give the renderer to an
-//! [`Engine`](crate::engine::Engine), or record your own passes on its frames, and pass on these
-//! events:
-//!
-//! | Event | Call |
-//! |---|---|
-//! | The size has changed | [`Renderer::resize`] |
-//! | Time to draw | `frame`, your draws, and `finish` |
-//! | Suspended and resumed, as on Android | [`Renderer::suspend`], [`Renderer::resume`] |
-//!
-//! With winit 0.30, which `andesite::winit` re-exports:
+//! [`Engine`](crate::engine::Engine), or record your own passes on its frames, and tell it of each
+//! new size. With winit 0.30, which `andesite::winit` re-exports:
 //!
 //! ```no_run
 //! # #[cfg(feature = "window")] mod host {
@@ -62,8 +54,8 @@
 //! # }
 //! ```
 //!
-//! Out-of-date swapchains and lost surfaces never reach you. `docs/embedding.md` goes on to other
-//! toolkits, several windows, egui and services.
+//! Out-of-date swapchains and lost surfaces never reach you. `docs/embedding.md` goes on to
+//! suspending, other toolkits, several windows, egui and services.
 
 mod attachments;
 mod builder;
