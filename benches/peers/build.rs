@@ -7,9 +7,6 @@ fn main() {
     let out = env::var("OUT_DIR").expect("cargo sets OUT_DIR");
     for entry in fs::read_dir("shaders").expect("shaders/ is readable") {
         let source = entry.expect("shaders/ is readable").path();
-        if source.extension().is_some_and(|extension| extension == "wgsl") {
-            continue;
-        }
         let name = source.file_name().expect("a file has a name").display();
         let status = Command::new("glslc")
             .arg("-O")

@@ -19,7 +19,9 @@ pub fn check(name: &str, model: &[u8], library: &[u8]) {
             "a.mtl" => Ok(library.to_vec()),
             "color.tga" => Ok(COLOR.to_vec()),
             "grey.tga" => Ok(GREY.to_vec()),
-            "a.bin" => Ok((0..1024).map(|at| if at % 4 == 0 { at / 4 % 3 } else { 0 } as u8).collect()),
+            "a.bin" => {
+                Ok((0..1024).map(|at| if at % 4 == 0 { at / 4 % 3 } else { 0 } as u8).collect())
+            }
             _ => Err(io::ErrorKind::NotFound.into()),
         }
     };
@@ -37,7 +39,8 @@ pub fn check(name: &str, model: &[u8], library: &[u8]) {
 
 /// An image gives all its pixels, or an error.
 pub fn check_image(image: &[u8]) {
-    let resolver = |path: &str| Ok(if path == "a.mtl" { b"newmtl m\nmap_Kd a" } else { image }.to_vec());
+    let resolver =
+        |path: &str| Ok(if path == "a.mtl" { b"newmtl m\nmap_Kd a" } else { image }.to_vec());
     let model = b"mtllib a.mtl\nusemtl m\nv 0 0 0\np 1";
     let options = LoadOptions::new().limits(asset::Limits::new().pixels(1 << 16));
     if let Ok(model) = asset::load_bytes("a.obj", model, &resolver, &options)

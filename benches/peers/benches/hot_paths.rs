@@ -1,4 +1,4 @@
-//! The paths that run once for each object, line or vertex: `cargo bench`.
+//! The paths that run once for each object, line or vertex: `cargo bench` in benches/peers.
 //!
 //! `scripts/bench` measures the same paths beside other libraries.
 
@@ -7,12 +7,13 @@ use std::{fmt::Write, time::Duration, time::Instant};
 use andesite::{
     asset::{self, LoadOptions, Material, Mesh},
     engine::{Engine, Frame, Model},
-    glam::{Mat4, Vec3, vec3},
-    gpu::CommandBuffer,
+    glam::{Mat4, Vec3, Vec4, vec3},
+    gpu::{Buffer, BufferUsage, CommandBuffer, GraphicsPipeline, Shader},
     renderer::Renderer,
     scene::{Camera, Color},
 };
 use criterion::{Bencher, Criterion, Throughput, criterion_group, criterion_main};
+use harness::{scene::PushConstants, spirv};
 use serde_json::json;
 
 const OBJECTS: usize = 10_000;
@@ -78,33 +79,26 @@ fn draw_and_cull(criterion: &mut Criterion) {
     }
 }
 
-#[cfg(feature = "glsl")]
 fn record(criterion: &mut Criterion) {
-    use andesite::gpu::{GraphicsPipeline, Shader, ShaderStage};
-    const SOURCE: &str = "#version 450
-        layout(push_constant) uniform Object { mat4 transform; };
-        void main() { gl_Position = transform[gl_VertexIndex]; }";
     let mut engine = engine();
     let device = engine.device();
-    let shader = Shader::from_glsl(device, ShaderStage::Vertex, SOURCE).unwrap();
+    let shader = Shader::from_embedded_spirv(device, spirv!("object.vert")).unwrap();
     let pipeline = GraphicsPipeline::builder("objects").shader(&shader).build(device).unwrap();
+    let positions = Buffer::new(device, BufferUsage::VERTEX, &[[0f32; 3]; 3]).unwrap();
     let mut group = criterion.benchmark_group("record");
     group.throughput(Throughput::Elements(OBJECTS as u64));
     group.bench_function("push constants and draw", |bencher| {
         time_frames(bencher, &mut engine, |frame| {
             let mut pass = frame.render_pass([0.0; 4]).unwrap();
             pass.bind_pipeline(&pipeline).unwrap();
+            pass.bind_vertex_buffer(0, &positions).unwrap();
             for index in 0..OBJECTS {
-                pass.push_constants(&Mat4::from_translation(Vec3::splat(index as f32))).unwrap();
+                let to_clip = Mat4::from_translation(Vec3::splat(index as f32));
+                pass.push_constants(&PushConstants { to_clip, color: Vec4::ONE }).unwrap();
                 pass.draw(0..3, 0..1).unwrap();
             }
         });
     });
-}
-
-#[cfg(not(feature = "glsl"))]
-fn record(_: &mut Criterion) {
-    eprintln!("The `record` benchmark needs the `glsl` feature.");
 }
 
 fn grid() -> (Vec<Vec3>, Vec<[u32; 3]>) {
@@ -151,12 +145,7 @@ fn glb() -> Vec<u8> {
         ],
         "buffers": [{"byteLength": binary.len()}],
     });
-    let mut text = document.to_string().into_bytes();
-    text.resize(text.len().next_multiple_of(4), b' ');
-    let word = |value: usize| (value as u32).to_le_bytes();
-    let header =
-        [*b"glTF", word(2), word(28 + text.len() + binary.len()), word(text.len()), *b"JSON"];
-    [header.as_flattened(), &text, &word(binary.len()), b"BIN\0", &binary].concat()
+    harness::glb(&document, &binary)
 }
 
 fn load(criterion: &mut Criterion) {

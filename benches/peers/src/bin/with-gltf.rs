@@ -1,6 +1,6 @@
 //! Loads a GLB with `gltf::import`, which parses it and decodes its images but reads no accessor.
 
-use peers::{Result, worker};
+use harness::{Result, worker};
 
 fn main() -> Result {
     let [_, path] = &worker::arguments()[..] else {

@@ -1,6 +1,6 @@
 //! Loads an OBJ with tobj, into what a renderer needs: triangles, and one index for each vertex.
 
-use peers::{Result, worker};
+use harness::{Result, worker};
 
 fn main() -> Result {
     let [_, path] = &worker::arguments()[..] else {

@@ -4,9 +4,19 @@ use std::fmt::Write;
 
 use crate::results::{Results, Series, rounded};
 
-const PANELS: [(&str, &str, &str); 10] = [
-    ("cubes", "cpu_ms", "100,000 cubes: CPU"),
-    ("cubes", "frame_ms", "100,000 cubes: whole frame"),
+const PANELS: [(&str, &str, &str); 20] = [
+    ("city", "cpu_ms", "City of 200,000 boxes: CPU"),
+    ("city", "frame_ms", "City of 200,000 boxes: whole frame"),
+    ("moving", "cpu_ms", "50,000 moving boxes: CPU"),
+    ("moving", "frame_ms", "50,000 moving boxes: whole frame"),
+    ("crowd", "cpu_ms", "1,000 skinned figures: CPU"),
+    ("crowd", "frame_ms", "1,000 skinned figures: whole frame"),
+    ("lights", "cpu_ms", "1,000 point lights: CPU"),
+    ("lights", "frame_ms", "1,000 point lights: whole frame"),
+    ("forest", "cpu_ms", "2,000 trees of 20,000 triangles: CPU"),
+    ("forest", "frame_ms", "2,000 trees of 20,000 triangles: whole frame"),
+    ("cubes", "cpu_ms", "100,000 unlit cubes: CPU"),
+    ("cubes", "frame_ms", "100,000 unlit cubes: whole frame"),
     ("meshes", "cpu_ms", "10,000 different meshes: CPU"),
     ("meshes", "frame_ms", "10,000 different meshes: whole frame"),
     ("million", "cpu_ms", "1,000,000 cubes, a tenth in view: CPU"),
@@ -16,13 +26,13 @@ const PANELS: [(&str, &str, &str); 10] = [
     ("start", "ms", "Process start to first frame"),
     ("render", "ms", "Render 1,000,000 triangles to a PNG"),
 ];
-const PANEL_WIDTH: usize = 420;
+const PANEL_WIDTH: usize = 460;
 const ROW_HEIGHT: usize = 22;
 const LONGEST_BAR: f64 = 240.0;
 
 pub fn svg(results: &Results) -> String {
     let panels = PANELS.iter().map(|&(case, metric, title)| {
-        let bars = results.0.iter().filter(|series| (series.case, series.metric) == (case, metric));
+        let bars = results.series.iter().filter(|it| it.case == case && it.metric == metric);
         (title, bars.collect::<Vec<_>>())
     });
     let panels: Vec<_> = panels.filter(|(_, bars)| !bars.is_empty()).collect();
@@ -53,12 +63,12 @@ fn panel(title: &str, bars: &[&Series]) -> String {
     let scale = LONGEST_BAR / bars.iter().map(|series| series.spread()[1]).fold(0.0, f64::max);
     let mut panel = format!("<text font-weight=\"bold\">{title}</text>\n");
     for (row, series) in bars.iter().enumerate() {
-        let (name, median) = (series.contender, series.median());
-        let colour = if name == "andesite" { "#d9541e" } else { "#9aa5b1" };
+        let (name, median) = (&series.contender, series.median());
+        let colour = if name.starts_with("andesite") { "#d9541e" } else { "#9aa5b1" };
         let [low, high] = series.spread().map(|value| value * scale);
         let _ = writeln!(
             panel,
-            r##"<g transform="translate(66 {y})"><text x="-6" text-anchor="end">{name}</text><rect y="-12" width="{length:.1}" height="15" fill="{colour}"/><path d="M{low:.1} -4.5H{high:.1}" stroke="#222"/><text x="{label:.1}">{value} ms</text></g>"##,
+            r##"<g transform="translate(126 {y})"><text x="-6" text-anchor="end">{name}</text><rect y="-12" width="{length:.1}" height="15" fill="{colour}"/><path d="M{low:.1} -4.5H{high:.1}" stroke="#222"/><text x="{label:.1}">{value} ms</text></g>"##,
             y = (row + 1) * ROW_HEIGHT,
             length = (median * scale).max(1.0),
             label = high + 6.0,

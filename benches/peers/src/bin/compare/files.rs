@@ -9,8 +9,8 @@ use std::{
 };
 
 use glam::{Vec2, Vec3, vec2, vec3};
+use harness::{Result, random::Random};
 use image::{ImageFormat, RgbImage};
-use peers::{Result, random::Random};
 use serde_json::{Value, json};
 
 use crate::Plan;
@@ -203,17 +203,7 @@ fn write_glb(file: &mut dyn Write, textured: bool) -> Result {
         document["textures"] = textures.into();
         document["images"] = images.into();
     }
-    let mut text = document.to_string().into_bytes();
-    text.resize(text.len().next_multiple_of(4), b' ');
-    let length = |bytes: usize| (bytes as u32).to_le_bytes();
-    file.write_all(
-        &[*b"glTF", 2u32.to_le_bytes(), length(28 + text.len() + binary.bytes.len())].concat(),
-    )?;
-    for (kind, chunk) in [(b"JSON", &text), (b"BIN\0", &binary.bytes)] {
-        file.write_all(&[length(chunk.len()), *kind].concat())?;
-        file.write_all(chunk)?;
-    }
-    Ok(())
+    Ok(file.write_all(&harness::glb(&document, &binary.bytes))?)
 }
 
 /// Waves with grain, which compress about as badly as a photograph.

@@ -1,128 +1,137 @@
 //! The cases that draw frames.
 
+use harness::{Result, lit::LitScene, png};
 use image::RgbImage;
-use peers::{Result, png};
 
 use crate::{
     Plan,
+    pictures::{self, Tolerance},
     process::{Worker, sibling},
     results::Results,
 };
 
-const CASES: [(&str, &[&str]); 4] = [
-    ("cubes", &["andesite", "ash", "kiss3d", "wgpu", "vulkano"]),
+/// The others' pictures are compared with that of the first contender. One called `NAME_VARIANT`
+/// is the program `with-NAME`, with `VARIANT` as its second argument.
+pub const CASES: [(&str, &[&str]); 10] = [
+    ("city", &["andesite", "bevy", "kiss3d"]),
+    ("city_2m", &[]),
+    ("moving", &["andesite", "bevy", "kiss3d"]),
+    ("crowd", &["andesite", "bevy", "kiss3d"]),
+    ("lights", &["andesite", "bevy"]),
+    ("forest", &["andesite"]),
+    (
+        "cubes",
+        &["andesite", "ash", "vulkano_instanced", "wgpu_instanced", "kiss3d", "wgpu", "vulkano"],
+    ),
     ("million", &["andesite", "ash"]),
     ("meshes", &["andesite", "wgpu", "vulkano"]),
     ("custom", &["andesite", "vulkano"]),
 ];
+const METRICS: [&str; 6] =
+    ["cpu_ms", "cpu_elapsed_ms", "cpu_threads_ms", "frame_ms", "bytes_per_object", "peak_mb"];
 /// Enough to build pipelines and to fill the buffers of every frame in flight.
 const WARM_UP_FRAMES: u32 = 3;
 const MEASURED_FRAMES_IN_TURN: u32 = 3;
-/// Rounding moves a few edges of these tiny triangles, and kiss3d encodes colour with a plain gamma.
-const CHANNEL_TOLERANCE: u8 = 6;
-const MOST_DIFFERING: f64 = 0.005;
-const LEAST_COVERED: f64 = 0.2;
+/// A frame that takes longer empties the caches by itself, and is measured once in a turn.
+const SLOW_FRAME_MS: f64 = 2000.0;
 
 struct Entrant {
     case: &'static str,
     contender: &'static str,
     worker: Worker,
+    is_slow: bool,
 }
 
-pub fn run(plan: &Plan, results: &mut Results) -> Result {
-    let mut entrants = start(plan)?;
+/// Returns an account of each picture that is wrong.
+pub fn run(plan: &Plan, results: &mut Results) -> Result<Vec<String>> {
+    let mut entrants = start(plan, results)?;
     let mut step = WARM_UP_FRAMES;
     for round in 1..=plan.rounds {
-        for Entrant { case, contender, worker } in &mut entrants {
-            // The others have emptied the caches: the first frame of a turn is not a steady one.
-            worker.ask(&format!("frame {step}"))?;
-            for frame in 1..=MEASURED_FRAMES_IN_TURN {
-                let reply = worker.ask(&format!("frame {}", step + frame))?;
-                let memory: &[_] =
-                    if *case == "million" { &["bytes_per_object", "peak_mb"] } else { &[] };
-                for &metric in ["cpu_ms", "cpu_elapsed_ms", "frame_ms"].iter().chain(memory) {
-                    let sample = reply[metric].as_f64().ok_or("a figure is missing")?;
-                    results.add(case, contender, metric, sample);
-                }
-            }
-        }
+        entrants.iter_mut().try_for_each(|entrant| entrant.take_turn(step, results))?;
         step += MEASURED_FRAMES_IN_TURN + 1;
         if !entrants.is_empty() {
             eprintln!("frames: round {round} of {}", plan.rounds);
         }
     }
-    entrants
-        .chunk_by_mut(|a, b| a.case == b.case)
-        .try_for_each(|case| check_pictures(plan, case, step))
+    let mut faults = Vec::new();
+    for case in entrants.chunk_by_mut(|a, b| a.case == b.case) {
+        faults.extend(check_pictures(plan, case, step, results)?);
+    }
+    Ok(faults)
 }
 
-fn start(plan: &Plan) -> Result<Vec<Entrant>> {
+impl Entrant {
+    fn take_turn(&mut self, step: u32, results: &mut Results) -> Result {
+        if !self.is_slow {
+            // The others have emptied the caches: the first frame of a turn is not a steady one.
+            self.worker.ask(&format!("frame {step}"))?;
+        }
+        for frame in 1..=if self.is_slow { 1 } else { MEASURED_FRAMES_IN_TURN } {
+            let reply = self.worker.ask(&format!("frame {}", step + frame))?;
+            for metric in METRICS {
+                if let Some(sample) = reply[metric].as_f64() {
+                    results.add(self.case, self.contender, metric, sample);
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+fn start(plan: &Plan, results: &mut Results) -> Result<Vec<Entrant>> {
     let mut entrants = Vec::new();
-    let mut first_device = None;
     for (case, contenders) in CASES {
         for &contender in contenders.iter().filter(|contender| plan.includes(case, contender)) {
-            let mut worker = Worker::start(sibling(&format!("with-{contender}"))?.arg(case))?;
+            let mut names = contender.splitn(2, '_');
+            let mut command = sibling(&format!("with-{}", names.next().unwrap_or_default()))?;
+            let mut worker = Worker::start(command.arg(case).args(names))?;
             let device = worker.reply()?["device"].clone();
-            let expected = first_device.get_or_insert_with(|| {
-                eprintln!("GPU: {device}");
-                device.clone()
-            });
-            if device != *expected {
+            if !device.as_str().is_some_and(|name| results.driver.starts_with(name)) {
                 let advice = "leave them one GPU to choose, for example with VK_DRIVER_FILES";
+                let expected = &results.driver;
                 return Err(format!("{contender} chose {device}, not {expected}: {advice}").into());
             }
+            let mut is_slow = false;
             for step in 0..WARM_UP_FRAMES {
-                worker.ask(&format!("frame {step}"))?;
+                let reply = worker.ask(&format!("frame {step}"))?;
+                is_slow = reply["frame_ms"].as_f64() > Some(SLOW_FRAME_MS);
             }
-            entrants.push(Entrant { case, contender, worker });
+            entrants.push(Entrant { case, contender, worker, is_slow });
         }
     }
     Ok(entrants)
 }
 
-/// Compares every contender's picture of one case with the last one's.
-fn check_pictures(plan: &Plan, entrants: &mut [Entrant], step: u32) -> Result {
+fn check_pictures(
+    plan: &Plan,
+    entrants: &mut [Entrant],
+    step: u32,
+    results: &mut Results,
+) -> Result<Vec<String>> {
+    let mut faults = Vec::new();
     let mut reference: Option<(&str, RgbImage)> = None;
-    for Entrant { case, contender, worker } in entrants.iter_mut().rev() {
+    for Entrant { case, contender, worker, .. } in entrants {
         let path = plan.folder.join(format!("{case}-{contender}.png"));
         worker.ask(&format!("picture {step} {}", path.display()))?;
         let picture = png::open(&path)?;
-        if share_differing(&picture, &RgbImage::new(picture.width(), picture.height()))
-            < LEAST_COVERED
-        {
-            return Err(format!("{} is nearly empty", path.display()).into());
+        if pictures::is_nearly_empty(&picture) {
+            faults.push(format!("{} is nearly empty", path.display()));
         }
         let Some((other, expected)) = &reference else {
             reference = Some((contender, picture));
             continue;
         };
-        let share = share_differing(&picture, expected);
-        let account =
-            format!("{case}: {contender} and {other} differ in {:.3}% of pixels", share * 100.0);
-        if share > MOST_DIFFERING {
-            return Err(format!("{account}; see {}", path.display()).into());
+        let tolerance = match LitScene::CASES.contains(case) {
+            false => Tolerance::UNLIT,
+            true if contender.starts_with("andesite") => Tolerance::VISIBLE,
+            true => Tolerance::ENGINES,
+        };
+        let share = tolerance.share_differing(&picture, expected);
+        results.add(case, contender, "differing_percent", share * 100.0);
+        if share > tolerance.share {
+            let (path, percent) = (path.display(), share * 100.0);
+            faults.push(format!("{percent:.2}% of {path} differs from the picture of {other}"));
         }
-        eprintln!("{account}");
     }
-    Ok(())
-}
-
-fn share_differing(a: &RgbImage, b: &RgbImage) -> f64 {
-    let differing = a
-        .pixels()
-        .zip(b.pixels())
-        .filter(|(a, b)| a.0.iter().zip(b.0).any(|(a, b)| a.abs_diff(b) > CHANNEL_TOLERANCE));
-    differing.count() as f64 / a.pixels().len() as f64
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn only_pixels_beyond_the_tolerance_differ() {
-        let black = RgbImage::new(4, 1);
-        let ramp = RgbImage::from_fn(4, 1, |x, _| [0, 0, CHANNEL_TOLERANCE - 2 + x as u8].into());
-        assert_eq!(share_differing(&black, &ramp), 0.25);
-    }
+    Ok(faults)
 }

@@ -2,7 +2,7 @@
 
 use std::{fs, ops::Range, path::PathBuf, process::Command, time::Instant};
 
-use peers::{
+use harness::{
     Result,
     clock::ms_since,
     png,

@@ -6,7 +6,7 @@ use std::{
     process::{Child, ChildStdout, Command, Stdio},
 };
 
-use peers::Result;
+use harness::Result;
 use serde_json::Value;
 
 /// A program that was built beside this one, with validation off whatever the environment says.

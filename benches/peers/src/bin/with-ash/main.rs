@@ -4,39 +4,14 @@
 mod vulkan;
 
 use ash::vk;
-use bytemuck::{Pod, Zeroable};
-use glam::{Mat4, Vec4};
-use peers::{
+use harness::{
     Result,
     clock::Clock,
+    instancing::{self, Instance},
     scene::{self, HEIGHT, Scene, WIDTH},
     worker::{self, Contender},
 };
 use vulkan::{Target, Vulkan};
-
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-struct Instance {
-    rows: [[f32; 4]; 3],
-    color: [u8; 4],
-}
-
-/// The planes of the view, transposed so that a point is tested against four at once.
-struct Frustum([Mat4; 2]);
-
-impl Frustum {
-    fn new(view_projection: Mat4) -> Self {
-        let [x, y, z, w] = [0, 1, 2, 3].map(|row| view_projection.row(row));
-        Self([[w + x, w - x, w + y, w - y], [z, w - z, z, w - z]].map(|planes| {
-            let [a, b, c, d] = planes.map(|plane| plane / plane.truncate().length());
-            Mat4::from_cols(a, b, c, d).transpose()
-        }))
-    }
-
-    fn touches(&self, centre: Vec4, radius: f32) -> bool {
-        (self.0[0] * centre).min(self.0[1] * centre).cmpge(Vec4::splat(-radius)).all()
-    }
-}
 
 struct Ash {
     vulkan: Vulkan,
@@ -45,7 +20,6 @@ struct Ash {
     indices: vk::Buffer,
     instance_buffer: vk::Buffer,
     instances: &'static mut [Instance],
-    colors: Vec<[u8; 4]>,
 }
 
 impl Ash {
@@ -59,33 +33,14 @@ impl Ash {
             vulkan.buffer(vk::BufferUsageFlags::INDEX_BUFFER, mesh.indices.len())?;
         mapped.copy_from_slice(&mesh.indices);
         let (instance_buffer, instances) = vulkan.buffer(vertex_usage, scene.objects.len())?;
-        let colors = scene.models.iter().map(|model| {
-            scene.materials[model.material].color.to_array().map(|c| (c * 255.0).round() as u8)
-        });
         Ok(Self {
             target: vulkan.target(size_of::<Instance>() as u32)?,
-            colors: colors.collect(),
             vulkan,
             vertices,
             indices,
             instance_buffer,
             instances,
         })
-    }
-
-    fn write_visible(&mut self, scene: &Scene, view_projection: Mat4) -> u32 {
-        let frustum = Frustum::new(view_projection);
-        let radius = scene.scale * 0.75f32.sqrt();
-        let mut count = 0;
-        for (transform, &model) in scene.transforms.iter().zip(&scene.objects) {
-            if frustum.touches(transform.w_axis, radius) {
-                let [x, y, z, _] = transform.transpose().to_cols_array_2d();
-                self.instances[count] =
-                    Instance { rows: [x, y, z], color: self.colors[model as usize] };
-                count += 1;
-            }
-        }
-        count as u32
     }
 }
 
@@ -99,7 +54,7 @@ impl Contender for Ash {
         let commands = self.vulkan.begin()?;
 
         clock.first_draw();
-        let count = self.write_visible(scene, view_projection);
+        let count = instancing::write_visible(scene, |index, it| self.instances[index] = it);
         let (device, target) = (&self.vulkan.device, &self.target);
         let clear_values = [
             vk::ClearValue { color: vk::ClearColorValue { float32: [0.0, 0.0, 0.0, 1.0] } },

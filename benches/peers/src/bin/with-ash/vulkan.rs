@@ -4,7 +4,7 @@ use std::io::Cursor;
 
 use ash::vk;
 use bytemuck::Pod;
-use peers::{
+use harness::{
     Result,
     scene::{HEIGHT, WIDTH},
     spirv,

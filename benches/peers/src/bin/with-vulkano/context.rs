@@ -1,8 +1,12 @@
-//! The set-up that both vulkano programs need.
+//! The set-up that all vulkano programs need.
 
 use std::sync::Arc;
 
-use peers::Result;
+use harness::{
+    Result,
+    clock::Clock,
+    scene::{HEIGHT, WIDTH},
+};
 use vulkano::{
     VulkanLibrary,
     buffer::{Buffer, BufferContents, BufferCreateInfo, BufferUsage, Subbuffer},
@@ -72,6 +76,43 @@ impl Context {
         })
     }
 
+    pub fn device_name(&self) -> String {
+        self.device.physical_device().properties().device_name.clone()
+    }
+
+    /// The GPU's name, then the driver's name and version.
+    pub fn driver_name(&self) -> String {
+        let properties = self.device.physical_device().properties();
+        let driver = [&properties.driver_name, &properties.driver_info].into_iter().flatten();
+        driver.fold(self.device_name(), |text, part| format!("{text}, {part}"))
+    }
+
+    pub fn offscreen_framebuffer(&self) -> Result<Arc<Framebuffer>> {
+        let usage = ImageUsage::COLOR_ATTACHMENT | ImageUsage::TRANSFER_SRC;
+        self.framebuffer(self.image(Format::R8G8B8A8_SRGB, [WIDTH, HEIGHT], 1, usage)?)
+    }
+
+    /// The pixels of an [`Self::offscreen_framebuffer`].
+    pub fn read(&self, framebuffer: &Framebuffer) -> Result<Vec<u8>> {
+        let zeros = vec![0u8; (WIDTH * HEIGHT * 4) as usize];
+        let buffer = self.buffer(BufferUsage::TRANSFER_DST, &zeros)?;
+        let color = framebuffer.attachments()[0].image().clone();
+        let mut commands = self.commands()?;
+        commands
+            .copy_image_to_buffer(CopyImageToBufferInfo::image_buffer(color, buffer.clone()))?;
+        self.run(commands)?;
+        Ok(buffer.read()?.to_vec())
+    }
+
+    /// Ends the render pass of [`Self::begin`], submits, and waits.
+    pub fn finish(&self, mut commands: Commands, clock: &mut Clock) -> Result {
+        commands.end_render_pass(Default::default())?;
+        let future = commands.build()?.execute(self.queue.clone())?;
+        let fence = future.then_signal_fence_and_flush()?;
+        clock.submitted();
+        Ok(fence.wait(None)?)
+    }
+
     pub fn commands(&self) -> Result<Commands> {
         Ok(AutoCommandBufferBuilder::primary(
             self.command_buffers.clone(),
@@ -134,12 +175,11 @@ impl Context {
         )?)
     }
 
-    /// A pipeline that reads each of `attributes` from a vertex buffer of its own.
     pub fn pipeline(
         &self,
         framebuffer: &Framebuffer,
         shaders: [&[u8]; 2],
-        attributes: &[Format],
+        input: VertexInputState,
     ) -> Result<Arc<GraphicsPipeline>> {
         let mut stages = Vec::new();
         for bytes in shaders {
@@ -150,16 +190,6 @@ impl Context {
             }?;
             let entry_point = module.entry_point("main").ok_or("the shader has no main")?;
             stages.push(PipelineShaderStageCreateInfo::new(entry_point));
-        }
-        let mut input = VertexInputState::new();
-        for (binding, &format) in (0..).zip(attributes) {
-            let stride = format.block_size() as u32;
-            input = input
-                .binding(binding, VertexInputBindingDescription { stride, ..Default::default() })
-                .attribute(
-                    binding,
-                    VertexInputAttributeDescription { binding, format, ..Default::default() },
-                );
         }
         let layout = PipelineDescriptorSetLayoutCreateInfo::from_stages(&stages)
             .into_pipeline_layout_create_info(self.device.clone())?;
@@ -198,4 +228,19 @@ impl Context {
         commands.begin_render_pass(info, Default::default())?;
         Ok(commands)
     }
+}
+
+/// Reads each of `attributes` from a vertex buffer of its own.
+pub fn vertex_input(attributes: &[Format]) -> VertexInputState {
+    let mut input = VertexInputState::new();
+    for (binding, &format) in (0..).zip(attributes) {
+        let stride = format.block_size() as u32;
+        input = input
+            .binding(binding, VertexInputBindingDescription { stride, ..Default::default() })
+            .attribute(
+                binding,
+                VertexInputAttributeDescription { binding, format, ..Default::default() },
+            );
+    }
+    input
 }

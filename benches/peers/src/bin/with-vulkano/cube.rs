@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use glam::{Mat4, Vec3, camera::rh, vec3};
-use peers::{
+use harness::{
     Result,
     scene::{self, ASPECT, CUBE_NORMALS, FOV, HEIGHT, WIDTH},
     spirv, worker,
@@ -24,7 +24,7 @@ use winit::{
     window::{Window, WindowId},
 };
 
-use crate::context::Context;
+use crate::context::{Context, vertex_input};
 
 pub fn run() -> Result {
     Ok(EventLoop::new()?.run_app(&mut Cube)?)
@@ -62,7 +62,8 @@ fn first_frame(event_loop: &ActiveEventLoop) -> Result {
     let (index, _, acquired) = swapchain::acquire_next_image(swapchain.clone(), None)?;
     let framebuffer = context.framebuffer(images[index as usize].clone())?;
     let shaders: [&[u8]; 2] = [spirv!("lit.vert"), spirv!("color.frag")];
-    let pipeline = context.pipeline(&framebuffer, shaders, &[Format::R32G32B32_SFLOAT; 2])?;
+    let pipeline =
+        context.pipeline(&framebuffer, shaders, vertex_input(&[Format::R32G32B32_SFLOAT; 2]))?;
 
     let mesh = scene::cube();
     let normals = CUBE_NORMALS.map(|normal| [normal.to_array(); 4]).concat();

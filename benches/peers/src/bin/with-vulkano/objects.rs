@@ -2,16 +2,16 @@
 
 use std::sync::Arc;
 
-use peers::{
+use harness::{
     Result,
     clock::Clock,
-    scene::{self, Draw, HEIGHT, MIP_LEVELS, PushConstants, Scene, TEXTURE_SIZE, WIDTH},
+    scene::{self, Draw, MIP_LEVELS, PushConstants, Scene, TEXTURE_SIZE},
     spirv,
     worker::Contender,
 };
 use vulkano::{
     buffer::{BufferUsage, Subbuffer},
-    command_buffer::{CopyBufferToImageInfo, CopyImageToBufferInfo, PrimaryCommandBufferAbstract},
+    command_buffer::CopyBufferToImageInfo,
     descriptor_set::{
         DescriptorSet, WriteDescriptorSet, allocator::StandardDescriptorSetAllocator,
     },
@@ -19,10 +19,9 @@ use vulkano::{
     image::{ImageUsage, sampler::*, view::ImageView},
     pipeline::{GraphicsPipeline, Pipeline, PipelineBindPoint},
     render_pass::Framebuffer,
-    sync::GpuFuture,
 };
 
-use crate::context::Context;
+use crate::context::{Context, vertex_input};
 
 pub struct Objects {
     context: Context,
@@ -37,20 +36,18 @@ pub struct Objects {
 impl Objects {
     pub fn new(scene: &Scene) -> Result<Self> {
         let context = Context::new(Default::default())?;
-        let usage = ImageUsage::COLOR_ATTACHMENT | ImageUsage::TRANSFER_SRC;
-        let color = context.image(Format::R8G8B8A8_SRGB, [WIDTH, HEIGHT], 1, usage)?;
-        let framebuffer = context.framebuffer(color)?;
+        let framebuffer = context.offscreen_framebuffer()?;
         let (mesh, ranges) = scene.merged_meshes();
         let mut vertices =
             vec![context.buffer(BufferUsage::VERTEX_BUFFER, &mesh.positions)?.into_bytes()];
         let pipeline = if scene.textures.is_empty() {
             let shaders: [&[u8]; 2] = [spirv!("object.vert"), spirv!("color.frag")];
-            context.pipeline(&framebuffer, shaders, &[Format::R32G32B32_SFLOAT])?
+            context.pipeline(&framebuffer, shaders, vertex_input(&[Format::R32G32B32_SFLOAT]))?
         } else {
             vertices.push(context.buffer(BufferUsage::VERTEX_BUFFER, &mesh.uvs)?.into_bytes());
             let shaders: [&[u8]; 2] = [spirv!("textured.vert"), spirv!("textured.frag")];
             let attributes = [Format::R32G32B32_SFLOAT, Format::R32G32_SFLOAT];
-            context.pipeline(&framebuffer, shaders, &attributes)?
+            context.pipeline(&framebuffer, shaders, vertex_input(&attributes))?
         };
         Ok(Self {
             indices: context.buffer(BufferUsage::INDEX_BUFFER, &mesh.indices)?,
@@ -106,7 +103,7 @@ fn upload_textures(
 
 impl Contender for Objects {
     fn device_name(&self) -> String {
-        self.context.device.physical_device().properties().device_name.clone()
+        self.context.device_name()
     }
 
     fn frame(&mut self, scene: &Scene, clock: &mut Clock) -> Result {
@@ -142,23 +139,11 @@ impl Contender for Objects {
             // SAFETY: the indices are in range, and the shaders write only their outputs.
             unsafe { commands.draw_indexed(count, 1, indices.start, draw.range.first_vertex, 0) }?;
         }
-        commands.end_render_pass(Default::default())?;
-        let future = commands.build()?.execute(self.context.queue.clone())?;
-        let fence = future.then_signal_fence_and_flush()?;
-        clock.submitted();
-
-        Ok(fence.wait(None)?)
+        self.context.finish(commands, clock)
     }
 
     fn picture(&mut self, scene: &Scene) -> Result<Vec<u8>> {
         self.frame(scene, &mut Clock::default())?;
-        let zeros = vec![0u8; (WIDTH * HEIGHT * 4) as usize];
-        let buffer = self.context.buffer(BufferUsage::TRANSFER_DST, &zeros)?;
-        let color = self.framebuffer.attachments()[0].image().clone();
-        let mut commands = self.context.commands()?;
-        commands
-            .copy_image_to_buffer(CopyImageToBufferInfo::image_buffer(color, buffer.clone()))?;
-        self.context.run(commands)?;
-        Ok(buffer.read()?.to_vec())
+        self.context.read(&self.framebuffer)
     }
 }

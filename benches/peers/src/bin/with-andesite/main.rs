@@ -1,5 +1,7 @@
 //! andesite, through its public API only.
 
+mod lit;
+
 use andesite::{
     app::App,
     asset::{self, LoadOptions, Material, Mesh, Texture, TextureMap, Wrap},
@@ -9,9 +11,10 @@ use andesite::{
     scene::{Camera, Color},
 };
 use glam::{Mat4, Vec3, vec3};
-use peers::{
+use harness::{
     Result,
     clock::Clock,
+    lit::LitScene,
     scene::{self, EYE, FAR, FOV, HEIGHT, NEAR, PushConstants, Scene, TEXTURE_SIZE, WIDTH},
     spirv,
     worker::{self, Contender},
@@ -125,8 +128,7 @@ impl Contender for Andesite {
         self.drawing.draw(&mut frame, scene, clock)?;
         frame.finish()?;
         clock.submitted();
-        // `wait_idle` would also empty the pools that a frame loop keeps.
-        Ok(CommandBuffer::new(self.engine.device()).submit()?.wait()?)
+        wait(&self.engine)
     }
 
     fn picture(&mut self, scene: &Scene) -> Result<Vec<u8>> {
@@ -134,6 +136,11 @@ impl Contender for Andesite {
         self.drawing.draw(&mut frame, scene, &mut Clock::default())?;
         Ok(frame.capture()?.pixels().as_flattened().to_vec())
     }
+}
+
+/// Waits for the GPU. `wait_idle` would also empty the pools that a frame loop keeps.
+fn wait(engine: &Engine) -> Result {
+    Ok(CommandBuffer::new(engine.device()).submit()?.wait()?)
 }
 
 /// The cube example with all its defaults, until its first frame is done.
@@ -171,6 +178,7 @@ fn main() -> Result {
         ),
         ["upload", path] => upload(path),
         ["start"] => start(),
+        [case] if LitScene::CASES.contains(&case) => worker::serve(case, lit::Lit::new),
         [case] => worker::serve(case, |scene| Andesite::new(scene, case == "custom")),
         _ => Err("usage: with-andesite CASE | start | load FILE | upload FILE".into()),
     }

@@ -3,13 +3,16 @@
 //! It has no unlit material. With no lights, full ambient light and no tone mapping, its default
 //! material shows the plain colour.
 
-use kiss3d::{context::Context, post_processing::Tonemap, prelude::*};
-use peers::{
+mod lit;
+
+use harness::{
     Result,
     clock::Clock,
+    lit::LitScene,
     scene::{EYE, FAR, FOV, HEIGHT, NEAR, Scene, WIDTH},
     worker::{self, Contender},
 };
+use kiss3d::{context::Context, post_processing::Tonemap, prelude::*};
 
 struct Kiss3d {
     surface: OffscreenSurface,
@@ -67,10 +70,17 @@ impl Contender for Kiss3d {
 
     fn picture(&mut self, scene: &Scene) -> Result<Vec<u8>> {
         self.frame(scene, &mut Clock::default())?;
-        Ok(image::DynamicImage::from(self.surface.snap_image()).into_rgba8().into_raw())
+        Ok(pixels(&self.surface))
     }
 }
 
+fn pixels(surface: &OffscreenSurface) -> Vec<u8> {
+    surface.snap_image().pixels().flat_map(|pixel| [pixel[0], pixel[1], pixel[2], 255]).collect()
+}
+
 fn main() -> Result {
-    worker::serve(&worker::arguments().concat(), Kiss3d::new)
+    match worker::arguments().concat().as_str() {
+        case if LitScene::CASES.contains(&case) => worker::serve(case, lit::Lit::new),
+        case => worker::serve(case, Kiss3d::new),
+    }
 }

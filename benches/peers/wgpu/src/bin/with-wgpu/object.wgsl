@@ -33,3 +33,16 @@ fn textured_vertex(@location(0) position: vec3f, @location(1) uv: vec2f) -> Text
 fn textured_fragment(in: Textured) -> @location(0) vec4f {
     return in.color * textureSample(picture, picture_sampler, in.uv);
 }
+
+// Here `object.to_clip` is the camera's matrix.
+@vertex
+fn instanced_vertex(
+    @location(0) position: vec3f,
+    @location(1) x: vec4f,
+    @location(2) y: vec4f,
+    @location(3) z: vec4f,
+    @location(4) color: vec4f,
+) -> Plain {
+    let world = vec4f(position, 1.0) * mat3x4f(x, y, z);
+    return Plain(object.to_clip * vec4f(world, 1.0), color);
+}

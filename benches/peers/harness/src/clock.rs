@@ -1,4 +1,4 @@
-//! The "CPU" time of a frame: from the first draw call until submit returns.
+//! The "CPU" time of an unlit frame: from the first draw call until submit returns.
 //!
 //! A software driver starts rendering on its own threads during submit, and may take the core from
 //! the thread that is being timed. That is GPU work, so the time which the thread spent runnable
@@ -20,6 +20,10 @@ impl Clock {
     /// The next call draws the first object.
     pub fn first_draw(&mut self) {
         self.start = Some((waiting_for_core_ms(), on_core_ms(), Instant::now()));
+    }
+
+    pub(crate) fn is_used(&self) -> bool {
+        self.start.is_some()
     }
 
     /// Submit has just returned.
@@ -47,10 +51,7 @@ pub fn ms_since(start: Instant) -> f64 {
 }
 
 fn on_core_ms() -> f64 {
-    let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
-    // SAFETY: `time` is a valid place for the result.
-    unsafe { libc::clock_gettime(libc::CLOCK_THREAD_CPUTIME_ID, &mut time) };
-    time.tv_sec as f64 * 1e3 + time.tv_nsec as f64 / 1e6
+    crate::threads::read_ms(libc::CLOCK_THREAD_CPUTIME_ID).expect("a thread has a clock")
 }
 
 /// Zero on a kernel without scheduler statistics, which makes "CPU" the plain elapsed time.

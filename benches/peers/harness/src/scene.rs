@@ -1,11 +1,11 @@
-//! The scenes that every contender draws.
+//! The unlit scenes, and the size of every picture.
 
 use std::{f32::consts::TAU, ops::Range};
 
 use bytemuck::{Pod, Zeroable};
 use glam::{Mat4, Quat, Vec3, Vec4, camera::rh, vec3};
 
-use crate::{Result, random::Random};
+use crate::{Result, random::Random, worker::Case};
 
 pub const WIDTH: u32 = 1280;
 pub const HEIGHT: u32 = 720;
@@ -82,16 +82,6 @@ pub struct Scene {
 }
 
 impl Scene {
-    pub fn named(case: &str) -> Result<Self> {
-        Ok(match case {
-            "cubes" => Self::cubes(100_000, 100_000, 0.25),
-            "million" => Self::cubes(1_000_000, 100_000, 0.25),
-            "custom" => Self::cubes(10_000, 10_000, 0.8),
-            "meshes" => Self::meshes(),
-            _ => return Err(format!("there is no scene named `{case}`").into()),
-        })
-    }
-
     fn cubes(count: usize, visible: usize, scale: f32) -> Self {
         let mut random = Random(1);
         let level = |colour: usize, bit: usize| if colour >> bit & 1 == 1 { 1.0 } else { 0.2 };
@@ -135,24 +125,6 @@ impl Scene {
         }
     }
 
-    /// Moves and turns every object. This is the program's work, not the renderer's: never timed.
-    pub fn animate(&mut self, step: u32) {
-        let poses: [Mat4; 251] = std::array::from_fn(|index| {
-            let angle = index as f32 + step as f32 * 0.1;
-            let axis = vec3((index as f32).sin(), (index as f32 * 2.0).cos(), 0.5).normalize();
-            Mat4::from_scale_rotation_translation(
-                Vec3::splat(self.scale),
-                Quat::from_axis_angle(axis, angle),
-                vec3(angle.cos(), angle.sin(), 0.0),
-            )
-        });
-        let posed = self.homes.iter().zip(poses.iter().cycle());
-        for (transform, (home, pose)) in self.transforms.iter_mut().zip(posed) {
-            *transform = *pose;
-            transform.w_axis += home.extend(0.0);
-        }
-    }
-
     /// All meshes as one, so that a frame binds its vertex and index buffers once.
     pub fn merged_meshes(&self) -> (Mesh, Vec<MeshRange>) {
         let mut all = Mesh::default();
@@ -178,6 +150,43 @@ impl Scene {
         let mut draws: Vec<Draw> = draws.collect();
         draws.sort_by_key(|draw| draw.texture);
         draws
+    }
+}
+
+impl Case for Scene {
+    fn named(case: &str) -> Result<Self> {
+        Ok(match case {
+            "cubes" => Self::cubes(100_000, 100_000, 0.25),
+            "million" => Self::cubes(1_000_000, 100_000, 0.25),
+            "custom" => Self::cubes(10_000, 10_000, 0.8),
+            "meshes" => Self::meshes(),
+            _ => return Err(format!("there is no scene named `{case}`").into()),
+        })
+    }
+
+    fn animate(&mut self, step: u32) {
+        let poses: [Mat4; 251] = std::array::from_fn(|index| {
+            let angle = index as f32 + step as f32 * 0.1;
+            let axis = vec3((index as f32).sin(), (index as f32 * 2.0).cos(), 0.5).normalize();
+            Mat4::from_scale_rotation_translation(
+                Vec3::splat(self.scale),
+                Quat::from_axis_angle(axis, angle),
+                vec3(angle.cos(), angle.sin(), 0.0),
+            )
+        });
+        let posed = self.homes.iter().zip(poses.iter().cycle());
+        for (transform, (home, pose)) in self.transforms.iter_mut().zip(posed) {
+            *transform = *pose;
+            transform.w_axis += home.extend(0.0);
+        }
+    }
+
+    fn object_count(&self) -> usize {
+        self.objects.len()
+    }
+
+    fn show_first(&mut self, count: usize) {
+        self.transforms.resize(count, Mat4::IDENTITY);
     }
 }
 
