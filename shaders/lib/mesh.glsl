@@ -83,7 +83,8 @@ void main() {
     if (POINTS) {
         // A disc is never so small that it misses every pixel's middle.
         place_point(STYLED ? max(in_pixels(style.size, placed), ROUND_POINTS ? 1.42 : 1.0) : 1.0);
-        if (!is_finite(position)) gl_Position = vec4(2.0, 2.0, 0.0, 1.0);
+        // Some GPUs draw what reaches into the view of a point whose middle is outside.
+        if (!is_finite(position)) gl_Position = vec4(4.0, 4.0, 0.0, 1.0), gl_PointSize = 1.0;
     }
 
     float handedness = MIRRORED ? -1.0 : 1.0;

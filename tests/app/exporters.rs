@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use std::{fs, path::Path};
 
 /// The picture, and what was printed.
-fn render(folder: &Path, model: &str, options: &str) -> (Picture, String) {
+pub fn render(folder: &Path, model: &str, options: &str) -> (Picture, String) {
     let mut command = andesite();
     command.current_dir(folder).args(["render", model, "-o", "out.png", "--size=64x64"]);
     let ran = exits(

@@ -8,7 +8,9 @@ mod callbacks;
 mod command;
 mod examples;
 mod exporters;
+mod inspection;
 mod models;
+mod programs;
 mod painter;
 mod support;
 #[cfg(target_os = "linux")]

@@ -42,7 +42,8 @@ fn build_example(name: &str) {
         ($($name:literal)*) => { [$(if cfg!(feature = $name) { $name } else { "" }),*].join(" ") };
     }
     let features = enabled!(
-        "default" "cli" "egui-winit" "glsl" "wgsl" "draco" "meshopt" "basisu" "webp" "sdl-example"
+        "default" "cli" "egui-winit" "glsl" "wgsl" "text" "formats" "draco" "meshopt" "basisu"
+        "webp" "tiff" "sdl-example"
     );
     let mut cargo = Command::new(env!("CARGO"));
     cargo.current_dir(env!("CARGO_MANIFEST_DIR"));

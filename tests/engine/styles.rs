@@ -176,7 +176,7 @@ fn a_z_up_world_looks_as_the_same_y_up_one_does() {
 fn an_equal_camera_starts_a_view_and_times_name_their_frame() {
     let mut stage = Stage::new();
     let (red, blue) = (stage.square(unlit(Color::RED)), stage.square(unlit(Color::BLUE)));
-    for number in 0..3 {
+    for number in 0..3_u64 {
         let picture = stage.shoot(|frame| {
             frame.draw(&red, Mat4::IDENTITY);
             frame.set_camera(&front());

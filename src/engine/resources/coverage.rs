@@ -9,6 +9,9 @@ use std::ops::Range;
 
 /// A mean of 8-bit alphas is known to finer steps than those.
 const STEPS: usize = 4096;
+/// A level that has lost or gained less than this share is left alone: to make up for a few thin
+/// lines, the edge in every smooth gradient would have to move.
+const TOLERANCE: f64 = 0.1;
 
 /// The levels after the first, of sRGB texels that are kept from an alpha of `cutoff` on.
 pub(super) fn mip_levels(size: [u32; 2], texels: &[[u8; 4]], cutoff: u8) -> Vec<Vec<[u8; 4]>> {
@@ -29,7 +32,10 @@ pub(super) fn mip_levels(size: [u32; 2], texels: &[[u8; 4]], cutoff: u8) -> Vec<
         level = if levels.is_empty() { halve(size, decode) } else { halve(size, |at| level[at]) };
         size = size.map(|side| (side / 2).max(1));
         let alphas = Vec::from_iter(untied_alphas(&level, size[0]));
-        let adjust = adjustment(threshold(&alphas, coverage), f32::from(cutoff) / 255.0);
+        let cutoff = f32::from(cutoff) / 255.0;
+        let own = alphas.iter().filter(|&&it| it >= cutoff).count() as f64 / alphas.len() as f64;
+        let is_close = (own - coverage).abs() < TOLERANCE * coverage.min(1.0 - coverage);
+        let adjust = adjustment(threshold(&alphas, coverage).filter(|_| !is_close), cutoff);
         levels.push(Vec::from_iter(level.iter().zip(alphas).map(|(texel, alpha)| {
             let [r, g, b, _] =
                 texel.to_array().map(|it| encoded[(it * STEPS as f32 + 0.5) as usize]);
