@@ -24,7 +24,8 @@ layout(set = 0, binding = 10, std430) readonly buffer Styles { Style styles[]; }
 layout(location = 0) in vec4 row_x;
 layout(location = 1) in vec4 row_y;
 layout(location = 2) in vec4 row_z;
-// Where the instance's pose starts if it is deformed, else its material if they are mixed.
+// Where the instance's pose starts if it is deformed, else its material if they are mixed, or its
+// number in a pick.
 layout(location = 3) in uint tag;
 layout(location = 4) in vec3 position;
 layout(location = 5) in vec3 normal;
@@ -98,6 +99,10 @@ void main() {
     if (CARRIED(COLORS) || STYLED) v_color = vertex.color * style.color;
     if (OUTLINE) v_color.rgb = style.color.rgb;
     if (MIXED_MATERIALS) v_tag = tag;
+#ifdef DEFORMED
     if (PICK) v_tag = uint(gl_InstanceIndex);
+#else
+    if (PICK) v_tag = tag;
+#endif
     if (VOLUME) v_scale = vec3(length(linear[0]), length(linear[1]), length(linear[2]));
 }

@@ -135,13 +135,15 @@ impl ModelData {
     /// Primitives that share a mesh go on sharing it.
     fn replace_meshes(&mut self, replace: impl Fn(&Mesh) -> Mesh) {
         let mut done = HashMap::default();
-        for primitive in self.meshes.iter_mut().flatten() {
-            let old = &primitive.mesh;
+        for mesh in self.meshes.iter_mut().flatten().flat_map(|primitive| {
+            [&mut primitive.mesh].into_iter().chain(primitive.levels.iter_mut().map(|it| &mut it.0))
+        }) {
+            let old = &*mesh;
             // The old one is kept, so that no new mesh gets its address.
             let entry = done
                 .entry(Arc::as_ptr(old))
                 .or_insert_with(|| (old.clone(), Arc::new(replace(old))));
-            primitive.mesh = entry.1.clone();
+            *mesh = entry.1.clone();
         }
     }
 }

@@ -21,6 +21,7 @@ pub(crate) mod doubled;
 mod encoded_image;
 mod foreign;
 mod gltf;
+pub(crate) mod levels;
 mod load;
 mod material;
 mod mesh;

@@ -52,6 +52,8 @@ pub struct ModelData {
     /// Whether transforms must be composed in `f64`.
     pub(crate) is_precise: bool,
     pub(crate) is_from_file: bool,
+    /// Whether an engine makes levels of detail for it.
+    pub(crate) simplifies: bool,
 }
 
 /// A place in a model's hierarchy, which may carry a mesh, a camera or a light.
@@ -90,6 +92,8 @@ pub struct Primitive {
     pub(crate) material: usize,
     /// Pairs of a variant and the material that it uses instead.
     pub(crate) variants: Vec<(usize, usize)>,
+    /// Coarser meshes with their errors, from the finest on.
+    pub(crate) levels: Vec<(Arc<Mesh>, f32)>,
 }
 
 /// The joints that deform a mesh.
@@ -381,7 +385,7 @@ impl Scene {
 
 impl Primitive {
     pub(crate) fn new(mesh: Mesh, material: usize) -> Self {
-        Self { mesh: Arc::new(mesh), material, variants: Vec::new() }
+        Self { mesh: Arc::new(mesh), material, variants: Vec::new(), levels: Vec::new() }
     }
 
     /// Its geometry.

@@ -112,6 +112,7 @@ pub struct LoadOptions {
     pub(crate) scene: SceneChoice,
     pub(super) up: UpAxis,
     pub(super) from_origin: bool,
+    pub(super) simplifies: bool,
     pub(super) files: Option<FileReport>,
     pub(crate) progress: Option<Arc<dyn Fn(f32) + Send + Sync>>,
 }
@@ -126,6 +127,7 @@ impl LoadOptions {
             scene: SceneChoice::Default,
             up: UpAxis::Y,
             from_origin: false,
+            simplifies: false,
             files: None,
             progress: None,
         }
@@ -174,6 +176,13 @@ impl LoadOptions {
     #[must_use]
     pub fn relative_to_origin(self) -> Self {
         Self { from_origin: true, ..self }
+    }
+
+    /// Loads the model [`with_levels_of_detail`](super::ModelData::with_levels_of_detail).
+    #[cfg(feature = "meshopt")]
+    #[must_use]
+    pub fn levels_of_detail(self) -> Self {
+        Self { simplifies: true, ..self }
     }
 
     /// Reports each file that the model refers to, just before it is read, and also where a

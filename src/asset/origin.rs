@@ -124,6 +124,7 @@ impl ModelData {
         self.origin = turn.transform_vector3(self.origin) + DVec3::ZERO;
         self.anchor = if options.from_origin { DVec3::ZERO } else { self.origin };
         self.is_precise |= self.origin != DVec3::ZERO;
+        self.simplifies = options.simplifies;
         let root = DMat4::from_translation(self.anchor - self.origin) * turn * self.root_matrix();
         self.root = (root != DMat4::IDENTITY).then(|| Box::new(root));
     }

@@ -15,6 +15,7 @@
 //! | To | Start at |
 //! |---|---|
 //! | tint, outline or fade one draw, or size lines and points | [`Style`] |
+//! | keep many objects from frame to frame | [`ObjectSet`] |
 //! | blend animations | [`Clip`] |
 //! | read depth, normals, ids or HDR colour | [`PendingArray`] |
 //! | put your own GLSL on a model | [`MaterialShader`] |
@@ -55,7 +56,7 @@ mod api;
 #[cfg(feature = "egui")]
 pub mod ui;
 
-pub use api::{Array, Engine, Frame, Loader, PendingArray, WarmUp};
+pub use api::{Array, Engine, Frame, Loader, ObjectSet, PendingArray, WarmUp};
 pub use hooks::{ShaderCode, Uniform, compile_shader};
 pub use material::MaterialShader;
 pub use model::{Clip, MeshBuffers, Model, Pose, Which};
@@ -67,3 +68,4 @@ pub use stats::FrameStats;
 pub use style::Style;
 #[cfg(feature = "text")]
 pub use text::{Font, TextStyle};
+pub use visibility::ObjectId;

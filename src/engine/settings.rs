@@ -99,6 +99,9 @@ pub struct Settings {
     /// Multiplies how far a surface steps away from its own shadow. Raise it from 1 against
     /// stripes, and lower it if shadows come loose.
     pub shadow_bias: f32,
+    /// How many pixels a [level of detail](crate::asset::ModelData::with_level_of_detail) may be off
+    /// by. It starts at 1; with 0, every mesh is drawn whole.
+    pub lod_error: f32,
     /// How blended surfaces are put in order.
     pub transparency: Transparency,
     /// What the picture shows of each surface.
@@ -124,6 +127,7 @@ impl Default for Settings {
             shadow_distance: f32::INFINITY,
             shadow_resolution: None,
             shadow_bias: 1.0,
+            lod_error: 1.0,
             transparency: Transparency::Automatic,
             view: ViewMode::Lit,
             wireframe: false,

@@ -9,13 +9,14 @@ use std::{fmt, time::Duration};
 pub struct FrameStats {
     /// The frame's number: how many its renderer had finished before it.
     pub frame: u64,
-    /// Calls of `draw` and `draw_posed`.
+    /// Calls of `draw` and its kin, and the objects of sets.
     pub objects: u64,
-    /// How many of the objects were out of view.
+    /// How many of the objects the CPU found to be out of view.
     pub culled: u64,
     /// The engine's Vulkan draw commands for models, shadows included. A multi-draw counts once.
     pub draw_calls: u64,
-    /// Triangles sent to the GPU for the camera.
+    /// Triangles sent to the GPU for the camera. Of a model that is drawn thousands of times, the
+    /// GPU may cull or simplify more. It alone knows those of an [`ObjectSet`](super::ObjectSet).
     pub triangles: u64,
     /// The pipelines that the engine had to build for this frame. A
     /// [`WarmUp`](super::WarmUp) builds them earlier.

@@ -15,8 +15,13 @@ enum Step {
 
 use Step::{Engine, Users};
 
-/// Those that find the view's light.
-const LIGHTING: &[Step] = &[Engine(passes::lights::PASS), Engine(passes::shadows::PASS)];
+/// Those that find the view's light, and what it hides.
+const PREPARATION: &[Step] = &[
+    Engine(passes::lights::PASS),
+    Engine(passes::occlusion::OCCLUDERS),
+    Engine(passes::shadows::PASS),
+    Engine(passes::occlusion::CULLING),
+];
 
 /// Those that make its picture.
 const PICTURE: &[Step] = &[
@@ -47,7 +52,8 @@ pub(crate) fn record(
     users: &mut Vec<UserPass>,
     after: Later,
 ) -> Result<()> {
-    run(view, LIGHTING, users, after)?;
+    // Whether one is needed depends on those before it.
+    PREPARATION.chunks(1).try_for_each(|step| run(view, step, users, after))?;
     run(view, PICTURE, users, after)?;
     view.state.write_back(&mut view.recorder)
 }

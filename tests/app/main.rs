@@ -10,8 +10,8 @@ mod examples;
 mod exporters;
 mod inspection;
 mod models;
-mod programs;
 mod painter;
+mod programs;
 mod support;
 #[cfg(target_os = "linux")]
 mod wayland;

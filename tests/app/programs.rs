@@ -5,7 +5,8 @@ use std::fs;
 
 #[test]
 fn they_are_short_and_build_no_pipeline() {
-    let limits = [("game/main", 200), ("lidar", 200), ("cad", 200), ("material", 60), ("effect", 60)];
+    let limits =
+        [("game/main", 200), ("lidar", 200), ("cad", 200), ("material", 60), ("effect", 60)];
     for (name, most) in limits {
         let path = format!("{}/examples/{name}.rs", env!("CARGO_MANIFEST_DIR"));
         let source = fs::read_to_string(path).unwrap();

@@ -20,11 +20,14 @@ mod gltf;
 mod gpu_images;
 #[cfg(feature = "glsl")]
 mod hooks;
+mod kept;
 mod layers;
+mod levels;
 mod lifetime;
 mod lighting;
 mod live;
 #[cfg(feature = "glsl")]
+mod occlusion;
 mod own_passes;
 mod peeling;
 mod pointers;

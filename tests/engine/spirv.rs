@@ -17,8 +17,9 @@ fn no_committed_module_is_stale() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("shaders");
     let names =
         fs::read_dir(&folder).unwrap().map(|it| it.unwrap().file_name().into_string().unwrap());
-    let sources =
-        Vec::from_iter(names.filter(|name| name.ends_with(".vert") || name.ends_with(".frag")));
+    let sources = Vec::from_iter(
+        names.filter(|name| [".vert", ".frag", ".comp"].iter().any(|end| name.ends_with(end))),
+    );
     assert!(sources.len() > 10);
     for source in sources {
         let advice = format!("the SPIR-V of {source} is stale: run scripts/shaders");

@@ -112,7 +112,7 @@ impl<'a> Meshes<'a> {
         };
         let built: Vec<_> = self.jobs.par_iter().map(build).collect::<Result<_>>()?;
         let finish = |Planned { job, material, variants }| {
-            Some(Primitive { mesh: built[job].clone()?, material, variants })
+            Some(Primitive { mesh: built[job].clone()?, material, variants, levels: Vec::new() })
         };
         Ok(self
             .meshes

@@ -163,8 +163,10 @@ impl Frame<'_> {
     /// all else is opaque.
     pub fn read_depth(&mut self) -> PendingArray<f32> {
         self.read("f4", PassPoint::AfterToneMapping, |view| {
-            let (forward, (image, _)) =
-                (view.camera().forward(), picking::draw_all(&mut view.recorder, view.state.scene)?);
+            let (forward, (image, _)) = (
+                view.camera().forward(),
+                picking::draw(&mut view.recorder, view.state.scene, None)?,
+            );
             let depth = move |&[x, y, z, instance]: &[u32; 4]| match instance {
                 0 => f32::INFINITY,
                 _ => Vec3::from([x, y, z].map(f32::from_bits)).dot(forward),
@@ -194,9 +196,9 @@ impl Frame<'_> {
     /// Reads which draw each pixel shows: 0 for none, else [`Hit::object`](crate::engine::Hit) plus 1.
     pub fn read_ids(&mut self) -> PendingArray<u32> {
         self.read("u4", PassPoint::AfterToneMapping, |view| {
-            let (image, objects) = picking::draw_all(&mut view.recorder, view.state.scene)?;
+            let (image, owners) = picking::draw(&mut view.recorder, view.state.scene, None)?;
             let id = move |texel: &[u32; 4]| {
-                objects.get(texel[3].wrapping_sub(1) as usize).map_or(0, |it| it + 1)
+                texel[3].checked_sub(1).and_then(|tag| owners.draw(tag)).map_or(0, |it| it + 1)
             };
             Ok((image, Box::new(move |words| words.as_chunks().0.iter().map(&id).collect())))
         })

@@ -287,7 +287,10 @@ impl<'a> Frame<'a> {
         let (gpu_times, gpu_times_frame) =
             (renderer.gpu_times().to_vec(), renderer.gpu_times_frame());
         let (report, result) = end(target)?;
-        let (counts, objects) = (&state.workspace.stats, u64::from(state.list.objects));
+        let (counts, objects) = (
+            &state.workspace.stats,
+            u64::from(state.list.objects).saturating_add_signed(state.list.extra_objects),
+        );
         state.stats = FrameStats {
             objects,
             culled: objects.saturating_sub(counts.objects),

@@ -129,7 +129,8 @@ impl Frame<'_> {
 
     fn rehearse(&mut self, wipe: Wipe, next: Next) -> Result<()> {
         let state = &mut *self.state.0;
-        state.lights.push(Light::directional(Vec3::NEG_ONE, 1.0));
+        state.list.rehearses = true;
+        state.lights.extend([Light::directional(Vec3::NEG_ONE, 1.0), Light::point(Vec3::ONE, 1.0)]);
         // Materials share draws only where there are many.
         let thresholds = [usize::MAX, 0];
         for &most in &thresholds[..1 + usize::from(state.loader.store.material_count() > MIX_ABOVE)]
@@ -157,6 +158,10 @@ impl Frame<'_> {
             rehearses,
             ..
         } = &mut *self.state.0;
+        let has_shadows = settings.shadows
+            && (lights.iter().any(Light::casts_shadows)
+                || list.groups().any(|it| it.summary.has_lights));
+        list.hand_over(has_shadows, batches.mix_above)?;
         let (store, scene) = (
             &loader.store,
             Scene {
@@ -172,8 +177,9 @@ impl Frame<'_> {
         );
         let purpose =
             if scene.is_lit() { Purpose::Lit(own.camera.forward()) } else { Purpose::Flat };
-        batches.gather(&store.device, list, &frustum, purpose)?;
-        workspace.stats.objects += batches.objects;
+        batches.gather(&store.device, list, &scene.sight(frustum), purpose)?;
+        workspace.stats.objects +=
+            batches.objects + list.sets.iter().map(|it| it.count as u64).sum::<u64>();
         workspace.stats.triangles += batches.triangles;
 
         let is_last_point = |point| point == PassPoint::AfterToneMapping;
@@ -205,6 +211,7 @@ impl Frame<'_> {
             is_hdr: blends || has_soft_edges || passes.iter().any(|it| !is_last_point(it.point)),
             peels: peeling::rounds(&mut recorder, &scene, batches, samples),
             outlines: None,
+            pyramid: None,
             lighting: Lighting::default(),
             refraction: None,
             attachments,

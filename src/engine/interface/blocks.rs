@@ -113,6 +113,56 @@ blocks! {
         border: f32,
         texel_size: Vec2,
     }
+    SightBlock as Sight {
+        sides: Mat4,
+        ends: Mat4,
+        camera_sides: Mat4,
+        finer_sides: Mat4,
+        to_clip: Mat4,
+        eye: Vec3,
+        pixel_size: f32,
+        light: Vec3,
+        margin: f32,
+        receivers_low: Vec3,
+        perspective: f32,
+        receivers_high: Vec3,
+        lod_error: f32,
+        size: Vec2,
+        inset: f32,
+        depth_step: f32,
+        cells: UVec2,
+        pyramid_levels: u32,
+        wires: u32,
+    }
+    PieceBlock as Piece {
+        rows: [Vec4; 3],
+        center: Vec3,
+        first_level: u32,
+        half_size: Vec3,
+        level_count: u32,
+        first_instance: u32,
+        room: u32,
+        material: u32,
+        roles: u32,
+    }
+    LevelBlock as Level {
+        index_count: u32,
+        first_index: u32,
+        first_vertex: u32,
+        error: f32,
+    }
+    CullJobBlock as CullJob {
+        count: u32,
+        prototype: u32,
+        only_counts: u32,
+        first_tag: u32,
+        tag_stride: u32,
+    }
+    ReductionBlock as Reduction {
+        viewport: [u32; 4],
+        cells: UVec2,
+        levels: u32,
+    }
     SkyBlock as Sky {
         right: Vec4,
         down: Vec4,

@@ -70,6 +70,10 @@ built_in! {
     CopyDepthSamples copy_depth_samples "fragment" "shaders/copy_depth_samples.frag" "copy_depth_samples.frag",
     ToneMap tone_map "fragment" "shaders/tone_map.frag" "tone_map.frag",
     ToneMapSamples tone_map_samples "fragment" "shaders/tone_map_samples.frag" "tone_map_samples.frag",
+    Cull cull "compute" "shaders/cull.comp" "cull.comp",
+    Pyramid pyramid "compute" "shaders/pyramid.comp" "pyramid.comp",
+    PyramidSamples pyramid_samples "compute" "shaders/pyramid_samples.comp" "pyramid_samples.comp",
+    Scatter scatter "compute" "shaders/scatter.comp" "scatter.comp",
 }
 
 /// Those that have been loaded.

@@ -47,6 +47,7 @@ impl Variant {
             Some(BuiltIn::Layered) => "layered material",
             Some(BuiltIn::Pick) => "picking",
             Some(BuiltIn::Peel | BuiltIn::PeelSamples) => "peel",
+            _ if self.cull == CullMode::Back => "occluder",
             _ => "shadow caster",
         };
         store.pipeline(label, self.vertex(), self.fragment)
@@ -127,14 +128,13 @@ impl Variant {
         } else if self.wireframe && !self.features.intersects(Features::NOT_TRIANGLES) {
             builder = builder.polygon_mode(PolygonMode::Line);
         }
-        let culls = !self.shadow && !has(Features::DOUBLE_SIDED);
-        builder
-            .depth_compare(self.depth_test)
-            .cull_mode(if culls { CullMode::Back } else { CullMode::None })
-            .front_face(if has(Features::MIRRORED) {
+
+        builder.depth_compare(self.depth_test).cull_mode(self.cull).front_face(
+            if has(Features::MIRRORED) {
                 FrontFace::Clockwise
             } else {
                 FrontFace::CounterClockwise
-            })
+            },
+        )
     }
 }

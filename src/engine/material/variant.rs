@@ -5,7 +5,7 @@ use crate::asset::TextureSlot;
 use crate::engine::hooks::{Hook, Version};
 use crate::engine::interface::{BuiltIn, Features};
 use crate::engine::resources::{Geometry, GpuMaterial, Maps};
-use crate::gpu::{CompareOp, Device, Feature};
+use crate::gpu::{CompareOp, CullMode, Device, Feature};
 use std::sync::Arc;
 
 /// What a pass wants of each surface.
@@ -16,6 +16,10 @@ pub(crate) enum Shading {
     BaseColor,
     Normal,
     Shadow,
+    /// A shadow from a light that is outside every mesh.
+    SunShadow,
+    /// Only the depth of a surface that is solid.
+    Depth,
     Pick,
     /// Only its depth, if that is nearer than the layer before.
     Peel,
@@ -46,6 +50,7 @@ pub(crate) struct MeshState {
     pub shader: Option<(Arc<ShaderState>, Arc<Version>)>,
     pub receives_shadows: bool,
     pub mirrored: bool,
+    pub is_closed: bool,
     pub deformed: bool,
 }
 
@@ -57,7 +62,7 @@ pub(crate) struct Variant {
     pub fragment: Option<BuiltIn>,
     pub features: Features,
     pub maps: Maps,
-    pub shadow: bool,
+    pub cull: CullMode,
     pub depth_test: CompareOp,
     pub wireframe: bool,
 }
@@ -91,7 +96,13 @@ impl Variant {
         let attributes =
             F::NORMALS | F::TANGENTS | F::UVS | F::SECOND_UVS | F::COLORS | F::HIGH_UVS;
         let present = mesh.geometry.page.features;
-        let shadow = pass.shading == Shading::Shadow;
+        let shadow = matches!(pass.shading, Shading::Shadow | Shading::SunShadow);
+        let cull = match pass.shading {
+            // A shadow view does not turn Y over, so this drops the faces that look away.
+            Shading::SunShadow if mesh.is_closed && fragment.is_none() => CullMode::Front,
+            _ if shadow || material.contains(F::DOUBLE_SIDED) => CullMode::None,
+            _ => CullMode::Back,
+        };
 
         let maps = mesh.material.maps.only(slots);
         let bumps = Maps::bit(TextureSlot::Normal) | Maps::bit(TextureSlot::ClearcoatNormal);
@@ -109,7 +120,7 @@ impl Variant {
             | (material & (F::MASK | F::USER_MASK | F::DOUBLE_SIDED.when(is_sided)))
             | (material & (F::CLIP | F::STYLED | F::FADED | F::ROUND_POINTS)).when(is_styled)
             | F::POSITIONS.when(clips)
-            | F::MIRRORED.when(mesh.mirrored && is_sided)
+            | F::MIRRORED.when(mesh.mirrored && (is_sided || cull == CullMode::Front))
             | F::MIXED_MATERIALS.when(mixed && fragment.is_some() && pass.shading != Shading::Peel)
             | F::ALPHA_TO_COVERAGE
                 .when(pass.multisampled && material & (F::MASK | F::SPLIT) == F::MASK)
@@ -130,7 +141,7 @@ impl Variant {
             };
         }
         let PassState { depth_test, wireframe, .. } = *pass;
-        Self { deformed: mesh.deformed, fragment, features, maps, shadow, depth_test, wireframe }
+        Self { deformed: mesh.deformed, fragment, features, maps, cull, depth_test, wireframe }
     }
 
     /// Whether its fragment shader has a material's constants and bindings.
@@ -169,7 +180,8 @@ fn needs(
     let (cut_slots, cut) = (base_color * u32::from(masked), F::COLORS.when(masked));
     let shaded = F::POSITIONS | F::NORMALS | F::COLORS;
     let (fragment, slots, features) = match shading {
-        Shading::Shadow => {
+        Shading::Depth => return (None, 0, F::empty()),
+        Shading::Shadow | Shading::SunShadow => {
             ((masked || material.contains(F::CLIP)).then_some(BuiltIn::Cutout), cut_slots, cut)
         }
         Shading::Peel => return (Some(BuiltIn::Peel), 0, F::empty()),

@@ -4,7 +4,7 @@ use super::state::{Placement, PoseState};
 use super::{Content, GpuPrimitive};
 use crate::asset::{ModelData, spread_over};
 use crate::engine::interface::Features;
-use crate::engine::resources::{Geometry, GpuMaterial, SOLID_ALPHA};
+use crate::engine::resources::{Geometry, GpuMaterial, Level, SOLID_ALPHA};
 use crate::scene::{Bounds, Light, exposure_for, without_strays};
 use glam::{DMat4, DVec3, Mat3A, Mat4};
 use std::ops::Range;
@@ -41,6 +41,23 @@ impl Part {
         let lets_through =
             Features::BLEND | Features::TRANSMISSION | Features::DIFFUSE_TRANSMISSION;
         self.may_cast && !self.material.unlit && !self.features.intersects(lets_through)
+    }
+
+    /// Whether it surely hides all that is behind its triangles.
+    pub fn occludes(&self) -> bool {
+        use Features as F;
+        let is_solid =
+            !self.features.intersects(F::MASK | F::BLEND | F::TRANSMISSION | F::EXACT_COLOR);
+        is_solid && self.shader.is_none() && self.pose.is_none() && self.triangles() > 0
+    }
+
+    /// Whether light from outside meets a front face first.
+    pub fn is_closed(&self) -> bool {
+        self.geometry.is_closed && self.indices == self.geometry.indices && self.shader.is_none()
+    }
+
+    pub fn levels(&self) -> &[Level] {
+        if self.indices == self.geometry.indices { &self.geometry.levels } else { &[] }
     }
 
     pub fn triangles(&self) -> u64 {
@@ -98,6 +115,11 @@ impl FlatModel {
         self.casts_shadows = self.parts.iter().any(Part::casts_shadows);
         self.simple =
             self.parts.len() == 1 && self.placements == [Mat4::IDENTITY] && self.poses.is_empty();
+    }
+
+    pub fn triangles(&self) -> u64 {
+        let parts = self.parts.iter().filter(|part| !part.is_repeat());
+        parts.map(|part| part.triangles() * part.placements.len() as u64).sum()
     }
 
     pub fn clear(&mut self) {

@@ -190,8 +190,7 @@ impl Model {
 
     /// How many triangles one copy has.
     pub fn triangles(&self) -> u64 {
-        let parts = self.inner.shape.rest.parts.iter().filter(|part| !part.is_repeat());
-        parts.map(|part| part.triangles() * part.placements.len() as u64).sum()
+        self.inner.shape.rest.triangles()
     }
 
     /// What its load had to leave out or change.

@@ -2,7 +2,7 @@
 
 use super::GpuPrimitive;
 use crate::Result;
-use crate::asset::{self, AlphaMode, Mesh, ModelData, Primitive, doubled};
+use crate::asset::{self, AlphaMode, Mesh, ModelData, Primitive, doubled, levels::Level};
 use crate::engine::resources::{Convexity, Geometry, Store};
 use foldhash::{HashMap, HashSet};
 use glam::{DMat4, DVec3};
@@ -24,7 +24,8 @@ pub(super) fn meshes(store: &Store, data: &ModelData) -> Result<Vec<Vec<GpuPrimi
         let address = doubled::address(&primitive.mesh);
         let uv_set = data.materials[primitive.material].tangent_uv_set();
         let uv_set = uv_set.filter(|_| primitive.mesh.tangents.is_empty());
-        if let Some(geometry) = uploaded.get(&(address, uv_set)) {
+        let key = (address, uv_set, primitive.levels.first().map(|it| doubled::address(&it.0)));
+        if let Some(geometry) = uploaded.get(&key) {
             return Ok(geometry.clone());
         }
         let split = splits.get(&address);
@@ -32,12 +33,22 @@ pub(super) fn meshes(store: &Store, data: &ModelData) -> Result<Vec<Vec<GpuPrimi
         if let Some(uv_set) = uv_set {
             asset::tangents::generate(mesh.to_mut(), uv_set);
         }
+        let mut levels = Vec::new();
+        if mesh.triangle_count() > 0 {
+            levels = given_levels(&mut mesh, primitive, data);
+            if levels.is_empty() && data.simplifies {
+                levels = mesh.simplified();
+            }
+        }
         let offset = place.and_then(|place| offset(&mesh, place, data.anchor)).unwrap_or_default();
         if offset != DVec3::ZERO {
             let positions = mesh.to_mut().positions.iter_mut();
             positions.for_each(|it| *it = (it.as_dvec3() - offset).as_vec3());
         }
-        let mut geometry = Geometry::new(store, &mesh)?;
+        let mut geometry = match levels.is_empty() {
+            true => Geometry::new(store, &mesh)?,
+            false => Geometry::with_levels(store, (*mesh).clone(), &levels)?,
+        };
         geometry.offset = offset;
         if data.materials[primitive.material].alpha_mode == AlphaMode::Blend {
             geometry.convexity = Convexity::of(&mesh, true);
@@ -45,7 +56,7 @@ pub(super) fn meshes(store: &Store, data: &ModelData) -> Result<Vec<Vec<GpuPrimi
         geometry.doubled = split.map_or(0, |it| (mesh.corner_count() - it.single * 3) as u32);
         geometry.framing_bounds = mesh.framing_bounds(geometry.bounds);
         let geometry = Arc::new(geometry);
-        uploaded.insert((address, uv_set), geometry.clone());
+        uploaded.insert(key, geometry.clone());
         Ok::<_, crate::Error>(geometry)
     };
     let meshes = data.meshes.iter().zip(first_places).map(|(primitives, place)| {
@@ -60,6 +71,19 @@ pub(super) fn meshes(store: &Store, data: &ModelData) -> Result<Vec<Vec<GpuPrimi
         primitives.collect()
     });
     meshes.collect()
+}
+
+/// Adds the vertices of the levels that a primitive was given to its mesh.
+fn given_levels(mesh: &mut Cow<Mesh>, primitive: &Primitive, data: &ModelData) -> Vec<Level> {
+    Vec::from_iter(primitive.levels.iter().map(|&(ref level, error)| {
+        let (mesh, mut level) = (mesh.to_mut(), Cow::Borrowed(&**level));
+        mesh.indices.get_or_insert_with(|| (0..mesh.positions.len() as u32).collect());
+        if !mesh.tangents.is_empty() && level.tangents.is_empty() {
+            let uv_set = data.materials[primitive.material].tangent_uv_set();
+            asset::tangents::generate(level.to_mut(), uv_set.unwrap_or_default());
+        }
+        (mesh.append_level(&level), error)
+    }))
 }
 
 /// The GPU takes positions and translations in `f32`. Where that would show, the positions are

@@ -17,7 +17,9 @@ const CLUSTER_ABOVE: usize = 3;
 
 pub(crate) const PASS: Pass = Pass {
     is_needed: |view| {
-        view.scene.is_lit() && view.batches.batches.iter().any(|it| !it.mesh.is_unlit())
+        let tables = view.scene.list.gpu_objects(true).map(|it| &it.table.batches);
+        let mut batches = tables.chain([view.batches]).flat_map(|it| &it.batches);
+        view.scene.is_lit() && batches.any(|it| !it.mesh.is_unlit())
     },
     work: Work::Prepare(record),
 };

@@ -5,6 +5,7 @@ pub(crate) mod exact;
 pub(crate) mod lights;
 pub(crate) mod lines;
 pub(crate) mod normals;
+pub(crate) mod occlusion;
 pub(crate) mod opaque;
 pub(crate) mod outline;
 pub(crate) mod overlay;

@@ -9,7 +9,7 @@ use crate::engine::model::Model;
 use crate::engine::recording::{MeshPass, Recorder, Scene, Workspace};
 use crate::engine::resources::Store;
 use crate::engine::targets::Target;
-use crate::engine::visibility::{Batches, Frustum, Layer, Purpose};
+use crate::engine::visibility::{Frustum, Layer, ObjectId, Owners, Purpose};
 use crate::gpu::{Attachment, CommandBuffer, Image, Readback, RenderPassInfo};
 use glam::{Mat4, Vec2, Vec3, vec2};
 use std::pin::Pin;
@@ -20,8 +20,10 @@ use std::{fmt, mem};
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Hit {
-    /// Which of the frame's calls of `draw` and `draw_posed` drew it, counted from 0.
+    /// Which of the frame's calls of `draw` and its kin drew it, counted from 0.
     pub object: usize,
+    /// Which object it is, if that call drew an [`ObjectSet`](crate::engine::ObjectSet).
+    pub id: Option<ObjectId>,
     /// The model that it belongs to.
     pub model: Model,
     /// The index of the model's node that carries the mesh.
@@ -35,19 +37,24 @@ pub struct Hit {
 pub struct PendingPick {
     /// `None` if nothing is near the pixel.
     texel: Option<Readback<[u32; 4]>>,
-    owners: Vec<(u32, Model, usize)>,
+    owners: Owners,
     eye: Vec3,
 }
 
 impl PendingPick {
-    pub(crate) const MISS: Self = Self { texel: None, owners: Vec::new(), eye: Vec3::ZERO };
+    pub(crate) const MISS: Self = Self {
+        texel: None,
+        owners: Owners { drawn: Vec::new(), sets: Vec::new() },
+        eye: Vec3::ZERO,
+    };
 
     /// Whether [`wait`](Self::wait) would return at once.
     pub fn is_ready(&self) -> bool {
         self.texel.as_ref().is_none_or(Readback::is_ready)
     }
 
-    /// Waits for the answer, which is `None` over the background.
+    /// Waits for the answer, which is `None` over the background, and over an object that has since
+    /// left its set.
     ///
     /// # Errors
     ///
@@ -57,9 +64,9 @@ impl PendingPick {
     }
 
     fn hit(&self, [x, y, z, instance]: [u32; 4]) -> Option<Hit> {
-        let (object, model, node) = self.owners.get(instance.checked_sub(1)? as usize)?.clone();
+        let it = self.owners.get(instance.checked_sub(1)?)?;
         let position = self.eye + Vec3::from([x, y, z].map(f32::from_bits));
-        Some(Hit { object: object as usize, model, node, position })
+        Some(Hit { object: it.draw as usize, id: it.id, model: it.model, node: it.node, position })
     }
 }
 
@@ -94,8 +101,7 @@ pub(crate) fn pick(
         * Mat4::from_scale(size.extend(1.0));
     let mut commands = CommandBuffer::new(&store.device);
     let recorder = &mut Recorder { commands: &mut commands, store, workspace };
-    let (image, owners) =
-        draw(recorder, scene, Some(zoom), |batches| mem::take(&mut batches.owners))?;
+    let (image, owners) = draw(recorder, scene, Some(zoom))?;
     if owners.is_empty() {
         return Ok(PendingPick::MISS);
     }
@@ -106,21 +112,15 @@ pub(crate) fn pick(
 
 /// Builds the pipelines for a pick anywhere in the view.
 pub(crate) fn rehearse(recorder: &mut Recorder, scene: &Scene) -> Result<()> {
-    draw(recorder, scene, Some(Mat4::IDENTITY), |_| ()).map(drop)
-}
-
-/// A pick of every pixel of the viewport, and the draw of each instance.
-pub(crate) fn draw_all(recorder: &mut Recorder, scene: &Scene) -> Result<(Image, Vec<u32>)> {
-    draw(recorder, scene, None, |batches| batches.owners.iter().map(|it| it.0).collect())
+    draw(recorder, scene, Some(Mat4::IDENTITY)).map(drop)
 }
 
 /// Draws positions and instances: of the one pixel that `zoom` enlarges, or else of the viewport.
-fn draw<T>(
+pub(crate) fn draw(
     recorder: &mut Recorder,
     scene: &Scene,
     zoom: Option<Mat4>,
-    owners: impl FnOnce(&mut Batches) -> T,
-) -> Result<(Image, T)> {
+) -> Result<(Image, Owners)> {
     let (view, size) = (&scene.view, zoom.map_or(scene.view.size(), |_| [1, 1]));
     let block = ViewBlock { to_clip: zoom.unwrap_or_default() * view.to_clip(), ..scene.block() };
     let (image, depth) = (
@@ -136,6 +136,8 @@ fn draw<T>(
         (meshes.state.output, meshes.state.depth_test) =
             (Features::PICK_PIXEL.when(zoom.is_some()), depth_test(view.reversed));
         meshes.draw(&mut recorder.begin(info)?, Layer::Opaque)?;
-        Ok((image, owners(batches)))
+        let sets = buffers.culled.iter().zip(&scene.list.sets);
+        let sets = sets.map(|(it, set)| (it.first_tag, it.table.most_pieces, set.owner.clone()));
+        Ok((image, Owners { drawn: mem::take(&mut batches.owners), sets: sets.collect() }))
     })
 }

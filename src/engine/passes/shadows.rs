@@ -8,7 +8,7 @@ use crate::engine::interface::{Features, ViewBlock};
 use crate::engine::material::Shading;
 use crate::engine::recording::{BatchBuffers, MeshPass, Recorder, ViewState, transient};
 use crate::engine::targets::Target;
-use crate::engine::visibility::{Layer, Purpose};
+use crate::engine::visibility::{Layer, Purpose, Role};
 use crate::gpu::{Attachment, RenderPassInfo};
 use std::mem;
 
@@ -41,22 +41,32 @@ fn record(recorder: &mut Recorder, view: &mut ViewState) -> Result<()> {
 
     let (device, mut casters) =
         (&recorder.store.device, mem::take(&mut recorder.workspace.spare_batches));
-    let mut pass = recorder
-        .begin(RenderPassInfo::new("shadows").depth(Attachment::clear_depth(&atlas, 0.0)))?;
-    let mut blocks = Vec::with_capacity(shadow_views.len());
-    for (index, shadow) in (0..).zip(shadow_views) {
-        let place = [index % columns * side, index / columns * side, side, side];
-        blocks.push(shadow.block(place, size));
-        pass.confine(place)?;
-        casters.gather(device, scene.list, &shadow.frustum, Purpose::Shadow)?;
-        let (block, buffers) = (
-            ViewBlock { to_clip: shadow.to_clip, ..view.block },
-            BatchBuffers::new(device, &casters)?,
-        );
-        MeshPass::bare(Shading::Shadow, block, &casters, &buffers)
-            .draw(&mut pass, Layer::Opaque)?;
+    let place = |index: u32| [index % columns * side, index / columns * side, side, side];
+    let mut rest = (0..)
+        .zip(shadow_views)
+        .map(|(index, shadow)| {
+            let cascade = shadow.cascade(scene.frustum, side, view.block.shadow_bias);
+            (place(index), shadow, scene.sight(shadow.frustum).within(cascade))
+        })
+        .peekable();
+    // All views share the GPU's buffer of survivors, so then each has a render pass of its own.
+    let per_pass = if scene.list.has_gpu_objects() { 1 } else { shadow_views.len() };
+    let mut depth = Attachment::clear_depth(&atlas, 0.0);
+    while let Some((_, _, sight)) = rest.peek() {
+        let mut culled = recorder.cull(scene, sight, (Role::Caster, 0), view.pyramid.as_ref())?;
+        let depth = mem::replace(&mut depth, Attachment::load(&atlas));
+        let mut pass = recorder.begin(RenderPassInfo::new("shadows").depth(depth))?;
+        for (place, shadow, sight) in rest.by_ref().take(per_pass) {
+            pass.confine(place)?;
+            casters.gather(device, scene.list, &sight, Purpose::Shadow)?;
+            let mut buffers = BatchBuffers::new(device, &casters)?;
+            buffers.culled = mem::take(&mut culled);
+            let shading = sight.cascade.map_or(Shading::Shadow, |_| Shading::SunShadow);
+            let block = ViewBlock { to_clip: shadow.to_clip, ..view.block };
+            MeshPass::bare(shading, block, &casters, &buffers).draw(&mut pass, Layer::Opaque)?;
+        }
     }
-    drop(pass);
+    let blocks = Vec::from_iter((0..).zip(shadow_views).map(|(at, it)| it.block(place(at), size)));
     recorder.workspace.spare_batches = casters;
     view.lighting.features |= Features::SHADOWS;
     view.lighting.shadows = Some((atlas, transient(device, &blocks)?));

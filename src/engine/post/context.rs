@@ -3,7 +3,7 @@
 use super::{EffectCache, ShaderEffect};
 use crate::Result;
 use crate::engine::hooks::UserShader;
-use crate::engine::passes::normals;
+use crate::engine::passes::{normals, occlusion};
 use crate::engine::recording::{Later, Recorder, ViewState};
 use crate::engine::resources::Store;
 use crate::engine::targets::Target;
@@ -118,6 +118,8 @@ impl<'a> ViewContext<'a> {
         if let Some(known) = &self.normals {
             return Ok(known.clone());
         }
+        // A pass since the opaque one may have culled for its own ends.
+        occlusion::record_culling(&mut self.recorder, &mut self.state)?;
         let (image, state) = (self.recorder.target(Target::Normals, self.size(), 1)?, &self.state);
         normals::draw(
             &mut self.recorder,

@@ -151,6 +151,29 @@ impl ViewState<'_> {
         Ok(pass)
     }
 
+    /// Opens a pass on the viewport's depth alone, which is stored.
+    pub fn open_depth<'r>(
+        &mut self,
+        recorder: &'r mut Recorder,
+        label: &str,
+    ) -> Result<OpenPass<'r>> {
+        let (images, view) = (&mut self.attachments, self.scene.view);
+        let depth = match &images.depth {
+            Some(image) => Attachment::load(image),
+            None => {
+                let (size, samples) = (images.output.color.extent(), images.output.samples);
+                let image = images.depth.insert(recorder.target(Target::Depth, size, samples)?);
+                Attachment::clear_depth(image, view.far_depth())
+            }
+        };
+        let mut pass = recorder.begin(RenderPassInfo::new(label).depth(depth))?;
+        pass.confine(view.viewport)?;
+        if std::mem::take(&mut images.wipes_depth) {
+            pass.clear_depth(view.viewport, view.far_depth())?;
+        }
+        Ok(pass)
+    }
+
     /// Opens a pass on the HDR scene that tests against another depth than the view's.
     pub fn open_against<'r>(
         &mut self,

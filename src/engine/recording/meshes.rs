@@ -1,11 +1,12 @@
 //! Records batches: chooses each one's pipeline, and binds only what changes between them.
 
+use super::culling::CulledDraws;
 use super::{OpenPass, ViewState};
 use crate::Result;
 use crate::engine::interface::{BuiltIn, DrawBlock, Features, Instance, StyleBlock, ViewBlock};
 use crate::engine::material::{MeshState, PassState, Shading, Variant};
 use crate::engine::resources::{Page, SAMPLER_NAMES};
-use crate::engine::visibility::{Batches, DrawBatch, Layer};
+use crate::engine::visibility::{Batches, DrawBatch, Layer, MultiDraw, Role};
 use crate::gpu::{Buffer, CompareOp, Device, DrawCommands, Image};
 use bytemuck::Pod;
 use glam::Vec4;
@@ -14,10 +15,12 @@ use std::sync::Arc;
 /// The frame's buffers for one set of batches.
 #[derive(Clone)]
 pub(crate) struct BatchBuffers {
-    instances: Buffer<Instance>,
+    pub(super) instances: Buffer<Instance>,
     styles: Buffer<StyleBlock>,
     materials: Buffer<Vec4>,
     poses: Buffer<[u32; 4]>,
+    /// The opaque draws that the GPU has written for the same pass.
+    pub culled: Vec<CulledDraws>,
 }
 
 /// A buffer that is never empty, so that it can be bound even if nothing reads it.
@@ -36,7 +39,18 @@ impl BatchBuffers {
             styles: transient(device, &batches.styles)?,
             materials: transient(device, &batches.materials)?,
             poses: transient(device, &batches.poses)?,
+            culled: Vec::new(),
         })
+    }
+
+    /// For instances with no style or pose.
+    pub(super) fn rigid(
+        device: &Device,
+        instances: Buffer<Instance>,
+        materials: &Buffer<Vec4>,
+    ) -> Result<Self> {
+        let (styles, poses) = (transient(device, &[])?, transient(device, &[])?);
+        Ok(Self { instances, styles, materials: materials.clone(), poses, culled: Vec::new() })
     }
 }
 
@@ -72,9 +86,33 @@ impl<'a> MeshPass<'a> {
     }
 
     pub fn draw(&self, pass: &mut OpenPass, layer: Layer) -> Result<()> {
-        let Batches { batches, draws, commands, .. } = self.batches;
+        for culled in self.buffers.culled.iter().filter(|_| layer == Layer::Opaque) {
+            let batches = &culled.table.batches;
+            let draws =
+                if culled.role == Role::Picked { &culled.table.unmixed } else { &batches.draws };
+            let draws =
+                draws.iter().filter(|it| may_have(&batches.batches[it.batch].mesh, culled.role));
+            let state =
+                PassState { wireframe: self.state.wireframe || culled.is_wired, ..self.state };
+            MeshPass { state, batches, buffers: &culled.buffers, ..*self }.record(
+                pass,
+                draws,
+                Some(culled),
+            )?;
+        }
+        let Batches { batches, draws, .. } = self.batches;
+        self.record(pass, draws.iter().filter(|draw| batches[draw.batch].layer == layer), None)
+    }
+
+    fn record<'d>(
+        &self,
+        pass: &mut OpenPass,
+        draws: impl Iterator<Item = &'d MultiDraw>,
+        culled: Option<&CulledDraws>,
+    ) -> Result<()> {
+        let Batches { batches, commands, .. } = self.batches;
         let mut bound: Option<(Variant, &DrawBatch)> = None;
-        for draw in draws.iter().filter(|draw| batches[draw.batch].layer == layer) {
+        for draw in draws {
             let batch = &batches[draw.batch];
             let (mesh, variant) = (&batch.mesh, Variant::new(&self.state, &batch.mesh, draw.mixed));
             let code = |mesh: &MeshState| mesh.shader.as_ref().map(|it| Arc::as_ptr(&it.1));
@@ -117,13 +155,18 @@ impl<'a> MeshPass<'a> {
                 })?;
             }
             let commands = &commands[draw.commands.clone()];
-            if variant.needs_wires(&pass.store.device) {
+            let needs_wires = variant.needs_wires(&pass.store.device);
+            if needs_wires {
+                pass.bind_index_buffer(&mesh.geometry.page.wires()?)?;
+            }
+            if let Some(culled) = culled {
+                pass.draw_indirect(&culled.commands.slice(draw.commands.clone())?)?;
+            } else if needs_wires {
                 // A command is five numbers, of which the first and the third count indices.
                 let mut wires = commands.to_vec();
                 for words in bytemuck::cast_slice_mut::<_, [u32; 5]>(&mut wires) {
                     (words[0], words[2]) = (words[0] * 2, words[2] * 2);
                 }
-                pass.bind_index_buffer(&mesh.geometry.page.wires()?)?;
                 pass.draw_indexed_indirect(&wires)?;
             } else {
                 pass.draw_indexed_indirect(commands)?;
@@ -183,6 +226,18 @@ impl<'a> MeshPass<'a> {
             pass.bind("refraction_map", (behind.map_or_else(|| store.white(), Ok)?, linear))?;
         }
         Ok(())
+    }
+}
+
+/// False only if the GPU has left all commands of such a batch empty.
+fn may_have(mesh: &MeshState, role: Role) -> bool {
+    let is_mesh = !mesh.geometry.page.features.intersects(Features::NOT_TRIANGLES);
+    match role {
+        Role::Camera | Role::Picked => true,
+        Role::Caster => is_mesh && !mesh.material.unlit,
+        Role::Occluder => {
+            is_mesh && mesh.shader.is_none() && !mesh.features.contains(Features::MASK)
+        }
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod attachments;
 mod copies;
+mod culling;
 mod marks;
 mod meshes;
 mod recorder;
@@ -10,6 +11,7 @@ mod view_state;
 
 pub(crate) use attachments::{Attachments, Canvas, Later};
 pub(crate) use copies::{corner, flatten};
+pub(crate) use culling::Pyramid;
 pub(crate) use marks::{LineVertex, Marks};
 pub(crate) use meshes::{BatchBuffers, MeshPass, transient};
 pub(crate) use recorder::{OpenPass, Recorder, Workspace};

@@ -1,11 +1,12 @@
 //! Opens render passes, and finds or builds their pipelines.
 
+use super::culling::CullBuffers;
 use super::{BatchBuffers, Scene};
 use crate::Result;
 use crate::engine::resources::{PipelineCache, PipelineKey, Store};
 use crate::engine::stats::FrameStats;
 use crate::engine::targets::{Target, Targets};
-use crate::engine::visibility::{Batches, Frustum, Purpose};
+use crate::engine::visibility::{Batches, Frustum, Purpose, Role};
 use crate::gpu::{
     CommandBuffer, GraphicsPipelineBuilder, Image, PassLayout, RenderPass, RenderPassInfo,
 };
@@ -15,6 +16,7 @@ use std::ops::{Deref, DerefMut};
 #[derive(Default)]
 pub(crate) struct Workspace {
     pub targets: Targets,
+    pub culling: CullBuffers,
     /// For passes that batch the draws in their own way.
     pub spare_batches: Batches,
     /// The counts of the frame so far. `objects` has only those in view.
@@ -27,6 +29,7 @@ impl Workspace {
     pub fn end_frame(&mut self) {
         self.spare_batches.clear();
         self.targets.end_frame();
+        self.culling.end_frame();
         self.stats = FrameStats::default();
     }
 }
@@ -52,8 +55,13 @@ impl Recorder<'_> {
     ) -> Result<T> {
         let (device, mut batches) =
             (&self.store.device, std::mem::take(&mut self.workspace.spare_batches));
-        batches.gather(device, scene.list, frustum, purpose)?;
-        let buffers = BatchBuffers::new(device, &batches)?;
+        let sight = scene.sight(*frustum);
+        batches.gather(device, scene.list, &sight, purpose)?;
+        let mut buffers = BatchBuffers::new(device, &batches)?;
+        if purpose == Purpose::Pick {
+            let role = (Role::Picked, batches.owners.len() as u32);
+            buffers.culled = self.cull(scene, &sight, role, None)?;
+        }
         let result = record(self, &mut batches, &buffers);
         self.workspace.spare_batches = batches;
         result

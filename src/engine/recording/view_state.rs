@@ -1,12 +1,12 @@
 //! What the passes of one view read, and what they leave for each other.
 
 use super::attachments::Attachments;
-use super::{BatchBuffers, Marks, MeshPass, OpenPass};
+use super::{BatchBuffers, Marks, MeshPass, OpenPass, Pyramid};
 use crate::Result;
 use crate::engine::interface::{Features, LightBlock, ShadowViewBlock, ViewBlock};
 use crate::engine::material::{PassState, Shading, depth_test};
 use crate::engine::settings::{Settings, ViewMode};
-use crate::engine::visibility::{Batches, DrawList, Frustum, Layer, ShadowView, View};
+use crate::engine::visibility::{Batches, DrawList, Frustum, Layer, ShadowView, Sight, View};
 use crate::gpu::{Buffer, Image};
 use crate::scene::Light;
 use glam::UVec2;
@@ -52,6 +52,7 @@ pub(crate) struct ViewState<'a> {
     /// The rounds of depth peeling. With 1, blended surfaces are sorted.
     pub peels: u32,
     pub outlines: Option<Image>,
+    pub pyramid: Option<Pyramid>,
     pub lighting: Lighting,
     pub refraction: Option<Image>,
     pub attachments: Attachments,
@@ -60,6 +61,10 @@ pub(crate) struct ViewState<'a> {
 impl Scene<'_> {
     pub fn is_lit(&self) -> bool {
         self.settings.view == ViewMode::Lit
+    }
+
+    pub fn sight(&self, frustum: Frustum) -> Sight {
+        Sight::new(&self.view, frustum, self.settings.lod_error)
     }
 
     pub fn tone_curve(&self) -> Features {
@@ -82,7 +87,7 @@ impl Scene<'_> {
             environment_color: settings.environment.color(),
             to_environment: [0, 1, 2].map(|axis| settings.environment.turn().col(axis).extend(0.0)),
             size: UVec2::from(self.view.size()).as_vec2(),
-            pixel_size: 2.0 * self.view.half_extent().y / self.view.viewport[3] as f32,
+            pixel_size: self.view.pixel_size(),
             shadow_bias: settings.shadow_bias.max(0.0),
             shadow_distance: settings.shadow_distance.clamp(1e-30, 1e30),
             clip_count: planes.len() as u32,

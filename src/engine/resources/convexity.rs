@@ -2,6 +2,7 @@
 
 use crate::asset::Mesh;
 use glam::Vec3;
+use std::hash::BuildHasher;
 
 /// Triangles times vertices, for the test that compares each with each.
 const MOST_WORK: usize = 1 << 22;
@@ -48,4 +49,23 @@ impl Convexity {
             Self::Unknown => 3 + 3 * u32::from(double_sided),
         }
     }
+}
+
+/// Whether its triangles enclose a volume and face outwards, so that their backs are never seen.
+pub(crate) fn is_closed(mesh: &Mesh) -> bool {
+    let hash = foldhash::quality::FixedState::default();
+    let key = |at: &Vec3| hash.hash_one((*at + Vec3::ZERO).to_array().map(f32::to_bits));
+    let keys = Vec::from_iter(mesh.positions().iter().map(key));
+    // An edge and its reverse cancel, so only a boundary leaves anything.
+    let edge = |a: u64, b: u64| a.wrapping_mul(b >> 32).wrapping_sub(b.wrapping_mul(a >> 32));
+    let (mut boundary, mut volume) = (0_u64, 0.0);
+    for triangle in 0..mesh.triangle_count() {
+        let corners = [0, 1, 2].map(|corner| mesh.vertex_at(triangle * 3 + corner));
+        let [a, b, c] = corners.map(|it| keys[it]);
+        boundary =
+            [edge(a, b), edge(b, c), edge(c, a)].into_iter().fold(boundary, u64::wrapping_add);
+        let [a, b, c] = corners.map(|it| mesh.positions[it] - mesh.positions[mesh.vertex_at(0)]);
+        volume += f64::from(a.dot(b.cross(c)));
+    }
+    boundary == 0 && volume > 0.0 && mesh.morph_targets.is_empty()
 }

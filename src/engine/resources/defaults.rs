@@ -11,6 +11,7 @@ use std::sync::OnceLock;
 #[derive(Default)]
 pub(super) struct Defaults {
     linear: OnceLock<Sampler>,
+    nearest: OnceLock<Sampler>,
     comparing: OnceLock<Sampler>,
     white: OnceLock<Image>,
     blank_cube: OnceLock<Image>,
@@ -34,6 +35,11 @@ fn texel(format: Format, label: &str) -> ImageBuilder {
 }
 
 impl Store {
+    pub fn nearest(&self) -> Result<&Sampler> {
+        let builder = clamped().filter(Filter::Nearest).mipmap_mode(MipmapMode::Nearest);
+        cached(&self.defaults.nearest, || builder.build(&self.device))
+    }
+
     pub fn linear(&self) -> Result<&Sampler> {
         let builder = clamped().mipmap_mode(MipmapMode::Linear);
         cached(&self.defaults.linear, || builder.build(&self.device))

@@ -1,8 +1,8 @@
 //! Vertices and indices, in pages that many meshes share so that one command can draw them all.
 
-use super::{Convexity, Deformer, FreeList, Store};
+use super::{Convexity, Deformer, FreeList, Store, is_closed};
 use crate::Result;
-use crate::asset::{Mesh, Topology};
+use crate::asset::{Mesh, Topology, levels};
 use crate::engine::interface::Features;
 use crate::error::ensure;
 use crate::gpu::{Buffer, BufferUsage, CommandBuffer, IndexBuffer};
@@ -52,7 +52,17 @@ pub(crate) struct Geometry {
     /// The least and the greatest alpha of its vertices.
     pub alpha_range: [f32; 2],
     pub convexity: Convexity,
+    pub is_closed: bool,
+    /// From the finest on. Their indices follow its own.
+    pub levels: Vec<Level>,
     pub deformer: Option<Box<Deformer>>,
+}
+
+/// Coarser triangles of a mesh's vertices.
+pub(crate) struct Level {
+    pub indices: Range<u32>,
+    /// How far they may be from its surface.
+    pub error: f32,
 }
 
 impl Page {
@@ -175,6 +185,22 @@ impl Geometry {
         Self::allocate(store, &mesh)?.filled(store, &mesh)
     }
 
+    /// Uploads a valid mesh of triangles, with coarser ones of its vertices.
+    pub fn with_levels(store: &Store, mut mesh: Mesh, levels: &[levels::Level]) -> Result<Self> {
+        let (count, corners) = (mesh.corner_count() as u32, 0..mesh.positions.len() as u32);
+        mesh.indices
+            .get_or_insert_with(|| corners.collect())
+            .extend(levels.iter().flat_map(|it| &it.0));
+        let mut geometry = Self::new(store, &mesh)?;
+        geometry.indices.end = geometry.indices.start + count;
+        let mut end = geometry.indices.end;
+        geometry.levels = Vec::from_iter(levels.iter().map(|&(ref indices, error)| {
+            end += indices.len() as u32;
+            Level { indices: end - indices.len() as u32..end, error }
+        }));
+        Ok(geometry)
+    }
+
     /// Uploads a valid mesh to a page of its own.
     pub fn dedicated(store: &Store, mesh: &Mesh) -> Result<Self> {
         let [vertices, indices] = checked_counts(mesh.positions.len(), mesh.corner_count())?;
@@ -226,6 +252,8 @@ impl Geometry {
             framing_bounds: Bounds::EMPTY,
             alpha_range: [1.0; 2],
             convexity: Convexity::Flat,
+            is_closed: false,
+            levels: Vec::new(),
             deformer: None,
         }
     }
@@ -247,6 +275,7 @@ impl Geometry {
             self.alpha_range = mesh.colors.iter().fold([1.0, 0.0], widen);
         }
         self.convexity = Convexity::of(mesh, false);
+        self.is_closed = self.convexity != Convexity::Flat && is_closed(mesh);
         self.deformer = Deformer::new(&store.device, mesh)?.map(Box::new);
         Ok(self)
     }
@@ -276,6 +305,8 @@ impl Drop for Geometry {
     fn drop(&mut self) {
         let Some(mut free) = self.page.free.as_ref().map(Mutex::lock) else { return };
         free[0].give(self.vertices.clone());
-        free[1].give(self.indices.clone());
+        free[1].give(
+            self.indices.start..self.levels.last().map_or(self.indices.end, |it| it.indices.end),
+        );
     }
 }

@@ -16,10 +16,10 @@ mod panorama;
 mod pipeline_cache;
 mod textures;
 
-pub(crate) use convexity::Convexity;
+pub(crate) use convexity::{Convexity, is_closed};
 pub(crate) use deformer::Deformer;
 pub use environment::Environment;
-pub(crate) use geometry::{Geometry, Page};
+pub(crate) use geometry::{Geometry, Level, Page};
 pub(crate) use material::{GpuMaterial, Maps, SAMPLER_NAMES, SOLID_ALPHA};
 pub(crate) use panorama::{HDR_FORMAT, PanoramaMaps};
 pub(crate) use pipeline_cache::{PipelineCache, PipelineKey};
@@ -27,8 +27,9 @@ pub(crate) use textures::{GpuTexture, TextureSet};
 
 use super::interface::{BuiltIn, BuiltIns};
 use crate::Result;
-use crate::gpu::{Device, GraphicsPipeline, GraphicsPipelineBuilder, Shader};
+use crate::gpu::{ComputePipeline, Device, GraphicsPipeline, GraphicsPipelineBuilder, Shader};
 use cache::WeakCache;
+use foldhash::HashMap;
 use free_list::FreeList;
 use parking_lot::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -42,6 +43,7 @@ pub(crate) trait SlotListener: Send + Sync {
 pub(crate) struct Store {
     pub device: Device,
     pub pipelines: PipelineCache,
+    kernels: Mutex<HashMap<(BuiltIn, [u32; 2]), ComputePipeline>>,
     shaders: BuiltIns,
     defaults: defaults::Defaults,
     pages: Mutex<Vec<Weak<Page>>>,
@@ -58,6 +60,7 @@ impl Store {
         Self {
             device: device.clone(),
             pipelines: PipelineCache::default(),
+            kernels: Mutex::default(),
             shaders: BuiltIns::default(),
             defaults: defaults::Defaults::default(),
             pages: Mutex::default(),
@@ -84,6 +87,25 @@ impl Store {
         let builder = GraphicsPipeline::builder(label);
         let mut stages = [vertex].into_iter().chain(fragment);
         stages.try_fold(builder, |builder, stage| Ok(builder.shader(&self.shader(stage)?)))
+    }
+
+    /// A built-in compute shader with its first constants, at most two. `built` counts a new one.
+    pub fn compute(
+        &self,
+        which: BuiltIn,
+        constants: &[u32],
+        built: &mut u64,
+    ) -> Result<ComputePipeline> {
+        let key = (which, [0, 1].map(|id| constants.get(id).copied().unwrap_or_default()));
+        if let Some(known) = self.kernels.lock().get(&key) {
+            return Ok(known.clone());
+        }
+        let builder =
+            ComputePipeline::builder(format!("{which:?}").to_lowercase(), &self.shader(which)?);
+        let builder = (0..).zip(constants).fold(builder, |it, (id, &value)| it.constant(id, value));
+        let pipeline = builder.build(&self.device)?;
+        *built += 1;
+        Ok(self.kernels.lock().entry(key).or_insert(pipeline).clone())
     }
 
     /// How many different materials are alive.

@@ -2,14 +2,15 @@
 
 use super::draw_list::Group;
 use super::instance_list::{BULK, Visibility};
+use super::kept::Owner;
 use super::overlap::{self, Blended};
 use super::parts::{Key, Layer, Traits, WideLines};
 use super::summary::Span;
-use super::{DrawList, Frustum, View};
+use super::{DrawList, Sight, View};
 use crate::Result;
 use crate::engine::interface::{Instance, StyleBlock};
 use crate::engine::material::MeshState;
-use crate::engine::model::{Model, Part};
+use crate::engine::model::{ModelInner, Part};
 use crate::gpu::{Buffer, Device, DrawIndexedIndirectCommand, Feature};
 use foldhash::HashMap;
 use glam::{Vec3, Vec4};
@@ -25,6 +26,8 @@ pub(crate) enum Purpose {
     /// With all surfaces opaque.
     Flat,
     Shadow,
+    /// Only solid surfaces that are large on the screen.
+    Occluders,
     Pick,
     /// Only the draws that have an outline, in its colour.
     Outline,
@@ -42,6 +45,7 @@ pub(crate) struct DrawBatch {
     cursor: usize,
 }
 
+#[derive(Clone)]
 pub(crate) struct MultiDraw {
     pub batch: usize,
     pub commands: Range<usize>,
@@ -80,8 +84,10 @@ pub(crate) struct Batches {
     pub(super) warned_of_width: bool,
     pub materials: Vec<Vec4>,
     pub poses: Vec<[u32; 4]>,
-    /// For picking: the draw, model and node of each instance.
-    pub owners: Vec<(u32, Model, usize)>,
+    /// For picking: those of each instance.
+    pub owners: Vec<Owner>,
+    /// For occluders: about how many pixels each covers.
+    pub occluded_areas: Vec<f32>,
     pub triangles: u64,
     /// The objects that are in view.
     pub objects: u64,
@@ -116,6 +122,7 @@ impl DrawBatch {
             shader,
             *receives_shadows,
             *mirrored,
+            self.mesh.is_closed,
             *deformed,
             material.textures.id,
             page.id,
@@ -129,7 +136,7 @@ impl Batches {
         &mut self,
         device: &Device,
         list: &DrawList,
-        frustum: &Frustum,
+        sight: &Sight,
         purpose: Purpose,
     ) -> Result<()> {
         self.clear();
@@ -143,11 +150,13 @@ impl Batches {
             if purpose == Purpose::Outline && !group.is_styled() {
                 continue;
             }
-            if for_camera && group.summary.is_whole && !group.is_styled() {
+            if group.is_on_gpu() && purpose != Purpose::Pick {
+                self.triangles += in_view as u64 * group.flat().triangles();
+            } else if for_camera && group.summary.is_whole && !group.is_styled() {
                 self.add_whole(device, group, Visibility::InView, purpose)?;
                 self.add_whole(device, group, Visibility::Mirrored, purpose)?;
             } else if matters {
-                self.add_parts(group, frustum, purpose);
+                self.add_parts(group, sight, purpose);
             }
         }
         self.order_opaque(purpose != Purpose::Pick);
@@ -164,6 +173,7 @@ impl Batches {
         self.materials.clear();
         self.poses.clear();
         self.owners.clear();
+        self.occluded_areas.clear();
         self.lookup.clear();
         self.styles.clear();
         self.wide_lines.clear();
@@ -196,16 +206,17 @@ impl Batches {
         let (summary, count) = (group.summary, copies.len() as u32);
         let triangles = if summary.has_triangles { summary.mesh.index_count / 3 } else { 0 };
         self.triangles += u64::from(triangles) * u64::from(count);
-        let part = move || &group.flat().parts[0];
+        let part = move || (&**group.model(), &group.flat().parts[0]);
         let (batch, first);
         if copies.len() >= BULK {
-            (batch, first) = (self.new_batch(group, part(), traits, purpose), 0);
+            (batch, first) = (self.new_batch(part(), traits, purpose), 0);
             self.batches[batch].bulk = Some(group.buffer(device, which)?);
         } else {
-            let key = summary
-                .batch
-                .map_or_else(|| Key::new(group, part(), traits), |it| Key::plain(it, traits));
-            batch = self.batch(key, group, part, purpose);
+            let key = summary.batch.map_or_else(
+                || Key::new(group.model(), part().1, traits),
+                |it| Key::plain(it, traits),
+            );
+            batch = self.batch(key, part, purpose);
             first = self.instances.len() as u32;
             let material = self.batches[batch].material_row;
             copies.iter().for_each(|copy| self.instances.push(copy.with_tag(material)));
@@ -239,21 +250,25 @@ impl Batches {
     pub(super) fn batch<'a>(
         &mut self,
         key: Key,
-        group: Group,
-        part: impl FnOnce() -> &'a Part,
+        part: impl FnOnce() -> (&'a ModelInner, &'a Part),
         purpose: Purpose,
     ) -> usize {
         let batch = *self.lookup.entry(key).or_insert(self.batches.len());
         if batch < self.batches.len() {
             batch
         } else {
-            self.new_batch(group, part(), key.traits(), purpose)
+            self.new_batch(part(), key.traits(), purpose)
         }
     }
 
     #[inline(never)]
-    fn new_batch(&mut self, group: Group, part: &Part, traits: Traits, purpose: Purpose) -> usize {
-        let shader = part.shader.map(|index| &group.model().shaders[index]);
+    fn new_batch(
+        &mut self,
+        (model, part): (&ModelInner, &Part),
+        traits: Traits,
+        purpose: Purpose,
+    ) -> usize {
+        let shader = part.shader.map(|index| &model.shaders[index]);
         let features = traits.features(part);
         self.batches.push(DrawBatch {
             mesh: MeshState {
@@ -263,6 +278,7 @@ impl Batches {
                 shader: shader.map(|it| (it.clone(), it.shader.program.current())),
                 receives_shadows: !traits.contains(Traits::UNSHADOWED),
                 mirrored: traits.contains(Traits::MIRRORED),
+                is_closed: traits.contains(Traits::CLOSED),
                 deformed: part.pose.is_some(),
             },
             material_row: self.materials.len() as u32,
@@ -272,6 +288,16 @@ impl Batches {
         });
         self.materials.extend_from_slice(&part.material.rows);
         self.batches.len() - 1
+    }
+
+    /// Orders a table's commands, and returns draws of them in which no materials are mixed.
+    pub(super) fn order_for_the_gpu(&mut self) -> Vec<MultiDraw> {
+        self.order_opaque(true);
+        let mut start = 0;
+        Vec::from_iter(self.order.iter().map(|&batch| {
+            let end = self.batches[batch].cursor;
+            MultiDraw { batch, commands: std::mem::replace(&mut start, end)..end, mixed: false }
+        }))
     }
 
     /// A counting sort: only the batches, which are few, are compared.

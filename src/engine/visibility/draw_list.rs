@@ -1,11 +1,14 @@
 //! The draws of one view, culled as they come and grouped by model.
 
-use super::instance_list::{FrustumCuller, InstanceList, Visibility};
+use super::cull_table::{CullTable, GpuObjects, ObjectList, gpu_capacity, piece_count};
+use super::frustum::Cover;
+use super::instance_list::{BULK, InstanceList, Visibility};
+use super::kept::{DrawnSet, ObjectId};
 use super::model_table::ModelTable;
 use super::{Frustum, ModelSummary};
 use crate::Result;
 use crate::engine::interface::Instance;
-use crate::engine::model::{FlatModel, Model, ModelInner, Pose, Scratch};
+use crate::engine::model::{FlatModel, Model, ModelInner, Part, Pose, Scratch};
 use crate::engine::resources::Store;
 use crate::engine::style::Style;
 use crate::gpu::{Buffer, Device};
@@ -16,6 +19,10 @@ use std::{mem, slice};
 
 /// Lists that have been idle for this many frames give their memory back.
 const IDLE_FRAMES: u32 = 128;
+/// Below this many copies, the CPU's culling costs less than the dispatches and passes of the GPU's.
+const GPU_CULLS_FROM: usize = 2000;
+/// Marks a tag that is an index in `kept`.
+const KEPT: u32 = 1 << 31;
 
 /// A model that is drawn in this view, or one posed draw.
 struct Entry {
@@ -27,6 +34,8 @@ struct Entry {
     pose: Option<u32>,
     /// Whether any of its copies has a style.
     is_styled: bool,
+    /// Whether the GPU culls its copies.
+    is_on_gpu: bool,
 }
 
 /// The copies of one model in one pose.
@@ -71,22 +80,43 @@ impl<'a> Group<'a> {
         self.entry.is_styled
     }
 
+    pub fn is_on_gpu(self) -> bool {
+        self.entry.is_on_gpu
+    }
+
+    /// The number of a copy's draw, and its name in its set.
+    pub fn origin(self, copy: &Instance) -> (u32, Option<ObjectId>) {
+        let kept = copy.tag.checked_sub(KEPT).and_then(|at| self.list.kept.get(at as usize));
+        kept.map_or((copy.tag, None), |&(draw, id)| (draw, Some(id)))
+    }
+
+    /// Around all its copies.
+    pub fn bounds(self) -> Bounds {
+        if self.entry.single.is_none() {
+            let [in_view, hidden] = self.list.instance_lists[self.entry.slot as usize].covers;
+            return in_view.bounds().union(hidden.bounds());
+        }
+        let mut cover = Cover::default();
+        cover.add(&self.summary.extent().transformed(&self.entry.first.matrix()));
+        cover.bounds()
+    }
+
     pub fn style(self, copy: &Instance) -> &'a Style {
         self.list.styles.get(copy.tag as usize).unwrap_or(&Style::PLAIN)
     }
 
     /// Those in view come first.
     pub fn all(self) -> impl Iterator<Item = &'a Instance> {
-        [Visibility::InView, Visibility::Mirrored, Visibility::Hidden]
-            .into_iter()
-            .flat_map(move |it| self.copies(it))
+        Visibility::ALL.into_iter().flat_map(move |it| self.copies(it))
     }
 }
 
 /// Its vectors keep their capacity, so a steady frame allocates nothing.
 pub(crate) struct DrawList {
     device: Device,
-    culler: FrustumCuller,
+    frustum: Frustum,
+    /// Around the single copies that are in view.
+    cover: Cover,
     /// In the order of their first draws.
     entries: Vec<Entry>,
     /// For each entry, the address of its model (0 if posed) and its summary. Those past the last
@@ -108,6 +138,17 @@ pub(crate) struct DrawList {
     frames: u32,
     /// By the number of the draw, up to the last that has one.
     styles: Vec<Style>,
+    /// Each object of a set that the CPU has drawn in this frame, with the number of that draw.
+    kept: Vec<(u32, ObjectId)>,
+    pub sets: Vec<DrawnSet>,
+    /// Those of earlier views, whose objects must not change until the frame is submitted.
+    past_sets: Vec<DrawnSet>,
+    /// The plain draws that the GPU culls.
+    handed_over: Option<GpuObjects>,
+    /// How many more objects than draws the sets of this frame have.
+    pub extra_objects: i64,
+    /// Whether its draws are only for building pipelines.
+    pub rehearses: bool,
     /// Draws so far in this frame.
     pub objects: u32,
     /// Whether a model of another engine was drawn.
@@ -117,6 +158,21 @@ pub(crate) struct DrawList {
 #[inline(always)]
 fn address(model: &Model) -> usize {
     Arc::as_ptr(&model.inner).addr()
+}
+
+#[inline(always)]
+fn classify(
+    frustum: &Frustum,
+    cover: &mut Cover,
+    summary: &ModelSummary,
+    matrix: &Mat4,
+) -> Visibility {
+    let placed = summary.extent().transformed(matrix);
+    let which = Visibility::of(frustum, &placed, matrix);
+    if !which.is_hidden() {
+        cover.add(&placed);
+    }
+    which
 }
 
 /// `index` is at most the length.
@@ -132,7 +188,8 @@ impl DrawList {
     pub fn new(store: &Arc<Store>) -> Self {
         Self {
             device: store.device.clone(),
-            culler: FrustumCuller::new(Frustum::default()),
+            frustum: Frustum::default(),
+            cover: Cover::default(),
             entries: Vec::new(),
             summaries: Vec::new(),
             entry_indices: Vec::new(),
@@ -145,6 +202,12 @@ impl DrawList {
             table: ModelTable::new(store),
             frames: 0,
             styles: Vec::new(),
+            kept: Vec::new(),
+            sets: Vec::new(),
+            past_sets: Vec::new(),
+            handed_over: None,
+            extra_objects: 0,
+            rehearses: false,
             objects: 0,
             foreign: false,
         }
@@ -154,9 +217,28 @@ impl DrawList {
     pub fn add(&mut self, model: &Model, matrix: &Mat4) {
         let object = self.objects;
         self.objects = object.wrapping_add(1);
+        self.add_tagged(model, matrix, object);
+    }
+
+    /// Adds an object of the set that is being drawn.
+    pub fn add_kept(&mut self, model: &Model, matrix: &Mat4, id: ObjectId) {
+        self.add_tagged(model, matrix, KEPT | self.kept.len() as u32);
+        self.kept.push((self.objects, id));
+        self.extra_objects += 1;
+    }
+
+    /// Ends the draw of a set, with those of its objects that are on the GPU.
+    pub fn end_set(&mut self, set: Option<DrawnSet>) {
+        self.extra_objects += set.as_ref().map_or(0, |it| it.count as i64) - 1;
+        self.objects = self.objects.wrapping_add(1);
+        self.sets.extend(set);
+    }
+
+    #[inline(always)]
+    fn add_tagged(&mut self, model: &Model, matrix: &Mat4, object: u32) {
         match self.instance_lists.get_mut(model.slot as usize) {
             Some(instances) if instances.owner == address(model) => {
-                instances.add(&mut self.culler, matrix, object);
+                instances.add(&self.frustum, matrix, object);
             }
             _ => {
                 let Mat4 { x_axis, y_axis, z_axis, w_axis } = *matrix;
@@ -186,13 +268,15 @@ impl DrawList {
             self.entry_indices.resize(slot as usize + 1, u32::MAX);
         }
         self.entry_indices[slot as usize] = next as u32;
-        let single = Some(self.culler.classify(&self.summaries[next].1.extent(), &matrix));
+        let single =
+            Some(classify(&self.frustum, &mut self.cover, &self.summaries[next].1, &matrix));
         self.entries.push(Entry {
             slot,
             first: Instance::new(&matrix, object),
             single,
             pose: None,
             is_styled: false,
+            is_on_gpu: false,
         });
     }
 
@@ -206,15 +290,12 @@ impl DrawList {
         }
         let instances = &mut self.instance_lists[slot];
         instances.open(*owner, summary.extent(), summary.acts_unseen());
-        // Only these reach the GPU as they are.
-        if summary.is_whole {
-            instances.map(&self.device);
-        }
+        instances.is_read = [summary.is_whole, false];
+        instances.map(&self.device);
         self.open_lists.push(entry.slot);
-        if let Some(which) = entry.single.take() {
-            instances.keep(which, entry.first);
-        }
-        instances.add(&mut self.culler, &matrix, object);
+        entry.single = None;
+        instances.add(&self.frustum, &entry.first.matrix(), entry.first.tag);
+        instances.add(&self.frustum, &matrix, object);
     }
 
     /// The address of a model that has left the table may come back as another's.
@@ -244,9 +325,10 @@ impl DrawList {
         self.entries.push(Entry {
             slot: pose.model.slot,
             first: Instance::new(matrix, object),
-            single: Some(self.culler.classify(&summary.extent(), matrix)),
+            single: Some(classify(&self.frustum, &mut self.cover, &summary, matrix)),
             pose: Some(index),
             is_styled: false,
+            is_on_gpu: false,
         });
     }
 
@@ -263,7 +345,7 @@ impl DrawList {
     }
 
     pub fn is_empty(&self) -> bool {
-        self.entries.is_empty()
+        self.entries.is_empty() && self.sets.is_empty()
     }
 
     pub fn groups(&self) -> impl Iterator<Item = Group<'_>> {
@@ -273,22 +355,89 @@ impl DrawList {
 
     /// The box around all that is in view.
     pub fn bounds(&self) -> Bounds {
-        self.culler.bounds()
+        let lists =
+            self.open_lists.iter().map(|&it| self.instance_lists[it as usize].covers[0].bounds());
+        lists.chain(self.sets.iter().map(|it| it.bounds)).fold(self.cover.bounds(), Bounds::union)
     }
 
     /// Culls later draws by `frustum`, and also those that are in view so far.
     pub fn set_frustum(&mut self, frustum: Frustum) {
-        self.culler = FrustumCuller::new(frustum);
+        (self.frustum, self.cover) = (frustum, Cover::default());
         for (entry, (_, summary)) in self.entries.iter_mut().zip(&self.summaries) {
             match entry.single {
-                Some(Visibility::Hidden) => {}
+                Some(which) if which.is_hidden() => {}
                 Some(_) => {
-                    let extent = summary.extent();
-                    entry.single = Some(self.culler.classify(&extent, &entry.first.matrix()));
+                    let matrix = entry.first.matrix();
+                    entry.single = Some(classify(&frustum, &mut self.cover, summary, &matrix));
                 }
-                None => self.instance_lists[entry.slot as usize].cull_again(&mut self.culler),
+                None => self.instance_lists[entry.slot as usize].cull_again(&frustum),
             }
         }
+    }
+
+    /// Leaves the models with many copies to the GPU, where it has more to do than the CPU has done:
+    /// to spare lit pixels, to cull for shadows, or to choose levels of detail.
+    pub fn hand_over(&mut self, has_shadows: bool, mix_above: Option<usize>) -> Result<()> {
+        let wanted = &Visibility::ALL[..if has_shadows { 4 } else { 2 }];
+        let [least, enough] = if self.rehearses { [1, 1] } else { [BULK, GPU_CULLS_FROM] };
+        let listed = self.open_lists.iter().map(|&it| self.entry_indices[it as usize] as usize);
+        let all = 0..if self.rehearses { self.entries.len() } else { 0 };
+        let (mut chosen, mut copies, mut room) = (Vec::new(), 0, gpu_capacity(&self.device));
+        for index in listed.filter(|_| !self.rehearses).chain(all) {
+            let group = self.group(index);
+            let count: usize = wanted.iter().map(|&it| group.copies(it).len()).sum();
+            let gains = |part: &Part| !part.material.unlit || !part.levels().is_empty();
+            if count >= least
+                && !group.is_styled()
+                && group.entry.pose.is_none()
+                && group.flat().parts.iter().any(gains)
+                && let Some(left) =
+                    piece_count(group.model()).and_then(|it| room.checked_sub(it * count))
+            {
+                (copies, room) = (copies + count, left);
+                chosen.push(index);
+            }
+        }
+        if copies < enough {
+            return Ok(());
+        }
+        let (mut prototypes, mut lists) = (Vec::new(), Vec::new());
+        for group in chosen.iter().map(|&index| self.group(index)) {
+            for is_mirrored in [false, true] {
+                let (mut count, prototype) = (0, Some(prototypes.len() as u32));
+                let sides = wanted.iter().skip(is_mirrored.into()).step_by(2);
+                for &which in sides.filter(|&&it| !group.copies(it).is_empty()) {
+                    let instances = group.buffer(&self.device, which)?;
+                    count += instances.len() as u32;
+                    lists.push(ObjectList { instances, prototype, is_hidden: which.is_hidden() });
+                }
+                prototypes.push(Some((&**group.model(), is_mirrored, count)));
+            }
+        }
+        let table = CullTable::new(&self.device, prototypes.into_iter(), mix_above, false)?;
+        self.handed_over = Some(GpuObjects { table: Arc::new(table), lists });
+        for index in chosen {
+            let entry = &mut self.entries[index];
+            entry.is_on_gpu = true;
+            if entry.single.is_none() {
+                self.instance_lists[entry.slot as usize].is_read = [true, has_shadows];
+            }
+        }
+        Ok(())
+    }
+
+    /// The sets, and perhaps the plain draws that were handed over.
+    pub fn gpu_objects(&self, with_plain: bool) -> impl Iterator<Item = &GpuObjects> {
+        let plain = self.handed_over.iter().filter(move |_| with_plain);
+        self.sets.iter().map(|set| &set.objects).chain(plain)
+    }
+
+    pub fn has_gpu_objects(&self) -> bool {
+        self.gpu_objects(true).next().is_some()
+    }
+
+    fn group(&self, index: usize) -> Group<'_> {
+        Group { list: self, entry: &self.entries[index], summary: &self.summaries[index].1 }
     }
 
     /// Empties the list for the next view.
@@ -297,14 +446,18 @@ impl DrawList {
         self.open_lists.drain(..).for_each(|slot| self.instance_lists[slot as usize].close());
         self.most_posed_lately = self.most_posed_lately.max(self.posed_count);
         self.posed[..mem::take(&mut self.posed_count)].iter_mut().for_each(FlatModel::clear);
-        self.culler = FrustumCuller::new(self.culler.frustum);
+        self.past_sets.append(&mut self.sets);
+        (self.cover, self.handed_over) = (Cover::default(), None);
     }
 
     pub fn end_frame(&mut self) {
         self.end_view();
         self.table.end_frame();
         self.styles.clear();
-        (self.objects, self.foreign, self.culler.frustum) = (0, false, Frustum::default());
+        self.kept.clear();
+        self.past_sets.clear();
+        (self.objects, self.extra_objects, self.foreign, self.frustum) =
+            (0, 0, false, Frustum::default());
         self.frames = self.frames.wrapping_add(1);
         if self.frames.is_multiple_of(IDLE_FRAMES) {
             self.posed.truncate(mem::take(&mut self.most_posed_lately));

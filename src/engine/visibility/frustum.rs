@@ -59,10 +59,46 @@ impl Planes {
     }
 
     #[inline(always)]
-    fn admit(&self, Extent { center, half }: &Extent) -> bool {
+    fn reach(&self, half: Vec4) -> Vec4 {
         let [x, y, z] = self.magnitude;
-        let reach = x * half.xxxx() + y * half.yyyy() + z * half.zzzz();
-        (self.distances(*center) + reach).cmpge(Vec4::ZERO).all()
+        x * half.xxxx() + y * half.yyyy() + z * half.zzzz()
+    }
+
+    #[inline(always)]
+    fn admit(&self, Extent { center, half }: &Extent) -> bool {
+        (self.distances(*center) + self.reach(*half)).cmpge(Vec4::ZERO).all()
+    }
+
+    fn rows(self) -> Mat4 {
+        let [x, y, z] = self.normal;
+        Mat4::from_cols(x, y, z, self.offset)
+    }
+}
+
+/// Grows to go round boxes.
+#[derive(Clone, Copy)]
+pub(crate) struct Cover {
+    low: Vec4,
+    high: Vec4,
+}
+
+impl Default for Cover {
+    fn default() -> Self {
+        Self { low: Vec4::MAX, high: Vec4::MIN }
+    }
+}
+
+impl Cover {
+    /// It passes over a box that is not a number.
+    #[inline(always)]
+    pub fn add(&mut self, placed: &Extent) {
+        let (low, high) = (placed.center - placed.half, placed.center + placed.half);
+        (self.low, self.high) = (low.min(self.low), high.max(self.high));
+    }
+
+    pub fn bounds(&self) -> Bounds {
+        let Self { low, high } = self;
+        if low.x > high.x { Bounds::EMPTY } else { Bounds::new(low.xyz(), high.xyz()) }
     }
 }
 
@@ -88,6 +124,24 @@ impl Frustum {
     pub fn between(self, origin: Vec3, forward: Vec3, near: f32, far: f32) -> Self {
         let planes = [forward.extend(-near), (-forward).extend(far), Vec4::W, Vec4::W];
         Self { ends: Some(Planes::new(planes, origin)), ..self }
+    }
+
+    /// The sides and the ends, with a plane in each row.
+    pub fn planes(&self) -> [Mat4; 2] {
+        [self.sides, self.ends.unwrap_or_default()].map(Planes::rows)
+    }
+
+    /// Whether all of the box is at least `inset` inside the sides.
+    #[inline]
+    pub fn encloses(&self, Extent { center, half }: &Extent, inset: f32) -> bool {
+        (self.sides.distances(*center) - self.sides.reach(*half)).cmpge(Vec4::splat(inset)).all()
+    }
+
+    /// Whether the box may pass between the sides as it moves by `sweep`.
+    #[inline]
+    pub fn meets(&self, Extent { center, half }: &Extent, sweep: Vec4) -> bool {
+        let nearest = self.sides.distances(*center).max(self.sides.distances(*center + sweep));
+        (nearest + self.sides.reach(*half)).cmpge(Vec4::ZERO).all()
     }
 
     /// Each is below 0 outside its side.

@@ -1,9 +1,9 @@
 //! The copies of a model that is drawn more than once. Each of its draws runs [`InstanceList::add`].
 
-use super::{Extent, Frustum};
+use super::frustum::{Cover, Extent, Frustum};
 use crate::engine::interface::{Instance, determinant};
 use crate::gpu::{Device, TransientVec};
-use crate::scene::Bounds;
+
 use glam::{Mat4, Vec4, Vec4Swizzles};
 
 /// From this many copies on, a list goes to the GPU as it is, in a buffer of its own.
@@ -15,39 +15,21 @@ pub(crate) enum Visibility {
     InView,
     Mirrored,
     Hidden,
+    HiddenMirrored,
 }
 
-/// Culls, and tracks the box around what passes.
-pub(crate) struct FrustumCuller {
-    pub frustum: Frustum,
-    low: Vec4,
-    high: Vec4,
-}
+impl Visibility {
+    pub const ALL: [Self; 4] = [Self::InView, Self::Mirrored, Self::Hidden, Self::HiddenMirrored];
 
-impl FrustumCuller {
-    pub fn new(frustum: Frustum) -> Self {
-        Self { frustum, low: Vec4::MAX, high: Vec4::MIN }
+    /// `placed` is the box of a copy with this matrix.
+    #[inline(always)]
+    pub fn of(frustum: &Frustum, placed: &Extent, matrix: &Mat4) -> Self {
+        Self::ALL[2 * usize::from(!frustum.holds(placed)) + usize::from(determinant(matrix) < 0.0)]
     }
 
     #[inline(always)]
-    pub fn classify(&mut self, extent: &Extent, matrix: &Mat4) -> Visibility {
-        let placed = extent.transformed(matrix);
-        if !self.frustum.holds(&placed) {
-            return Visibility::Hidden;
-        }
-        self.cover(&placed);
-        if determinant(matrix) < 0.0 { Visibility::Mirrored } else { Visibility::InView }
-    }
-
-    #[inline(always)]
-    fn cover(&mut self, placed: &Extent) {
-        self.low = self.low.min(placed.center - placed.half);
-        self.high = self.high.max(placed.center + placed.half);
-    }
-
-    pub fn bounds(&self) -> Bounds {
-        let Self { low, high, .. } = self;
-        if low.x > high.x { Bounds::EMPTY } else { Bounds::new(low.xyz(), high.xyz()) }
+    pub fn is_hidden(self) -> bool {
+        matches!(self, Self::Hidden | Self::HiddenMirrored)
     }
 }
 
@@ -56,9 +38,13 @@ pub(crate) struct InstanceList {
     /// The address of the model that it is open for, or 0.
     pub owner: usize,
     /// By [`Visibility`]. Hidden copies are kept only if their shadows or lights may show.
-    pub lists: [TransientVec<Instance>; 3],
-    /// About the most copies that were in view lately.
-    expected: usize,
+    pub lists: [TransientVec<Instance>; 4],
+    /// Around those in view, and around those that are hidden.
+    pub covers: [Cover; 2],
+    /// About the most copies that the GPU has read lately: in view, and hidden.
+    expected: [usize; 2],
+    /// Whether the GPU reads its lists in this view: those in view, and those that are hidden.
+    pub is_read: [bool; 2],
     pub used_lately: bool,
     keeps_hidden: bool,
     /// How far inside the view the model's origin must be to prove that the model is in view:
@@ -87,57 +73,75 @@ impl InstanceList {
         });
     }
 
-    /// Has the copies in view written straight to where the GPU reads them, if many are expected.
+    /// Has copies written straight to where the GPU reads them, if many are expected.
     pub fn map(&mut self, device: &Device) {
-        if self.expected >= BULK {
-            // Without that memory they are copied later, and any error is reported then.
-            let room = self.expected + self.expected / 8;
-            drop(self.lists[Visibility::InView as usize].reserve_mapped(device, room));
+        for (list, expected) in self.lists.iter_mut().step_by(2).zip(self.expected) {
+            if expected >= BULK {
+                // Without that memory they are copied later, and any error is reported then.
+                drop(list.reserve_mapped(device, expected + expected / 8));
+            }
         }
     }
 
-    /// Settles most copies by where their origin is, with the same result as [`FrustumCuller::classify`].
     #[inline(always)]
-    pub fn add(&mut self, culler: &mut FrustumCuller, matrix: &Mat4, object: u32) {
+    fn placed(&self, matrix: &Mat4) -> Extent {
+        let (Mat4 { x_axis: x, y_axis: y, z_axis: z, w_axis: w }, [a, b, c]) =
+            (*matrix, &self.spread);
+        Extent {
+            center: x * a.center + y * b.center + (z * c.center + w),
+            half: x.abs() * a.half + y.abs() * b.half + z.abs() * c.half,
+        }
+    }
+
+    /// Settles most copies by where their origin is, with the same result as [`Visibility::of`].
+    #[inline(always)]
+    pub fn add(&mut self, frustum: &Frustum, matrix: &Mat4, object: u32) {
         let Mat4 { x_axis: x, y_axis: y, z_axis: z, w_axis: origin } = *matrix;
-        let distances = culler.frustum.distances_to_sides(origin);
+        let distances = frustum.distances_to_sides(origin);
         if !distances.cmpge(self.margin).all() {
             // The sum of a matrix's squares is at least the square of how far it can stretch.
             let squares = x * x + y * y + z * z;
             let squares = squares + squares.zwxy();
             let reach = (squares + squares.yxwz()) * self.reach;
             if !(distances * distances.abs()).cmpge(reach).all() {
-                return self.keep(Visibility::Hidden, Instance::new(matrix, object));
+                if !self.keeps_hidden {
+                    return;
+                } else if determinant(matrix) > 0.0 {
+                    return self.keep(Visibility::Hidden, matrix, object);
+                }
             }
-        } else if culler.frustum.is_between_ends(origin) && determinant(matrix) > 0.0 {
-            let [a, b, c] = &self.spread;
-            culler.cover(&Extent {
-                center: x * a.center + y * b.center + (z * c.center + origin),
-                half: x.abs() * a.half + y.abs() * b.half + z.abs() * c.half,
-            });
-            return self.keep(Visibility::InView, Instance::new(matrix, object));
+        } else if frustum.is_between_ends(origin) && determinant(matrix) > 0.0 {
+            return self.keep(Visibility::InView, matrix, object);
         }
-        self.add_by_box(culler, Mat4::from_cols(x, y, z, origin), object);
+        self.add_by_box(frustum, Mat4::from_cols(x, y, z, origin), object);
     }
 
     #[inline(never)]
-    fn add_by_box(&mut self, culler: &mut FrustumCuller, matrix: Mat4, object: u32) {
-        self.keep(culler.classify(&self.extent, &matrix), Instance::new(&matrix, object));
-    }
-
-    #[inline(always)]
-    pub fn keep(&mut self, which: Visibility, instance: Instance) {
-        if which != Visibility::Hidden || self.keeps_hidden {
-            self.lists[which as usize].push(instance);
+    fn add_by_box(&mut self, frustum: &Frustum, matrix: Mat4, object: u32) {
+        let which = Visibility::of(frustum, &self.placed(&matrix), &matrix);
+        if !which.is_hidden() || self.keeps_hidden {
+            self.keep(which, &matrix, object);
         }
     }
 
+    #[inline(always)]
+    fn keep(&mut self, which: Visibility, matrix: &Mat4, object: u32) {
+        let placed = self.placed(matrix);
+        self.covers[usize::from(which.is_hidden())].add(&placed);
+        self.lists[which as usize].push(Instance::new(matrix, object));
+    }
+
     /// Culls those that are in view so far once more.
-    pub fn cull_again(&mut self, culler: &mut FrustumCuller) {
-        let [in_view, mirrored, hidden] = &mut self.lists;
-        for list in [in_view, mirrored] {
+    pub fn cull_again(&mut self, frustum: &Frustum) {
+        let (in_view, hidden) = self.lists.split_at_mut(2);
+        self.covers[0] = Cover::default();
+        for (list, hidden) in in_view.iter_mut().zip(hidden) {
             list.retain(|instance| {
-                let stays = culler.classify(&self.extent, &instance.matrix()) != Visibility::Hidden;
+                let placed = self.extent.transformed(&instance.matrix());
+                let stays = frustum.holds(&placed);
+                if stays || self.keeps_hidden {
+                    self.covers[usize::from(!stays)].add(&placed);
+                }
                 if !stays && self.keeps_hidden {
                     hidden.push(*instance);
                 }
@@ -147,9 +151,11 @@ impl InstanceList {
     }
 
     pub fn close(&mut self) {
-        self.owner = 0;
-        let in_view = self.lists[Visibility::InView as usize].len();
-        self.expected = in_view.max(self.expected - self.expected / 8);
+        for (side, expected) in self.expected.iter_mut().enumerate() {
+            let read = if self.is_read[side] { self.lists[2 * side].len() } else { 0 };
+            *expected = read.max(*expected - *expected / 8);
+        }
+        (self.owner, self.covers) = (0, Default::default());
         self.lists.iter_mut().for_each(TransientVec::clear);
     }
 }
@@ -182,18 +188,17 @@ mod tests {
             let matrix =
                 Mat4::from_cols(x.extend(0.0), y.extend(0.0), z.extend(0.0), origin.extend(1.0));
 
-            let (mut quick, mut exact) = (FrustumCuller::new(frustum), FrustumCuller::new(frustum));
-            let mut instances = InstanceList::default();
+            let (mut instances, placed) = (InstanceList::default(), extent.transformed(&matrix));
             instances.open(1, extent, true);
-            instances.add(&mut quick, &matrix, 0);
-            let which = exact.classify(&extent, &matrix);
+            instances.add(&frustum, &matrix, 0);
+            let which = Visibility::of(&frustum, &placed, &matrix);
             // The box around a turned box has corners that the model's sphere does not reach.
             let corners = extent.bounds().corners().map(|it| matrix * it.extend(1.0));
             let inside = corners.map(|it| frustum.distances_to_sides(it).cmpge(Vec4::ZERO));
             let truly_outside = !inside.into_iter().reduce(|a, b| a | b).unwrap().all();
             if !(truly_outside && instances.lists[Visibility::Hidden as usize].len() == 1) {
                 prop_assert_eq!(instances.lists[which as usize].len(), 1);
-                prop_assert_eq!(quick.bounds(), exact.bounds());
+                prop_assert_eq!(instances.covers[usize::from(which.is_hidden())].bounds(), placed.bounds());
             }
         }
     }

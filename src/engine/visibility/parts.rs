@@ -2,11 +2,12 @@
 
 use super::batches::{Batches, Item, Purpose, Sorted};
 use super::draw_list::Group;
+use super::kept::Owner;
 use super::overlap::Blended;
 use super::summary::{BatchKey, Span};
-use super::{Extent, Frustum};
+use super::{Extent, Sight};
 use crate::engine::interface::{Features, Instance, StyleBlock, determinant};
-use crate::engine::model::{Model, Part};
+use crate::engine::model::{Model, ModelInner, Part};
 use crate::engine::resources::{Convexity, Geometry};
 use crate::engine::style::Style;
 use crate::error::report;
@@ -48,6 +49,7 @@ bitflags::bitflags! {
         const ROUND = 1 << 3;
         const UNSHADOWED = 1 << 4;
         const UNCLIPPED = 1 << 5;
+        const CLOSED = 1 << 6;
     }
 }
 
@@ -90,8 +92,8 @@ impl Key {
         Self { part, rest: traits.bits().into() }
     }
 
-    pub fn new(group: Group, part: &Part, traits: Traits) -> Self {
-        let shader = part.shader.map_or(0, |index| group.model().shaders[index].shader.id + 1);
+    pub fn new(model: &ModelInner, part: &Part, traits: Traits) -> Self {
+        let shader = part.shader.map_or(0, |index| model.shaders[index].shader.id + 1);
         Self { part: BatchKey::new(part), rest: shader << 8 | u64::from(traits.bits()) }
     }
 
@@ -110,15 +112,18 @@ pub(crate) struct WideLines {
 
 impl Batches {
     #[inline(never)]
-    pub(super) fn add_parts(&mut self, group: Group, frustum: &Frustum, purpose: Purpose) {
-        let (flat, first_pose) = (group.flat(), self.poses.len() as u32);
-        self.poses.extend_from_slice(&flat.poses);
+    pub(super) fn add_parts(&mut self, group: Group, sight: &Sight, purpose: Purpose) {
+        let (model, flat, mut first_pose) = (&**group.model(), group.flat(), None);
         let wanted = if purpose == Purpose::Shadow { usize::MAX } else { group.count_in_view() };
-        for part in flat.parts.iter().filter(|part| {
-            purpose != Purpose::Shadow || (part.casts_shadows() && part.triangles() > 0)
+        for part in flat.parts.iter().filter(|part| match purpose {
+            Purpose::Shadow => part.casts_shadows() && part.triangles() > 0,
+            Purpose::Occluders => part.occludes(),
+            _ => true,
         }) {
-            let (extent, mesh, triangles) =
-                (Extent::new(part.bounds), Span::new(part), part.triangles());
+            let (extent, whole, levels) =
+                (Extent::new(part.bounds), Span::new(part), part.levels());
+            let mut always = Traits::empty();
+            always.set(Traits::CLOSED, sight.cascade.is_some() && part.is_closed());
             // Sized points reach beyond their box.
             let is_culled =
                 !(group.is_styled() && part.geometry.page.features.contains(Features::POINTS));
@@ -130,13 +135,21 @@ impl Batches {
                 }
                 let (outer, traits) = (
                     copy.matrix(),
-                    style.map_or(Traits::empty(), |it| Traits::of(it, part, self.has_large_points)),
+                    style.map_or(always, |it| always | Traits::of(it, part, self.has_large_points)),
                 );
                 for &placement in &flat.placements[part.placements.clone()] {
                     let matrix: Mat4 = outer * placement;
                     let placed = extent.transformed(&matrix);
-                    if is_culled && !frustum.holds(&placed) {
+                    if is_culled && !sight.holds(&placed) {
                         continue;
+                    }
+                    let mesh =
+                        sight.level(levels, &placed, &matrix).map_or(whole, |it| whole.at(it));
+                    if purpose == Purpose::Occluders {
+                        let Some(area) = sight.occluded_area(&placed, mesh.index_count) else {
+                            continue;
+                        };
+                        self.occluded_areas.push(area);
                     }
                     let block = match style {
                         Some(style) if self.add_wide_lines(part, matrix, style, purpose) => {
@@ -148,14 +161,19 @@ impl Batches {
                     let traits = if mirrored { traits | Traits::MIRRORED } else { traits };
                     let batch = match known[usize::from(mirrored)] {
                         Some((same, batch)) if same == traits => batch,
-                        _ => self.batch(Key::new(group, part, traits), group, || part, purpose),
+                        _ => self.batch(Key::new(model, part, traits), || (model, part), purpose),
                     };
                     known[usize::from(mirrored)] = Some((traits, batch));
-                    let tag = part
-                        .pose
-                        .map_or(self.batches[batch].material_row, |pose| first_pose + pose);
+                    let tag = match part.pose {
+                        Some(pose) => {
+                            pose + *first_pose.get_or_insert_with(|| self.add_poses(&flat.poses))
+                        }
+                        None if purpose == Purpose::Pick => self.instances.len() as u32,
+                        None => self.batches[batch].material_row,
+                    };
                     let instance = Instance::new(&matrix, tag);
-                    self.triangles += triangles;
+                    self.triangles +=
+                        if part.triangles() > 0 { u64::from(mesh.index_count / 3) } else { 0 };
                     if let (Purpose::Lit(forward), true) =
                         (purpose, self.batches[batch].layer > Layer::Opaque)
                     {
@@ -172,11 +190,18 @@ impl Batches {
                     self.push(instance, block);
                     self.add_opaque(Item { batch: batch as u32, mesh, instances: at..at + 1 });
                     if purpose == Purpose::Pick {
-                        self.owners.push((copy.tag, Model::handle(group.model()), part.node));
+                        let ((draw, id), model) =
+                            (group.origin(copy), Model::handle(group.model()));
+                        self.owners.push(Owner { draw, id, model, node: part.node });
                     }
                 }
             }
         }
+    }
+
+    fn add_poses(&mut self, poses: &[[u32; 4]]) -> u32 {
+        self.poses.extend_from_slice(poses);
+        (self.poses.len() - poses.len()) as u32
     }
 
     /// Says whether it took the part. A pick and an outline take its lines as thin ones.
@@ -230,6 +255,7 @@ impl Batches {
 fn takes_part(part: &Part, style: &Style, purpose: Purpose) -> bool {
     match purpose {
         Purpose::Shadow => style.casts_shadows && style.color.a >= 1.0,
+        Purpose::Occluders => style.color.a >= 1.0,
         // A part that is drawn in two halves is whole again in the first, once all of it blends.
         Purpose::Lit(_) => !part.is_repeat() || style.color.a >= 1.0,
         Purpose::Outline => !part.is_repeat() && style.outline.is_some(),

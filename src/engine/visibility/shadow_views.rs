@@ -2,6 +2,7 @@
 //!
 //! Depth runs from 1 at the light to 0, which suits floats. Positions are relative to the eye.
 
+use super::sight::Cascade;
 use super::{DrawList, Extent, Frustum, View};
 use crate::engine::interface::ShadowViewBlock;
 use crate::scene::{Bounds, Light, LightKind};
@@ -25,9 +26,24 @@ pub(crate) struct ShadowView {
     pub frustum: Frustum,
     /// Its width in the world, at a clip w of 1.
     width: f32,
+    /// For a cascade: the direction of its light, and the box around the receivers.
+    sun: Option<(Vec3, Bounds)>,
+    /// The frustum and width of that light's cascade before it.
+    finer: Option<(Frustum, f32)>,
 }
 
 impl ShadowView {
+    /// `side` is its size in texels. `None` if its light is no sun.
+    pub fn cascade(&self, camera: Frustum, side: u32, bias: f32) -> Option<Cascade> {
+        let (light, receivers) = self.sun?;
+        // A receiver steps off its surface by up to 4 texels, and the filter reaches 3 more.
+        let margin = self.width / side as f32 * (4.0 * bias + 3.0)
+            + 4.0 * f32::EPSILON * receivers.center().abs().element_sum();
+        let (finer, width) = self.finer.unwrap_or((Frustum::default(), 0.0));
+        let inset = margin + (1.0 - BORDER) * 0.5 * width;
+        Some(Cascade { light, margin, receivers, camera, finer, inset })
+    }
+
     pub fn block(&self, [left, top, side, _]: [u32; 4], atlas: [u32; 2]) -> ShadowViewBlock {
         let texel_size = vec2(atlas[0] as f32, atlas[1] as f32).recip();
         let half = side as f32 * 0.5;
@@ -59,12 +75,9 @@ fn looking(direction: Vec3) -> Mat4 {
 impl ShadowFitter {
     /// `None` if nothing casts a shadow.
     pub fn new(view: &View, list: &DrawList, distance: f32) -> Option<Self> {
-        let mut casters = Bounds::EMPTY;
-        for group in list.groups().filter(|group| group.summary.casts_shadows) {
-            let extent = group.summary.extent();
-            let placed = group.all().map(|copy| extent.transformed(&copy.matrix()).bounds());
-            casters = placed.fold(casters, Bounds::union);
-        }
+        let groups = list.groups().filter(|it| it.summary.casts_shadows).map(|it| it.bounds());
+        let sets = list.sets.iter().filter(|it| it.casts_shadows).map(|it| it.bounds);
+        let casters = groups.chain(sets).fold(Bounds::EMPTY, Bounds::union);
         if casters.is_empty() || list.bounds().is_empty() {
             return None;
         }
@@ -122,6 +135,8 @@ impl ShadowFitter {
                 to_clip,
                 frustum: around(eye, light.position()),
                 width: 2.0 * tangent,
+                sun: None,
+                finer: None,
             });
         }
     }
@@ -148,10 +163,17 @@ impl ShadowFitter {
             corners.map(|it| to_light.transform_vector3(rotation.transpose() * it.extend(-depth)))
         };
         let mut start = (-depths.max().z).max(camera.depth_range()[0]);
+        let first = self.views.len();
         for cascade in 1..=count as i32 {
             let end = if cascade == count as i32 { far } else { near * growth.powi(cascade) };
             self.add_slab(to_light, Bounds::from_points(at(start).into_iter().chain(at(end))));
             start = end;
+        }
+        let receivers = self.receivers.transformed(Mat4::from_translation(camera.eye()));
+        let mut finer = None;
+        for view in &mut self.views[first..] {
+            (view.sun, view.finer) = (Some((direction, receivers)), finer);
+            finer = Some((view.frustum, view.width));
         }
     }
 
@@ -181,6 +203,7 @@ impl ShadowFitter {
         let origin = center.as_vec2().extend(farthest - width * 0.02);
         let scale = Mat4::from_scale(Vec2::splat(2.0 / width).extend(1.0 / depth));
         let to_clip = scale * Mat4::from_translation(-origin) * to_light;
-        self.views.push(ShadowView { to_clip, frustum: Frustum::new(to_clip, eye), width });
+        let frustum = Frustum::new(to_clip, eye);
+        self.views.push(ShadowView { to_clip, frustum, width, sun: None, finer: None });
     }
 }

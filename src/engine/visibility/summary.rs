@@ -3,7 +3,7 @@
 use super::Extent;
 use crate::engine::interface::Features;
 use crate::engine::model::{FlatModel, Part};
-use crate::engine::resources::GpuMaterial;
+use crate::engine::resources::{GpuMaterial, Level};
 use glam::{Vec3, Vec4Swizzles};
 use std::{num::NonZeroUsize, ptr::NonNull};
 
@@ -40,8 +40,9 @@ pub(crate) struct Span {
 impl ModelSummary {
     pub fn new(flat: &FlatModel) -> Self {
         let sorted = Features::TRANSMISSION | Features::BLEND;
-        let whole =
-            (flat.parts.first()).filter(|part| flat.simple && !part.features.intersects(sorted));
+        let whole = (flat.parts.first()).filter(|part| {
+            flat.simple && !part.features.intersects(sorted) && part.levels().is_empty()
+        });
         let Extent { center, half } = Extent::new(flat.bounds);
         Self {
             center: center.xyz(),
@@ -82,6 +83,10 @@ impl BatchKey {
 }
 
 impl Span {
+    pub fn at(self, level: &Level) -> Self {
+        Self { first_index: level.indices.start, index_count: level.indices.len() as u32, ..self }
+    }
+
     pub fn new(part: &Part) -> Self {
         Self {
             first_index: part.indices.start,

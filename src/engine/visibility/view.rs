@@ -54,6 +54,11 @@ impl View {
         vec2(projection.x_axis.x, -projection.y_axis.y).recip()
     }
 
+    /// The height of a pixel, one metre from the eye.
+    pub fn pixel_size(&self) -> f32 {
+        2.0 * self.half_extent().y / self.viewport[3] as f32
+    }
+
     /// From positions relative to the eye to view space.
     pub fn rotation(&self) -> Mat3 {
         Mat3::from_mat4(self.camera.view())

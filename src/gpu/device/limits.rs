@@ -22,6 +22,8 @@ pub struct Limits {
     pub max_push_constants_size: u32,
     /// The most samplers that one stage can use; at least 16.
     pub max_per_stage_descriptor_samplers: u32,
+    /// The most storage buffers that one shader stage can use.
+    pub max_per_stage_descriptor_storage_buffers: u32,
     /// The most colour attachments of a subpass.
     pub max_color_attachments: u32,
     /// The most workgroups of a dispatch.
@@ -50,6 +52,7 @@ impl Limits {
             min_storage_buffer_offset_alignment: gpu.min_storage_buffer_offset_alignment.into(),
             max_push_constants_size: gpu.max_push_constants_size,
             max_per_stage_descriptor_samplers: gpu.max_per_stage_descriptor_samplers,
+            max_per_stage_descriptor_storage_buffers: gpu.max_per_stage_descriptor_storage_buffers,
             max_color_attachments: gpu.max_color_attachments,
             max_compute_work_group_count: gpu.max_compute_work_group_count,
             max_sampler_anisotropy: gpu.max_sampler_anisotropy,
