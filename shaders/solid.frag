@@ -1,6 +1,6 @@
 #version 450
 // One unlit colour for the whole draw.
-#define PLAIN
+#define UNTEXTURED
 #define VARYINGS 0
 #include "lib/material.glsl"
 

@@ -30,6 +30,7 @@ void skin(inout Vertex vertex, uint index, uint sets, uint palette) {
         uvec4 joints = deformer[2u * (index * sets + i)];
         vec4 weights = uintBitsToFloat(deformer[2u * (index * sets + i) + 1u]);
         for (int j = 0; j < 4; j++) {
+            if (weights[j] == 0.0) continue;
             uint at = palette + 3u * joints[j];
             rows[0] += weights[j] * uintBitsToFloat(poses[at]);
             rows[1] += weights[j] * uintBitsToFloat(poses[at + 1u]);

@@ -76,11 +76,13 @@ uint find_shadow_view(PunctualLight light) {
     return ~0u;
 }
 
+float compare(vec2 at, float depth) { return textureLod(shadow_atlas, vec3(at, depth), 0.0); }
+
 float visibility(PunctualLight light, vec3 l, vec3 normal) {
     uint index = find_shadow_view(light);
     // Shadows fade out over the last tenth of their distance.
     float fade = saturate(10.0 * -dot(v_position, view.backward) / view.shadow_distance - 9.0);
-    if (index == ~0u) return 1.0;
+    if (index == ~0u || fade == 1.0) return 1.0;
     ShadowView shadow = shadow_views[index];
 
     // Stepping off the surface by the filter's reach keeps it from shadowing itself, at any scale.
@@ -90,10 +92,11 @@ float visibility(PunctualLight light, vec3 l, vec3 normal) {
     vec4 clip = shadow.to_clip * vec4(v_position + away * texel * view.shadow_bias, 1.0);
     vec3 place = vec3(shadow.center + clip.xy / clip.w * shadow.half_size, saturate(clip.z / clip.w));
 
-    float lit = 0.0;
-    for (int i = 0; i < 9; i++) {
-        vec2 offset = vec2(i % 3 - 1, i / 3 - 1) * shadow.texel_size;
-        lit += textureLod(shadow_atlas, place + vec3(offset, 0.0), 0.0);
-    }
+    // A box filter three texels wide. It covers four along each axis, and a tap blends two of them.
+    vec2 texels = place.xy / shadow.texel_size - 0.5, first = floor(texels), part = texels - first;
+    vec4 weights = vec4(2.0 - part, 1.0 + part);
+    vec4 taps = (first.xyxy + vec4(1.0 / weights.xy - 0.5, 1.5 + part / weights.zw)) * shadow.texel_size.xyxy;
+    float lit = weights.y * (weights.x * compare(taps.xy, place.z) + weights.z * compare(taps.zy, place.z))
+        + weights.w * (weights.x * compare(taps.xw, place.z) + weights.z * compare(taps.zw, place.z));
     return mix(lit / 9.0, 1.0, fade);
 }

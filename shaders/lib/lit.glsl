@@ -103,6 +103,9 @@ vec3 lit_by(Shading s, PunctualLight source) {
     vec3 l;
     vec3 light = incoming(source, l);
     if (brightest(light) <= 0.0) return vec3(0.0);
+#if !defined(LAYERED) && !defined(LIGHT_HOOK)
+    if (dot(s.n, l) <= 0.0) return vec3(0.0);
+#endif
     float shadow = SHADOWS ? visibility(source, l, s.frame[2]) : 1.0;
     // The light that a ground would get, with and without its shadows.
     if (SHADOW_ONLY) return vec3(shadow, 1.0, 0.0) * brightest(light) * saturate(dot(s.n, l));
@@ -120,7 +123,10 @@ vec3 punctual_light(Shading s) {
     Cluster cluster = find_cluster();
     for (uint word = cluster.first / 32u; word * 32u < cluster.end; word++) {
         for (uint bits = cluster_bits(cluster, word); bits != 0u; bits &= bits - 1u) {
-            color += lit_by(s, lights[view.global_lights + word * 32u + uint(findLSB(bits))]);
+            uint index = view.global_lights + word * 32u + uint(findLSB(bits));
+            // Most lights of a cluster miss any one pixel, which takes a quarter of their data to tell.
+            vec3 offset = (lights[index].position - v_position) * lights[index].inverse_range;
+            if (dot(offset, offset) < 1.0) color += lit_by(s, lights[index]);
         }
     }
     return color;

@@ -54,7 +54,7 @@ mat3x2 coordinates(uint slot) {
     return moved;
 }
 
-#ifdef PLAIN
+#ifdef UNTEXTURED
 #define READ(image, slot) vec4(1.0)
 #else
 vec4 read_map(sampler2D image, uint slot) {
@@ -81,7 +81,7 @@ float mask_alpha(float filtered) {
 
 vec4 base_color() {
     vec4 color = READ(base_color_map, BASE_COLOR_MAP);
-#ifndef PLAIN
+#ifndef UNTEXTURED
     if (MASK && HAS_MAP(BASE_COLOR_MAP)) color.a = SPLIT ? color.a : mask_alpha(color.a);
 #endif
     color *= FACTORS(BASE_COLOR_ROW);

@@ -1,6 +1,6 @@
 // Reads a material's factors and textures at one fragment.
 
-#ifndef PLAIN
+#ifndef UNTEXTURED
 layout(set = 1, binding = 1) uniform sampler2D metallic_roughness_map;
 layout(set = 1, binding = 2) uniform sampler2D normal_map;
 layout(set = 1, binding = 3) uniform sampler2D occlusion_map;
@@ -55,7 +55,7 @@ mat3 tangent_frame(vec3 v) {
     vec3 n = NORMALS ? unit_or(v_normal, facet * side) : facet * side;
     vec3 t = vec3(1.0, 0.0, 0.0);
     float handedness = 1.0;
-#ifndef PLAIN
+#ifndef UNTEXTURED
     if (TANGENTS) {
         t = v_tangent.xyz;
         handedness = v_tangent.w < 0.0 ? -1.0 : 1.0;
@@ -200,7 +200,7 @@ Shading read_surface() {
     s.roughness = saturate(core.y * texel.g);
     s.f0 = vec3(0.04);
     s.specular = 1.0;
-#ifndef PLAIN
+#ifndef UNTEXTURED
     if (HAS_MAP(NORMAL_MAP)) s.n = mapped_normal(s.frame, READ(normal_map, NORMAL_MAP), core.z);
     if (HAS_MAP(OCCLUSION_MAP)) s.occlusion = mix(1.0, READ(occlusion_map, OCCLUSION_MAP).r, core.w);
 #endif

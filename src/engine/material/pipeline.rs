@@ -42,7 +42,7 @@ impl Variant {
     fn built_in_stages(&self, store: &Store) -> Result<GraphicsPipelineBuilder> {
         let label = match self.fragment {
             Some(BuiltIn::Solid | BuiltIn::Unlit) => "unlit",
-            Some(BuiltIn::Plain) => "plain material",
+            Some(BuiltIn::Plain | BuiltIn::Untextured) => "plain material",
             Some(BuiltIn::Core) => "core material",
             Some(BuiltIn::Layered) => "layered material",
             Some(BuiltIn::Pick) => "picking",

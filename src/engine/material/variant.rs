@@ -125,7 +125,7 @@ impl Variant {
             | F::ALPHA_TO_COVERAGE
                 .when(pass.multisampled && material & (F::MASK | F::SPLIT) == F::MASK)
             | pass.output.when(!wanted.contains(F::EXACT_COLOR));
-        let is_plain = maps.present == 0 && !mesh.deformed && user.is_none();
+        let is_plain = maps.present == 0 && user.is_none();
         if pass.shading == Shading::Peel && pass.multisampled {
             fragment = Some(BuiltIn::PeelSamples);
         } else if is_plain
@@ -137,6 +137,7 @@ impl Variant {
                 Some(BuiltIn::Core) if !features.intersects(F::LIGHTS | F::PANORAMA) => {
                     Some(BuiltIn::Plain)
                 }
+                Some(BuiltIn::Core) => Some(BuiltIn::Untextured),
                 other => other,
             };
         }
@@ -151,13 +152,17 @@ impl Variant {
 
     /// The built-in vertex shader, which a user's stands in for.
     pub fn vertex(&self) -> BuiltIn {
-        match self.fragment {
-            _ if self.deformed => BuiltIn::Deformed,
-            _ if self.features.contains(Features::STYLED) => BuiltIn::Rigid,
-            None | Some(BuiltIn::Solid | BuiltIn::Peel | BuiltIn::PeelSamples) => BuiltIn::Bare,
-            Some(BuiltIn::Plain) => BuiltIn::PlainVertex,
-            _ => BuiltIn::Rigid,
-        }
+        let choices = match self.fragment {
+            _ if self.features.contains(Features::STYLED) => [BuiltIn::Rigid, BuiltIn::Deformed],
+            None | Some(BuiltIn::Solid | BuiltIn::Peel | BuiltIn::PeelSamples) => {
+                [BuiltIn::Bare, BuiltIn::DeformedBare]
+            }
+            Some(BuiltIn::Plain | BuiltIn::Untextured) => {
+                [BuiltIn::PlainVertex, BuiltIn::DeformedPlain]
+            }
+            _ => [BuiltIn::Rigid, BuiltIn::Deformed],
+        };
+        choices[usize::from(self.deformed)]
     }
 
     /// Whether it draws the edges of triangles as lines, since the GPU has no mode for that.

@@ -193,7 +193,10 @@ impl<'a> MeshPass<'a> {
             return Ok(());
         };
         pass.bind("materials", &self.buffers.materials)?;
-        let is_lit = matches!(fragment, BuiltIn::Plain | BuiltIn::Core | BuiltIn::Layered);
+        let is_lit = matches!(
+            fragment,
+            BuiltIn::Plain | BuiltIn::Untextured | BuiltIn::Core | BuiltIn::Layered
+        );
         if !is_lit && !is_users {
             return Ok(());
         }

@@ -1,0 +1,4 @@
+#version 450
+#define DEFORMED
+#define VARYINGS 2
+#include "lib/mesh.glsl"
