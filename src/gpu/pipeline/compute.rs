@@ -107,8 +107,9 @@ impl ComputePipelineBuilder {
     ///
     /// # Errors
     ///
-    /// - `Misuse` if the shader is of another stage, or has no constant of a given id and type.
-    /// - `Shader` if, with its constants set, the code breaks a rule of Vulkan.
+    /// - `Misuse` if the shader is of another stage or has no constant of a given id and type, or
+    ///   if a constant makes the members of a block overlap.
+    /// - `Shader` if, with its constants set, the code breaks another rule of Vulkan.
     /// - `Unsupported` if it needs a feature that the GPU lacks, or is past a limit such as those
     ///   on workgroups and shared memory.
     pub fn build(&self, device: &Device) -> Result<ComputePipeline> {

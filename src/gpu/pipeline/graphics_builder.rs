@@ -276,9 +276,10 @@ impl GraphicsPipelineBuilder {
     ///
     /// # Errors
     ///
-    /// - `Misuse` if a stage is missing, if the stages do not match each other, the vertex layouts
-    ///   or the topology, or if they have no constant of a given id and type.
-    /// - `Shader` if, with its constants set, a shader breaks a rule of Vulkan.
+    /// - `Misuse` if a stage is missing, or if the stages do not match each other, the vertex
+    ///   layouts or the topology.
+    /// - `Misuse` if they have no constant of a given id and type, or one makes variables overlap.
+    /// - `Shader` if, with its constants set, a shader breaks another rule of Vulkan.
     /// - `Unsupported` if a shader or a choice needs a feature that the GPU lacks, or is past a
     ///   limit.
     pub fn build(&self, device: &Device) -> Result<GraphicsPipeline> {

@@ -25,10 +25,9 @@ pub(crate) struct Members {
 
 impl Members {
     pub(super) fn of(module: &Module, block: Id) -> Self {
-        let placed = members(module, block).map(|m| format!("{} at byte {}", m.name(), m.offset()));
         let first = members(module, block).next().zip(module.name(block, None));
         Self {
-            listing: Vec::from_iter(placed).join(", "),
+            listing: listing(module, block),
             has_doubles: module.contains(block, &|ty| ty.op == Op::TypeFloat && ty.arg(0) == 64),
             first: first
                 .map(|(member, name)| (name, member.offset(), member.size(member.ty, true))),
@@ -40,6 +39,19 @@ impl Members {
         let both = self.first.as_ref().zip(other.first.as_ref());
         both.is_some_and(|(a, b)| a.0 != b.0 && a.1 == b.1 && a.2 != b.2)
     }
+}
+
+/// Each member with its offset. One that is a struct, or an array of them, has its fields too.
+fn listing(module: &Module, block: Id) -> String {
+    let place = |member: Member<'_>| format!("{} at byte {}", member.name(), member.offset());
+    let each = members(module, block).map(|member| {
+        let fields = Vec::from_iter(members(module, module.innermost(member.ty)).map(place));
+        match fields.is_empty() {
+            true => place(member),
+            false => format!("{} (a struct of {})", place(member), fields.join(", ")),
+        }
+    });
+    Vec::from_iter(each).join(", ")
 }
 
 impl Block {

@@ -90,6 +90,17 @@ fn elements_that_do_not_fit_an_array_s_stride() {
 }
 
 #[test]
+fn structs_that_do_not_fit_an_array_s_stride() {
+    let message = "`dots` at byte 0 (a struct of `size` at byte 0, `place` at byte 16)";
+    misuse(message, |gpu, pass| {
+        let declarations = "struct Dot { float size; vec3 place; };
+            layout(binding = 0) readonly buffer Dots { Dot dots[]; };";
+        pass.bind_pipeline(&gpu.covering(declarations, "dots[0].place.xyzz")?)?;
+        pass.bind("dots", &gpu.storage(&[[0f32; 4]; 4]))
+    });
+}
+
+#[test]
 fn a_buffer_without_the_usage() {
     misuse("buffer \"tones\" was not created with `BufferUsage::UNIFORM`", |gpu, pass| {
         paint(gpu, pass)?;

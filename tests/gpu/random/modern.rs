@@ -12,6 +12,8 @@ const MESH: &str = "#extension GL_EXT_mesh_shader : require
         for (int i = 0; i < 3; i++) gl_MeshVerticesEXT[i].gl_Position = vec4(i & 1, i >> 1, 0, 1);
         gl_PrimitiveTriangleIndicesEXT[0] = uvec3(0, 1, 2);
     }";
+const TASK: &str = "#extension GL_EXT_mesh_shader : require
+    void main() { EmitMeshTasksEXT(1 + gl_WorkGroupID.x * 0x40000000, 1, 1); }";
 const COMPUTES: [&str; 3] = [
     "#extension GL_EXT_nonuniform_qualifier : require
     layout(binding = 0) buffer B { vec4 data[]; };
@@ -36,7 +38,8 @@ const RAYGEN: &str = "#extension GL_EXT_ray_tracing : require
 
 /// What lasts through all seeds. Whatever the GPU lacks is left out.
 pub struct Extras {
-    mesh: Option<GraphicsPipeline>,
+    /// Without and with a task shader.
+    meshes: Vec<GraphicsPipeline>,
     compute: Vec<ComputePipeline>,
     rays: Option<RayTracingPipeline>,
     pools: Vec<QueryPool>,
@@ -54,13 +57,19 @@ impl Extras {
             let builder = ComputePipeline::builder("extra", &shader(ShaderStage::Compute, body)?);
             builder.build(gpu)
         };
+        let mesh = |has_task: bool| {
+            let mut builder = GraphicsPipeline::builder("mesh")
+                .shader(&shader(ShaderStage::Mesh, MESH)?)
+                .shader(&gpu.shader(ShaderStage::Fragment, FILL_WHITE));
+            if has_task {
+                builder = builder.shader(&shader(ShaderStage::Task, TASK)?);
+            }
+            builder.build(gpu)
+        };
         let statistics = QueryType::PipelineStatistics(PipelineStatistics::all());
         let kinds = [QueryType::Occlusion, statistics, QueryType::Timestamp];
         Self {
-            mesh: offered(shader(ShaderStage::Mesh, MESH).and_then(|mesh| {
-                let fragment = gpu.shader(ShaderStage::Fragment, FILL_WHITE);
-                GraphicsPipeline::builder("mesh").shader(&mesh).shader(&fragment).build(gpu)
-            })),
+            meshes: [false, true].into_iter().filter_map(|task| offered(mesh(task))).collect(),
             compute: COMPUTES.into_iter().filter_map(|body| offered(compute(body))).collect(),
             rays: offered(
                 shader(ShaderStage::Raygen, RAYGEN)
@@ -122,9 +131,11 @@ impl Player<'_> {
             2 => draws.draw_indirect(&indexed()?),
             3 => draws.draw_indirect_count(&indexed()?, &count()?),
             kind => {
-                extras.mesh.iter().try_for_each(|mesh| draws.bind_pipeline(mesh))?;
+                if !extras.meshes.is_empty() {
+                    draws.bind_pipeline(&dice.pick(&extras.meshes))?;
+                }
                 match kind {
-                    4 => draws.draw_mesh_tasks([dice.mostly(1, &[0, u32::MAX]), 1, 1]),
+                    4 => draws.draw_mesh_tasks([dice.mostly(1, &[0, 2, u32::MAX]), 1, 1]),
                     _ => draws.draw_indirect(&self.arguments::<[u32; 3]>(|word| word > 0)?),
                 }
             }
