@@ -13,12 +13,12 @@ use crate::{
 /// The others' pictures are compared with that of the first contender. One called `NAME_VARIANT`
 /// is the program `with-NAME`, with `VARIANT` as its second argument.
 pub const CASES: [(&str, &[&str]); 10] = [
-    ("city", &["andesite", "bevy", "kiss3d"]),
-    ("city_2m", &[]),
+    ("city", &["andesite", "andesite_kept", "bevy", "kiss3d"]),
+    ("city_2m", &["andesite_kept"]),
     ("moving", &["andesite", "bevy", "kiss3d"]),
     ("crowd", &["andesite", "bevy", "kiss3d"]),
     ("lights", &["andesite", "bevy"]),
-    ("forest", &["andesite"]),
+    ("forest", &["andesite", "andesite_no_lod"]),
     (
         "cubes",
         &["andesite", "ash", "vulkano_instanced", "wgpu_instanced", "kiss3d", "wgpu", "vulkano"],

@@ -2,7 +2,7 @@
 
 use andesite::{
     asset::{self, LoadOptions, Material, Mesh, ModelData},
-    engine::{Engine, Environment, Frame, Model, Pose},
+    engine::{Engine, Environment, Frame, Model, ObjectSet, Pose},
     renderer::Renderer,
     scene::{Camera, Light},
 };
@@ -15,6 +15,19 @@ use harness::{
     worker::Contender,
 };
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum Variant {
+    /// `frame.draw` for each object, and levels of detail for large meshes.
+    Plain,
+    /// What never moves is in a set.
+    Kept,
+    /// Every mesh is drawn whole.
+    NoLod,
+}
+
+/// Only the tree has more, and nobody would ask for levels of a box.
+const FEW_TRIANGLES: usize = 1000;
+
 pub struct Lit {
     engine: Engine,
     content: Content,
@@ -22,13 +35,18 @@ pub struct Lit {
 
 struct Content {
     models: Vec<Model>,
-    /// Drawn one by one, in shuffled order.
-    standing: Vec<(u32, Mat4)>,
+    standing: Standing,
     poses: Vec<Pose>,
 }
 
+enum Standing {
+    /// Drawn one by one, in shuffled order.
+    Listed(Vec<(u32, Mat4)>),
+    Kept(Box<ObjectSet>),
+}
+
 impl Lit {
-    pub fn new(scene: &LitScene) -> Result<Self> {
+    pub fn new(scene: &LitScene, variant: Variant) -> Result<Self> {
         let mut engine = Engine::new(Renderer::builder().samples(1).offscreen(WIDTH, HEIGHT)?);
         let settings = engine.settings_mut();
         settings.background = scene.background.into();
@@ -44,13 +62,23 @@ impl Lit {
                 .with_indices(source.indices.clone());
             let material =
                 Material::new().base_color(model.color).metallic(0.0).roughness(lit::ROUGHNESS);
-            models.push(engine.add_model(ModelData::new(mesh, material))?);
+            let has_levels = variant != Variant::NoLod && mesh.triangle_count() > FEW_TRIANGLES;
+            let data = ModelData::new(mesh, material);
+            models.push(engine.add_model(if has_levels {
+                data.with_levels_of_detail()
+            } else {
+                data
+            })?);
         }
         let file = Figure::new().to_glb();
         let figure = asset::load_bytes("figure.glb", &file, &asset::no_files, &LoadOptions::new())?;
         let figure = engine.add_model(figure)?;
         let poses = scene.walkers.iter().map(|_| figure.pose()).collect();
-        let standing = scene.standing().iter().map(|it| (it.model, it.matrix())).collect();
+        let standing = if variant == Variant::Kept {
+            Standing::Kept(Box::new(engine.object_set()))
+        } else {
+            Standing::Listed(scene.standing().iter().map(|it| (it.model, it.matrix())).collect())
+        };
         Ok(Self { engine, content: Content { models, standing, poses } })
     }
 }
@@ -66,8 +94,19 @@ impl Content {
             let light = Light::point(lamp.position, lit::LAMP_CANDELA).with_color(lamp.color);
             frame.add_light(&light.with_range(lit::LAMP_RANGE).with_shadows(false));
         }
-        for &(model, transform) in &self.standing {
-            frame.draw(&self.models[model as usize], transform);
+        match &mut self.standing {
+            Standing::Listed(objects) => {
+                for &(model, transform) in objects.iter() {
+                    frame.draw(&self.models[model as usize], transform);
+                }
+            }
+            Standing::Kept(set) => {
+                // Filled in the first frames, so that `city_2m` can tell what the objects weigh.
+                for object in &scene.standing()[set.len()..] {
+                    set.add(&self.models[object.model as usize], object.matrix())?;
+                }
+                frame.draw_set(set);
+            }
         }
         for object in &scene.moving {
             frame.draw(&self.models[object.model as usize], object.matrix());

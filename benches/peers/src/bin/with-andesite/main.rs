@@ -19,6 +19,7 @@ use harness::{
     spirv,
     worker::{self, Contender},
 };
+use lit::{Lit, Variant};
 
 struct Andesite {
     engine: Engine,
@@ -170,6 +171,10 @@ fn upload(path: &str) -> Result {
     worker::report_load(load, |model| model.triangles() as usize)
 }
 
+fn serve_lit(case: &str, variant: Variant) -> Result {
+    worker::serve(case, |scene| Lit::new(scene, variant))
+}
+
 fn main() -> Result {
     match worker::arguments().iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["load", path] => worker::report_load(
@@ -178,8 +183,13 @@ fn main() -> Result {
         ),
         ["upload", path] => upload(path),
         ["start"] => start(),
-        [case] if LitScene::CASES.contains(&case) => worker::serve(case, lit::Lit::new),
+        [case] if LitScene::CASES.contains(&case) => serve_lit(case, Variant::Plain),
+        [case, "kept"] => serve_lit(case, Variant::Kept),
+        [case, "no_lod"] => serve_lit(case, Variant::NoLod),
         [case] => worker::serve(case, |scene| Andesite::new(scene, case == "custom")),
-        _ => Err("usage: with-andesite CASE | start | load FILE | upload FILE".into()),
+        _ => {
+            Err("usage: with-andesite CASE [kept | no_lod] | start | load FILE | upload FILE"
+                .into())
+        }
     }
 }
