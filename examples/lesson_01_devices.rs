@@ -10,10 +10,12 @@
 //! families of equal abilities, and its memory lies in *heaps*. To use it you open a `VkDevice`,
 //! naming the features and queues that you want.
 //!
-//! Vulkan: `vkEnumerateInstanceLayerProperties`, `vkEnumerateInstanceExtensionProperties`,
-//! `vkCreateInstance`, `vkEnumeratePhysicalDevices`, `vkGetPhysicalDeviceFeatures`,
-//! `vkGetPhysicalDeviceQueueFamilyProperties`, `vkGetPhysicalDeviceMemoryProperties`,
-//! `vkCreateDevice`.
+//! Vulkan: `vkEnumerateInstanceLayerProperties` and `vkEnumerateInstanceExtensionProperties` say
+//! what `vkCreateInstance` can enable, and `vkCreateDebugUtilsMessengerEXT` hears the layer. Each
+//! GPU from `vkEnumeratePhysicalDevices` is asked with `vkGetPhysicalDeviceProperties`,
+//! `vkGetPhysicalDeviceFeatures`, `vkEnumerateDeviceExtensionProperties`,
+//! `vkGetPhysicalDeviceQueueFamilyProperties` and `vkGetPhysicalDeviceMemoryProperties`.
+//! `vkCreateDevice` opens one, and `vkGetDeviceQueue` gives its queue.
 //!
 //! Try: add `.require(Feature::ShaderFloat64)` or `.select("no such GPU")` to the device's builder,
 //! and see which GPU you get, or why you get none.

@@ -10,8 +10,12 @@
 //! once. Mailbox lets a newer image replace the one that waits. Immediate never waits, and may
 //! tear. Changing the mode takes a new swapchain.
 //!
-//! Vulkan: `vkCreateSwapchainKHR`, `vkAcquireNextImageKHR`, `vkCmdBeginRenderPass`,
-//! `vkQueueSubmit`, `vkQueuePresentKHR`.
+//! Vulkan: `vkGetPhysicalDeviceSurfaceSupportKHR` finds a queue that can present.
+//! `vkGetPhysicalDeviceSurfaceFormatsKHR`, `vkGetPhysicalDeviceSurfacePresentModesKHR` and
+//! `vkGetPhysicalDeviceSurfaceCapabilitiesKHR` say what `vkCreateSwapchainKHR` may ask for, and
+//! `vkGetSwapchainImagesKHR` gives the images. A frame is `vkAcquireNextImageKHR`,
+//! `vkCmdBeginRenderPass`, `vkCmdEndRenderPass`, `vkQueueSubmit` and `vkQueuePresentKHR`. At the
+//! end `vkDestroySwapchainKHR` must come before `vkDestroySurfaceKHR`.
 //!
 //! Keys: 1 FIFO, 2 relaxed FIFO, 3 mailbox, 4 immediate. Watch the frame rate in the title.
 //!

@@ -8,8 +8,9 @@
 //! Rust, so a typo is a build error. `Shader::from_glsl` does the same as the program runs.
 //!
 //! A `VkPipeline` freezes the shaders and nearly all other state into one object. Making one is
-//! slow and switching between them is quick, so you make them in advance. A *specialisation
-//! constant* is filled in at that moment, which gives many pipelines from one shader.
+//! slow and switching between them is quick. It also depends on the formats that it draws to, so
+//! andesite makes it when it is first bound in a pass, or earlier with `prepare`. A *specialisation
+//! constant* has a value for each pipeline, which gives many pipelines from one shader.
 //!
 //! Vulkan: `vkCreateShaderModule`, `vkCreateGraphicsPipelines`, `VkSpecializationInfo`,
 //! `vkCmdBindPipeline`, `vkCmdDraw`.

@@ -9,8 +9,9 @@
 //! of half the size each, cure that but blur a slanted floor. *Anisotropic* filtering takes several
 //! samples along the slant. The *address mode* says what lies outside the coordinates 0 to 1.
 //!
-//! Vulkan: `vkCreateImage`, `vkCmdCopyBufferToImage`, `vkCmdBlitImage` for the mipmaps,
-//! `vkCreateSampler`, and a descriptor of the type `COMBINED_IMAGE_SAMPLER`.
+//! Vulkan: `vkGetPhysicalDeviceFormatProperties` says whether the format can be filtered. Then come
+//! `vkCreateImage`, `vkCmdCopyBufferToImage`, `vkCmdBlitImage` for the mipmaps,
+//! `vkCreateImageView`, `vkCreateSampler`, and a descriptor of the type `COMBINED_IMAGE_SAMPLER`.
 //!
 //! Keys: 1 nearest, 2 linear, 3 mipmaps, 4 anisotropic, A the next address mode.
 //!

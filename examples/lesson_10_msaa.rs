@@ -8,7 +8,7 @@
 //! A multisampled image cannot be shown. The subpass *resolves* it, averaging the samples into an
 //! ordinary image. After that the samples need not be stored, and a tiled GPU never writes them
 //! to memory at all. This lesson draws small and then enlarges, so that you can see each pixel.
-//! For a whole window, `App::builder(..).samples(4)` sets up the same attachments.
+//! For a whole window, `App::builder(..).samples(4)` sets up such attachments.
 //!
 //! Vulkan: `samples` in `VkImageCreateInfo`, `VkPipelineMultisampleStateCreateInfo`,
 //! `pResolveAttachments` in `VkSubpassDescription`, `vkCmdBlitImage`.

@@ -9,8 +9,9 @@
 //! while that is on the chip. The *store operation* `DONT_CARE` then says that the scene never has
 //! to reach memory, and the same *load operation* that the window's old content is of no use.
 //!
-//! Vulkan: `VkAttachmentDescription`, `VkSubpassDescription`, `VkSubpassDependency`,
-//! `VkFramebuffer`, `vkCmdNextSubpass`, and GLSL's `subpassLoad`.
+//! Vulkan: `VkAttachmentDescription`, `VkSubpassDescription` and `VkSubpassDependency` for
+//! `vkCreateRenderPass`, the images for `vkCreateFramebuffer`, then `vkCmdNextSubpass` and GLSL's
+//! `subpassLoad`.
 //!
 //! Keys: 1 no effect, 2 fog and a vignette, 3 grey, 4 negative, 5 the depth attachment.
 //!

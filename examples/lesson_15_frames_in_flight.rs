@@ -15,7 +15,8 @@
 //! is the share of its time that the CPU spent on the fence. Grey adds its waits to acquire and
 //! present. A white column marks a new size.
 //!
-//! Vulkan: `vkWaitForFences`, `VkSemaphore` in `VkSubmitInfo` and `VkPresentInfoKHR`,
+//! Vulkan: `vkCreateFence` and `vkWaitForFences` for a slot, and `vkCreateSemaphore` for
+//! `VkSubmitInfo` and `VkPresentInfoKHR`. A resize waits with `vkQueueWaitIdle`, and sets
 //! `minImageCount` and `oldSwapchain` in `VkSwapchainCreateInfoKHR`.
 //!
 //! Keys: 1 to 3 frames in flight, D double and T triple buffering, Up and Down the GPU's load.

@@ -8,8 +8,9 @@
 //! Better still is not to record at all: a bundle can be replayed on every frame. Its commands and
 //! push constants are frozen, but the *content* of its buffers is not, so the camera still moves.
 //!
-//! Vulkan: `VkCommandPool`, `VK_COMMAND_BUFFER_LEVEL_SECONDARY`,
-//! `VkCommandBufferInheritanceInfo`, `vkCmdExecuteCommands`.
+//! Vulkan: `vkCreateCommandPool` for each bundle, `vkAllocateCommandBuffers` at the level
+//! `SECONDARY`, `vkBeginCommandBuffer` with a `VkCommandBufferInheritanceInfo`,
+//! `vkEndCommandBuffer`, and `vkCmdExecuteCommands`.
 //!
 //! Keys: 1 one thread on every frame, 2 four threads on every frame, 3 replay. The picture stays
 //! the same; the title has the CPU's time for a frame. Use `--release`, which has no validation.

@@ -2,13 +2,14 @@
 //!
 //! A model file holds meshes, materials, textures and a tree of nodes. Loading one makes the vertex
 //! buffers of lesson 4 and the images of lesson 8. After that you name a model and a matrix for
-//! each object on each frame. The engine drops what is out of view, groups the rest into
-//! instances, draws the scene from the light into a depth image for shadows, shades it, and maps the
-//! light to the display's range. It is written on the same API as the earlier lessons.
+//! each object on each frame. The engine drops what is out of view, groups the rest into instances,
+//! draws the scene from the light into a depth image for shadows, shades it, and maps the light to
+//! the display's range. It is built on the buffers, pipelines and passes of the other lessons.
 //!
 //! Pass a glTF, GLB, OBJ, STL or PLY file to put it in the middle; by default that is a small OBJ.
 //!
-//! Vulkan: all of the above, and `vkCmdDrawIndexedIndirect`, which reads many draws from a buffer.
+//! Vulkan: that of the earlier lessons, with many instances in each `vkCmdDrawIndexed`. Meshes that
+//! share their bindings go into one `vkCmdDrawIndexedIndirect`.
 //!
 //! Keys: 1 lit, 2 base colour, 3 normals, S shadows, W wireframe, Up and Down the number of rings.
 //! Drag to look around.

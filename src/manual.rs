@@ -8,6 +8,7 @@ pages! {
     readme "../README.md",
     embedding "../docs/embedding.md",
     engine "../docs/engine.md",
+    explain "../docs/explain.md",
     formats "../docs/formats.md",
     gltf "../docs/gltf.md",
     lessons "../docs/lessons.md",

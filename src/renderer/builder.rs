@@ -197,7 +197,7 @@ impl RendererBuilder {
         let mut renderer = Renderer::assemble(device, target, wishes, self.stencil);
         renderer.set_frames_in_flight(self.frames_in_flight);
         renderer.set_samples(self.samples);
-        renderer.explain_to.clone_from(&self.explain_to);
+        renderer.explain_to = self.explain_to.clone().or(renderer.device.take_explain_path());
         // So that a size or a window that cannot work is reported here.
         drop(renderer.frame()?);
         Ok(renderer)

@@ -238,7 +238,8 @@ impl<'a> RenderFrame<'a> {
         PendingPicture::record(&mut self.commands, &self.attachments.color)
     }
 
-    /// Finishes the frame, and gives an account of what it did.
+    /// Finishes the frame, waits for the pictures of its attachments, and gives an account of what
+    /// it did.
     ///
     /// # Errors
     ///
@@ -260,8 +261,9 @@ impl<'a> RenderFrame<'a> {
         self.clear_if_blank()?;
         let mut report = FrameReport { slot_wait: self.slot_wait(), ..FrameReport::default() };
         let explain_to = self.renderer.explain_to.take();
-        let mut gathered = Account::default();
-        let mut account = (explain || explain_to.is_some()).then_some(&mut gathered);
+        let bound_for = explain_to.as_deref().filter(|_| !explain);
+        let mut gathered = (explain || explain_to.is_some()).then(|| Account::new(bound_for));
+        let mut account = gathered.as_mut();
         if let Some(account) = &mut account {
             account.slot(self.slot(), self.renderer.frames_in_flight, self.slot_wait);
         }
@@ -275,13 +277,13 @@ impl<'a> RenderFrame<'a> {
         } else {
             commands.send(None, account)?
         };
+        let explanation = gathered.map(|it| it.finish(&submission)).unwrap_or_default();
         renderer.in_flight.push_back(submission);
         renderer.frame_count += 1;
         if renderer.is_minimized() {
             std::thread::sleep(MINIMISED_PAUSE);
             report.present_wait += MINIMISED_PAUSE;
         }
-        let explanation = gathered.finish();
         if report.presented || matches!(renderer.target, Target::Offscreen) {
             explain_to.map_or(Ok(()), |path| explanation.save(path))?;
         } else {

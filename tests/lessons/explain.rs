@@ -10,26 +10,26 @@ const SAMPLE: &str = "layout(binding = 0) uniform sampler2D source;
     layout(location = 0) out vec4 pixel; void main() { pixel = texture(source, vec2(0.5)); }";
 
 /// Runs `test` on a device, and fails on any validation message.
-fn validated(test: impl FnOnce(&Device) -> Result<()>) {
+pub fn validated(test: impl FnOnce(&Device) -> Result<()>) {
     let device = Device::builder().validation(true).build().unwrap();
     test(&device).unwrap();
     device.wait_idle().unwrap();
     assert_eq!(device.validation_log().messages(), [""; 0]);
 }
 
-fn pipeline(device: &Device, label: &str, fragment: &str) -> Result<GraphicsPipelineBuilder> {
+pub fn pipeline(device: &Device, label: &str, fragment: &str) -> Result<GraphicsPipelineBuilder> {
     let shader = |stage, code| Shader::from_glsl(device, stage, &format!("#version 450\n{code}"));
     Ok(GraphicsPipeline::builder(label)
         .shader(&shader(ShaderStage::Vertex, COVER)?)
         .shader(&shader(ShaderStage::Fragment, fragment)?))
 }
 
-fn canvas(label: &str) -> ImageBuilder {
+pub fn canvas(label: &str) -> ImageBuilder {
     let usage = ImageUsage::COLOR_ATTACHMENT | ImageUsage::SAMPLED;
     Image::builder(Format::R8G8B8A8_UNORM, [8, 8]).usage(usage).label(label)
 }
 
-fn clearing(label: &str, image: &Image) -> RenderPassInfo {
+pub fn clearing(label: &str, image: &Image) -> RenderPassInfo {
     RenderPassInfo::new(label).color(Attachment::clear(image, [0.25, 0.5, 1.0, 1.0]))
 }
 
@@ -169,11 +169,12 @@ fn labels_cannot_become_markup_or_lines() {
         }
         // No other tag, so also no script and nothing to fetch.
         let known = "!doctype html head meta title style body h1 h2 p figure svg marker path rect text \
-                     a section span dl dt dd ul li b details summary";
+                     a section span dl dt dd ul li b details summary code h3 div img figcaption";
         for tag in page.split('<').skip(1) {
             let name = tag.trim_start_matches('/').split([' ', '>']).next().unwrap();
             assert!(known.split(' ').any(|known| known == name), "{tag}");
         }
+        assert_eq!(page.matches("<img ").count(), page.matches(" src=\"data:image/png;").count());
         for entity in page.split('&').skip(1) {
             assert!(["amp;", "lt;", "gt;", "quot;"].iter().any(|known| entity.starts_with(known)));
         }

@@ -48,3 +48,9 @@ fn lesson_15_takes_the_slots_in_turn() {
         }
     }
 }
+
+#[test]
+fn lesson_13_gets_no_warning_for_an_input_attachment_in_a_slot_that_was_bound() {
+    let (_, ran) = screenshot(&mut example("lesson_13_subpasses"), "");
+    assert!(!ran.stderr.contains("was bound as"), "{}", ran.stderr);
+}

@@ -1,7 +1,7 @@
 //! The lessons on a GPU that lacks what they would like.
 
-use crate::runs;
 use crate::support::{example, exits, screenshot};
+use crate::{assert_declines, runs};
 use andesite::gpu::Feature;
 
 #[test]
@@ -13,6 +13,20 @@ fn a_lesson_on_a_missing_stage_ends_by_naming_it() {
         command.env("ANDESITE_WITHOUT", feature).env("ANDESITE_SCREENSHOT", "unused.png");
         let message = exits(1, &mut command).stderr;
         assert!(message.contains(feature), "{message}");
+    }
+}
+
+#[test]
+fn a_lesson_on_a_newer_feature_names_it_and_exits_cleanly() {
+    for (lesson, feature) in [
+        ("lesson_24_bindless", "RuntimeDescriptorArray"),
+        ("lesson_25_gpu_driven", "DrawIndirectFirstInstance"),
+        ("lesson_26_mesh_shaders", "MeshShader"),
+        ("lesson_27_ray_queries", "RayQuery"),
+        ("lesson_28_ray_tracing", "RayTracingPipeline"),
+        ("lesson_29_queries", "OcclusionQueryPrecise"),
+    ] {
+        assert_declines(example(lesson).env("ANDESITE_WITHOUT", feature), feature);
     }
 }
 

@@ -5,16 +5,19 @@
 #[path = "../gpu/branches.rs"]
 mod branches;
 mod explain;
+mod explain_details;
 mod flat;
 mod frames;
 mod lacking;
 mod oracle;
 mod path_tracer;
+mod resources;
 mod solid;
 mod sources;
 #[allow(dead_code)]
 #[path = "../app/support.rs"]
 mod support;
+mod techniques;
 #[cfg(target_os = "linux")]
 mod windowed;
 #[cfg(target_os = "linux")]
@@ -24,6 +27,7 @@ mod x11;
 
 use andesite::Picture;
 use andesite::gpu::{Device, Feature};
+use std::process::Command;
 use support::{example, exits, screenshot};
 
 /// Whether the GPU that the lessons pick has `feature`.
@@ -40,6 +44,26 @@ fn runs(lesson: &str, feature: Feature) -> bool {
         assert!(message.contains(&format!("{feature:?}")), "{message}");
         false
     }
+}
+
+/// As `runs`, for a lesson that takes a missing feature for no failure.
+#[track_caller]
+fn runs_or_declines(lesson: &str, features: &[Feature]) -> bool {
+    let device = Device::builder().validation(false).build().unwrap();
+    let Some(missing) = features.iter().find(|&&one| !branches::offers(&device, one)) else {
+        return true;
+    };
+    assert_declines(&mut example(lesson), &format!("{missing:?}"));
+    false
+}
+
+/// It names what is `missing`, draws nothing, and exits with 0.
+#[track_caller]
+fn assert_declines(lesson: &mut Command, missing: &str) {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("never.png");
+    let message = exits(0, lesson.env("ANDESITE_SCREENSHOT", &path)).stderr;
+    assert!(message.contains("needs") && message.contains(missing) && !path.exists(), "{message}");
 }
 
 /// What `lesson` shows after `keys`. If the GPU lacks `feature`, it must print `excuse` instead.

@@ -8,13 +8,13 @@ use andesite::gpu::Feature::*;
 use andesite::{Picture, asset::Mesh};
 use std::f32::consts::PI;
 
-fn triangles(mesh: &Mesh, place: impl Fn(Vec3) -> Vec3) -> Vec<[Vec3; 3]> {
+pub fn triangles(mesh: &Mesh, place: impl Fn(Vec3) -> Vec3) -> Vec<[Vec3; 3]> {
     let corners = mesh.indices().unwrap().as_chunks::<3>().0.iter();
     corners.map(|corners| corners.map(|index| place(mesh.positions()[index as usize]))).collect()
 }
 
 /// 0 for the background, 1 to 3 for the strongest channel, and 4 for grey.
-fn hue(pixel @ [red, green, blue, _]: Pixel) -> u8 {
+pub fn hue(pixel @ [red, green, blue, _]: Pixel) -> u8 {
     match red.max(green).max(blue) {
         _ if !is_drawn(pixel) => 0,
         most if most - red.min(green).min(blue) <= 1 => 4,

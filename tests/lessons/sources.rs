@@ -9,7 +9,7 @@ fn each_lesson_is_short_safe_explained_and_in_the_gallery() {
     let files = fs::read_dir(root.join("examples")).unwrap();
     let names = files.map(|file| file.unwrap().file_name().into_string().unwrap());
     let lessons = Vec::from_iter(names.filter(|name| name.starts_with("lesson_")));
-    assert_eq!(lessons.len(), 17);
+    assert_eq!(lessons.len(), 29);
     for name in lessons {
         let source = fs::read_to_string(root.join("examples").join(&name)).unwrap();
         let lines = source.lines().filter(|line| !line.starts_with("//!")).count();
@@ -19,7 +19,7 @@ fn each_lesson_is_short_safe_explained_and_in_the_gallery() {
             assert!(source.contains(part), "{name} lacks {part:?}");
         }
         assert!(gallery.contains(&format!("(../examples/{name})")), "{name}");
-        if name != "lesson_01_devices.rs" {
+        if source.contains("App::") {
             let picture = format!("images/{}", name.replace(".rs", ".png"));
             assert!(source.contains("//! Keys: "), "{name}");
             assert!(

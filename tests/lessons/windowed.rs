@@ -1,6 +1,9 @@
 //! What takes a real swapchain.
 
-use crate::{assert_in_order, branches::met, support::example, x11::Desktop};
+use crate::support::{example, middle};
+use crate::{
+    assert_in_order, branches::met, explain_details::pictures, oracle::is_drawn, x11::Desktop,
+};
 use std::fs;
 
 #[track_caller]
@@ -54,6 +57,8 @@ fn the_account_of_a_window_frame_runs_from_acquire_to_present() {
     assert_in_order(
         &account,
         &[
+            "vkGetPhysicalDeviceSurfaceSupportKHR(",
+            "vkCreateSwapchainKHR(minImageCount = ",
             "1. Take frame slot",
             "2. Acquire swapchain image",
             "signals: semaphore \"image acquired\"",
@@ -74,10 +79,26 @@ fn the_account_of_a_window_frame_runs_from_acquire_to_present() {
             "Draw 3 vertices, 1 instance",
             ". Submit",
             "waits for: semaphore \"image acquired\", from step 2",
+            "to PRESENT_SRC_KHR",
+            "vkQueueSubmit(1 command buffer, waits on semaphore",
             "Signals a fence",
             ". Present swapchain image",
             "present mode: Fifo",
             "waits for: semaphore \"rendering finished\"",
         ],
     );
+}
+
+#[test]
+fn the_page_of_a_window_frame_shows_the_swapchain_image() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("frame.html");
+    let desktop = Desktop::run(example("lesson_03_triangle").env("ANDESITE_EXPLAIN", &path));
+    desktop.window("3..Triangle");
+    let page = desktop.wait_for("the page", || fs::read_to_string(&path).ok());
+    desktop.escape();
+    if met(!page.contains("images cannot be read"), "a swapchain with TRANSFER_SRC") {
+        let color = &pictures(&page)[0];
+        assert!(!is_drawn(color.pixel(0, 0)) && is_drawn(middle(color)));
+    }
 }

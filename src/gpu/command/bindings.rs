@@ -194,7 +194,9 @@ impl Bindings {
         let has_name = |one: &Resource| {
             (one.set, one.binding, 0) == slot && one.names.iter().any(|n| n.as_bytes() == &name[..])
         };
+        // An input attachment comes from the subpass, whatever its slot holds.
         if !(name.is_empty()
+            || binding.kind == Kind::InputAttachment
             || declared.names.is_empty()
             || has_name(declared)
             || interface.declared.iter().any(has_name))

@@ -66,26 +66,39 @@ impl CommandBuffer {
     /// `Misuse` if it uses an acceleration structure whose build is neither in it nor submitted.
     /// After any error, nothing of the list has been sent.
     pub fn submit(self) -> Result<Submission> {
-        self.send(None, None)
+        let Some(path) = self.device().0.explain.for_submission() else {
+            return self.send(None, None);
+        };
+        let mut account = Account::new(Some(&path));
+        let submission = self.send(None, Some(&mut account))?;
+        // The work has been sent, so this must not look like a failure to send it.
+        if let Err(error) = account.finish(&submission).save(path) {
+            crate::gpu::report(log::Level::Warn, error.context("ANDESITE_EXPLAIN"));
+        }
+        Ok(submission)
     }
 
-    /// Submits the list, and gives an account of what it did.
+    /// Submits the list, and gives an account of what it did. If there is a render pass, it waits
+    /// for the GPU, to get the pictures of the attachments.
     ///
     /// # Errors
     ///
     /// As for [`submit`](Self::submit).
     pub fn explain(self) -> Result<Explanation> {
-        let mut account = Account::default();
-        self.send(None, Some(&mut account))?;
-        Ok(account.finish())
+        let mut account = Account::new(None);
+        let submission = self.send(None, Some(&mut account))?;
+        Ok(account.finish(&submission))
     }
 
     pub(crate) fn send(
         self,
         presentation: Option<&Presentation>,
-        account: Option<&mut Account>,
+        mut account: Option<&mut Account>,
     ) -> Result<Submission> {
-        let Self { steps, submission, timed } = self;
+        let Self { mut steps, submission, timed } = self;
+        if let Some(account) = &mut account {
+            account.prepare(submission.device(), &mut steps, presentation);
+        }
         let shared = &submission.device().0;
         shared.queue.submit(Work { steps, timed, presentation, account }, submission.ticket())?;
         shared.memory.age();

@@ -62,6 +62,13 @@ pub(crate) struct EncodedBundle {
     place: (SubpassShape, [u32; 2], Window),
 }
 
+impl EncodedBundle {
+    /// The viewport and scissor that it starts with.
+    pub fn window(&self) -> Window {
+        self.place.2
+    }
+}
+
 impl Bundle {
     /// Records `draw` and encodes it, on this thread, for passes like `layout`.
     ///

@@ -1,7 +1,7 @@
 //! A render pass that has been checked, and the checks.
 
 use super::pass_layout::{Roles, Shape, ShapeData};
-use super::{Attachment, DrawList, Load, PassQueries, Target, Use};
+use super::{Attachment, DrawList, Load, PassQueries, Step, Target, Use};
 use crate::Result;
 use crate::error::{bail, ensure};
 use crate::gpu::resource::ViewData;
@@ -28,6 +28,8 @@ pub(crate) struct Pass {
     pub queries: PassQueries,
     /// One for each finished subpass.
     pub lists: Vec<DrawList>,
+    /// For `explain`: the same pass but for storing all that it can, and the steps that read that.
+    pub pictures: Option<Box<(Arc<vulkano::render_pass::RenderPass>, Vec<Step>)>>,
 }
 
 pub(super) fn check_frame(
@@ -122,7 +124,7 @@ pub(super) fn check_subpasses(shape: &Shape, all: &[Attached]) -> Result<()> {
 }
 
 impl Attached {
-    pub(super) fn operations(&self) -> (AttachmentLoadOp, AttachmentStoreOp) {
+    pub fn operations(&self) -> (AttachmentLoadOp, AttachmentStoreOp) {
         let load = match self.load {
             Load::Keep => AttachmentLoadOp::Load,
             Load::Color(_) | Load::DepthStencil(..) => AttachmentLoadOp::Clear,

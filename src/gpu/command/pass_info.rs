@@ -288,6 +288,7 @@ impl RenderPassInfo {
             layers,
             queries: PassQueries::default(),
             lists: Vec::new(),
+            pictures: None,
         })
     }
 

@@ -106,7 +106,7 @@ impl PassCache {
 }
 
 impl ShapeData {
-    fn variant(&self, operations: Operations) -> Result<Arc<RenderPass>> {
+    pub fn variant(&self, operations: Operations) -> Result<Arc<RenderPass>> {
         let mut variants = self.variants.lock();
         if let Some(known) = variants.get(&operations) {
             return Ok(known.clone());

@@ -17,6 +17,7 @@ pub(crate) enum Transfer {
     CopyBuffer { from: BufferRange, to: BufferRange },
     WriteImage { from: BufferRange, to: Region },
     ReadImage { from: Region, to: BufferRange },
+    ReadStencil { from: Region, to: BufferRange },
     CopyImage { from: Region, to: Region },
     Blit { from: Region, to: Region, filter: Filter },
 }
@@ -148,6 +149,12 @@ impl Step {
     pub fn read_image(from: Region, to: BufferRange) -> Self {
         let uses = [Use::source(&from.part), Use::copied_to(&to)];
         Self::transfer(uses, Transfer::ReadImage { from, to })
+    }
+
+    /// `from` has a stencil and one sample, and `to` a byte for each of its texels.
+    pub fn read_stencil(from: Region, to: BufferRange) -> Self {
+        let uses = [Use::source(&from.part), Use::copied_to(&to)];
+        Self::transfer(uses, Transfer::ReadStencil { from, to })
     }
 
     pub fn copy_image(from: Region, to: Region) -> Result<Self> {

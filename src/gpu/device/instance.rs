@@ -19,7 +19,7 @@ pub(crate) struct Instance {
     pub vulkano: Arc<VkInstance>,
     pub log: ValidationLog,
     pub validating: bool,
-    _messenger: Option<DebugUtilsMessenger>,
+    pub messenger: Option<DebugUtilsMessenger>,
 }
 
 impl Instance {
@@ -103,14 +103,14 @@ impl Instance {
             created => created.or_cannot("start Vulkan").map_err(no_driver)?,
         };
         let messenger = messenger.map(|info| DebugUtilsMessenger::new(vulkano.clone(), info));
-        let _messenger = messenger.transpose().or_cannot("create the debug messenger")?;
-        Ok(Self { vulkano, log, validating, _messenger })
+        let messenger = messenger.transpose().or_cannot("create the debug messenger")?;
+        Ok(Self { vulkano, log, validating, messenger })
     }
 
     /// The host that owns `vulkano` has its own messenger.
     pub fn borrowed(vulkano: Arc<VkInstance>) -> Self {
         let validating = vulkano.enabled_layers().iter().any(|layer| layer == VALIDATION_LAYER);
-        Self { vulkano, log: ValidationLog::default(), validating, _messenger: None }
+        Self { vulkano, log: ValidationLog::default(), validating, messenger: None }
     }
 }
 

@@ -67,6 +67,7 @@ pub(super) struct Shared {
     pub pipelines: super::pipeline::PipelineCache,
     pub dummies: Dummies,
     pub checks: internal::Pipelines,
+    pub explain: super::explain::Request,
     /// Warnings that have been given, and are not repeated.
     pub warned: Mutex<HashSet<String>>,
     features: Vec<Feature>,
@@ -107,6 +108,7 @@ impl Device {
             pipelines: Default::default(),
             dummies: Dummies::default(),
             checks: internal::Pipelines::default(),
+            explain: super::explain::Request::from_env(),
             warned: Mutex::default(),
             features: Feature::ALL.iter().copied().filter(is_on).collect(),
             limits: Limits::of(vulkano.physical_device().properties()),
@@ -206,6 +208,15 @@ impl Device {
 
     pub(crate) fn check_alive(&self) -> Result<()> {
         self.0.queue.check_alive()
+    }
+
+    /// The file that `ANDESITE_EXPLAIN` names, if no other renderer has taken it.
+    pub(crate) fn take_explain_path(&self) -> Option<std::path::PathBuf> {
+        self.0.explain.for_renderer()
+    }
+
+    pub(super) fn has_messenger(&self) -> bool {
+        self.0.instance.messenger.is_some()
     }
 
     pub(super) fn vulkano(&self) -> &Arc<vulkano::device::Device> {

@@ -1,44 +1,102 @@
 //! Gathers the stages of an explanation while a frame is encoded.
 
-use super::draws::{MOST_LINES, describe_list, summarise};
-use super::pipeline::numbers;
-use super::steps::{describe_build, describe_dispatch, transfer};
+use super::barriers::{barrier_before, describe_barrier};
+use super::objects::Objects;
+use super::passes::{describe_pass, describe_subpass, end_of_pass};
+use super::pictures::Camera;
+use super::steps::{describe_build, describe_dispatch, describe_timestamp, describe_transfer};
 use super::writes::Writes;
-use super::{Explanation, Kind, Note, Stage, counted};
-use crate::gpu::PresentMode;
-use crate::gpu::command::{Action, Attached, Load, Pass, Step, SubpassShape, Target, Use};
-use crate::gpu::resource::Subresources;
-use crate::gpu::submit::{Barrier, Route};
+use super::{Explanation, Kind, Note, Stage, counted, is_html, setup};
+use crate::gpu::command::{Action, Load, Pass, Step, SubpassShape, Target, Use, Window};
+use crate::gpu::submit::{Barrier, Presentation, Route};
+use crate::gpu::{Device, PresentMode, Submission};
+use std::path::Path;
+use std::sync::Arc;
 use std::time::Duration;
 use vulkano::image::ImageLayout;
+use vulkano::swapchain::Swapchain;
 
 const ACQUIRED: &str = "semaphore \"image acquired\"";
 const RENDERED: &str = "semaphore \"rendering finished\"";
 
-#[derive(Default)]
+/// What the encoder wrote around a step's own commands.
+pub(crate) struct Surround {
+    pub(in crate::gpu) barrier: Barrier,
+    /// The second of the two queries that time it.
+    pub(in crate::gpu) timer: Option<u32>,
+}
+
 pub(crate) struct Account {
     stages: Vec<Stage>,
     writes: Writes,
+    objects: Objects,
+    /// `None` for an account with no pictures.
+    camera: Option<Camera>,
+    /// The last stage of each pass.
+    pass_ends: Vec<usize>,
+    swapchain: Option<Arc<Swapchain>>,
     slot: Option<usize>,
     acquire: Option<usize>,
 }
 
 impl Account {
-    /// A sentence of purpose is kept only the first time that it comes up.
-    pub fn finish(mut self) -> Explanation {
-        fn thin(note: &mut Note, said: &mut Vec<&'static str>) {
-            if said.contains(&note.purpose) {
-                note.purpose = "";
-            } else {
-                said.push(note.purpose);
+    /// Only an HTML page has pictures, so one that is bound for a text file takes none.
+    pub fn new(bound_for: Option<&Path>) -> Self {
+        Self {
+            stages: Vec::new(),
+            writes: Writes::default(),
+            objects: Objects::default(),
+            camera: bound_for.is_none_or(is_html).then(Camera::default),
+            pass_ends: Vec::new(),
+            swapchain: None,
+            slot: None,
+            acquire: None,
+        }
+    }
+
+    /// Gives each pass the steps that take its pictures.
+    pub(in crate::gpu) fn prepare(
+        &mut self,
+        device: &Device,
+        steps: &mut [Step],
+        presentation: Option<&Presentation>,
+    ) {
+        let Some(camera) = &mut self.camera else { return };
+        for step in steps {
+            if let Action::Pass(pass) = &mut step.action {
+                camera.aim(device, pass, presentation);
             }
-            note.children.iter_mut().for_each(|child| thin(child, said));
         }
+    }
+
+    /// If there are pictures, it waits for `submission`.
+    pub fn finish(mut self, submission: &Submission) -> Explanation {
+        let device = submission.device();
+        let figures = self.camera.map(|camera| camera.develop(submission)).unwrap_or_default();
+        for (stage, figures) in self.pass_ends.into_iter().zip(figures) {
+            self.stages[stage].figures = figures;
+        }
+        let swapchain = self.swapchain.as_deref();
+        let mut setup = vec![setup::instance(device), setup::gpu(device, swapchain.is_some())];
+        setup.extend(swapchain.map(setup::swapchain));
+        setup.extend(self.objects.describe(device));
+        let mut ending = setup::ending(&setup, &self.stages);
+
+        // A sentence of purpose is kept only the first time that it comes up.
         let mut said = Vec::new();
-        for stage in &mut self.stages {
-            stage.note.children.iter_mut().for_each(|child| thin(child, &mut said));
+        let stages = self.stages.iter_mut().map(|stage| &mut stage.note);
+        for top in setup.iter_mut().chain(stages).chain([&mut ending]) {
+            let purpose = top.purpose;
+            top.visit(&mut |note| {
+                note.calls.iter_mut().for_each(|call| call.spell_for(device.vulkano()));
+                match said.contains(&note.purpose) {
+                    true => note.purpose = "",
+                    false => said.push(note.purpose),
+                }
+            });
+            top.purpose = purpose;
         }
-        Explanation { stages: self.stages }
+        Explanation { setup, stages: self.stages, ending: Some(ending) }
     }
 
     fn add(
@@ -51,7 +109,7 @@ impl Account {
         needs.sort();
         needs.dedup();
         let summary = summary.to_string();
-        self.stages.push(Stage { kind, note, summary, needs, frees_slot: None });
+        self.stages.push(Stage { kind, note, summary, needs, frees_slot: None, figures: vec![] });
         self.stages.len() - 1
     }
 
@@ -60,38 +118,42 @@ impl Account {
             format_args!("Take frame slot {} of {slots}", slot + 1),
             "The CPU waits on the fence of the frame that last used this slot, so it never runs \
              more than that many frames ahead of the GPU.",
-        );
+        )
+        .call_if(waited.is_some(), "vkWaitForFences", "that frame's fence, no timeout");
         let fence =
             waited.map_or("no wait: the slot was free".into(), |time| format!("waited {time:.1?}"));
-        let summary = format!("vkWaitForFences, {fence}");
-        self.slot = Some(self.add(Kind::Sync, note.fact("fence", fence), summary, Vec::new()));
+        self.slot = Some(self.add(Kind::Sync, note.fact("fence", &fence), fence, Vec::new()));
     }
 
     pub(in crate::gpu) fn acquire(
         &mut self,
+        swapchain: &Arc<Swapchain>,
         index: u32,
-        count: u32,
-        format: vulkano::format::Format,
         route: Route,
+        timeout: Duration,
     ) {
         let route = match route {
-            Route::Direct => "the passes draw straight into it, as \"frame color\"",
+            Route::Direct => "after any uploads it takes the place of \"frame color\"",
             Route::Copy => "the finished frame is copied into it",
             Route::Convert => "a last pass converts the frame into it, as \"window\"",
         };
+        let (count, format) = (swapchain.image_count(), swapchain.image_format());
         let note = Note::new(
             format_args!("Acquire swapchain image {index}"),
-            "vkAcquireNextImageKHR lends the program one of the window's images. The display may \
-             still be showing it, so a semaphore tells the GPU when it is free.",
+            "This lends the program one of the window's images. The display may still be showing \
+             it, so a semaphore tells the GPU when it is free.",
         )
+        .call("vkAcquireNextImage2KHR", format_args!("timeout = {timeout:?}, {ACQUIRED}"))
         .fact("swapchain", format_args!("{count} images of {format:?}"))
         .fact("use", route)
         .fact("signals", ACQUIRED);
-        let summary = format!("vkAcquireNextImageKHR, one of {count}");
+        let summary = format!("vkAcquireNextImage2KHR, one of {count}");
         self.acquire = Some(self.add(Kind::Sync, note, summary, Vec::new()));
+        self.swapchain = Some(swapchain.clone());
     }
 
-    pub(in crate::gpu) fn uploads(&mut self, steps: &[Step]) {
+    /// `barriers` has the one before each step.
+    pub(in crate::gpu) fn uploads(&mut self, steps: &[Step], barriers: &[Barrier]) {
         if steps.is_empty() {
             return;
         }
@@ -100,24 +162,30 @@ impl Account {
             "New and changed buffers and images are filled first, by copies from host-visible \
              staging memory into the GPU's own.",
         );
-        let lines = Vec::from_iter(steps.iter().filter_map(|step| transfer(&step.action)));
-        note.children.extend(lines.iter().take(MOST_LINES).map(|line| Note::new(line, "")));
-        if lines.len() > MOST_LINES {
-            note.children
-                .push(Note::new(format_args!("and {} more", lines.len() - MOST_LINES), ""));
+        for (step, barrier) in steps.iter().zip(barriers) {
+            self.objects.gather(step);
+            let barrier = barrier_before(barrier).map(|it| Note { title: "Barrier".into(), ..it });
+            note.children.extend(barrier);
+            note.children.extend(describe_transfer(&step.action, &self.objects));
         }
-        let summary = counted(lines.len(), "transfer command", "transfer commands");
+        let summary = counted(steps.len(), "transfer command", "transfer commands");
         let stage = self.add(Kind::Transfer, note, summary, Vec::new());
         self.note_writes(steps.iter().flat_map(|step| &step.uses), stage);
     }
 
-    pub(in crate::gpu) fn step(&mut self, barrier: &Barrier, step: &Step) {
+    pub(in crate::gpu) fn step(&mut self, Surround { barrier, timer }: &Surround, step: &Step) {
+        self.objects.gather(step);
         let first = self.stages.len();
         match &step.action {
             Action::Pass(pass) => self.pass(pass, &step.uses),
-            Action::HandOver => return,
+            Action::HandOver => {
+                let purpose = "The host's own copy follows this submission, and nothing is known \
+                               of its other work. So this barrier waits for everything.";
+                let note = Note::new("Hand over to the host", purpose);
+                self.simple(Kind::Transfer, note, "1 barrier", &[]);
+            }
             Action::Dispatch(dispatch) => {
-                let (note, summary) = describe_dispatch(dispatch);
+                let (note, summary) = describe_dispatch(dispatch, &self.objects);
                 self.simple(Kind::Compute, note, &summary, &step.uses);
             }
             Action::Build(build) => {
@@ -125,45 +193,96 @@ impl Account {
                 self.simple(Kind::Compute, describe_build(build), summary, &step.uses);
             }
             Action::Timestamp(query) => {
-                let purpose = "A timestamp notes the GPU's clock once earlier work has finished.";
-                let note = Note::new(format_args!("Write {query}"), purpose);
-                self.simple(Kind::Transfer, note, "vkCmdWriteTimestamp", &step.uses);
+                self.simple(Kind::Transfer, describe_timestamp(query), "1 timestamp", &step.uses);
             }
             other => {
+                let Some(command) = describe_transfer(other, &self.objects) else { return };
                 let purpose = "A transfer command moves data with no shader and no render pass.";
-                let note = Note::new(transfer(other).unwrap_or_default(), purpose);
+                let note = Note::new(&command.title, purpose);
+                let note = note.with([Note { title: "Transfer".into(), ..command }]);
                 self.simple(Kind::Transfer, note, "1 transfer command", &step.uses);
             }
         }
-        if barrier.is_needed() {
-            self.stages[first]
-                .note
-                .children
-                .insert(0, describe_barrier("Barrier before it", barrier));
+        let start = timer.map(|end| {
+            let purpose =
+                "A frame notes the GPU's clock around each pass, for the renderer's GPU times.";
+            let start = end - 1;
+            Note::new("Start its timer", purpose)
+                .call("vkCmdResetQueryPool", format_args!("firstQuery = {start}, queryCount = 2"))
+                .call("vkCmdWriteTimestamp", format_args!("TOP_OF_PIPE, query = {start}"))
+        });
+        self.stages[first]
+            .note
+            .children
+            .splice(..0, barrier_before(barrier).into_iter().chain(start));
+        if let (Some(end), Some(last)) = (timer, self.stages.last_mut()) {
+            let arguments = format_args!("BOTTOM_OF_PIPE, query = {end}");
+            let stop = Note::new("Stop its timer", "").call("vkCmdWriteTimestamp", arguments);
+            last.note.children.push(stop);
         }
     }
 
-    pub(in crate::gpu) fn copy_to_swapchain(&mut self, source: &Subresources) {
+    pub(in crate::gpu) fn copy_to_swapchain(
+        &mut self,
+        Presentation { source, .. }: &Presentation,
+        [read, write]: &[Barrier; 2],
+    ) {
+        let stand_in = "Barrier for the swapchain image, under the name of the one that it copies";
+        let [width, height, _] = source.extent();
+        let copy = format_args!("{source}, the swapchain image, extent = {width}x{height}");
         let note = Note::new(
             format_args!("Copy {source} to the swapchain"),
             "The frame was drawn in an image of its own, because it is also read or because the \
              window has another format.",
-        );
+        )
+        .with(barrier_before(read))
+        .with(describe_barrier(Note::new(stand_in, ""), write))
+        .with([Note::new("Transfer", "").call("vkCmdCopyImage", copy)]);
         self.simple(Kind::Transfer, note, "1 transfer command", &[Use::source(source)]);
     }
 
-    pub(in crate::gpu) fn submit(&mut self, closing: &Barrier, presents: bool) {
+    /// `timestamps` is how many the frame's timer wrote, and `descriptor_pools` has their sizes.
+    pub(in crate::gpu) fn submit(
+        &mut self,
+        closing: &Barrier,
+        route: Option<Route>,
+        timestamps: u32,
+        descriptor_pools: Vec<u32>,
+    ) {
+        self.objects.set_pools(descriptor_pools, timestamps > 0);
         let mut note = Note::new(
             "Submit",
-            "vkQueueSubmit hands all the commands above to the GPU, and returns before they run.",
+            "This hands all the commands above to the GPU, and returns before they run.",
         );
-        if closing.is_needed() {
-            let mut last = describe_barrier("Closing barrier", closing);
-            last.purpose = "The commands end with a barrier that shows read-backs and timings to \
-                            the CPU, and puts a swapchain image in the layout for presenting.";
-            note.children.push(last);
-        }
-        if presents {
+        let all = format_args!("firstQuery = 0, queryCount = {timestamps}, flags = 64_BIT | WAIT");
+        let timings = Note::new("Copy the timers' results to host-visible memory", "");
+        let timings = timings.call("vkCmdCopyQueryPoolResults", all);
+        note.children.extend((timestamps > 0).then_some(timings));
+        let last = Note::new(
+            "Closing barrier",
+            "The commands end with a barrier that shows read-backs and timings to the CPU, and \
+             puts a swapchain image in the layout for presenting.",
+        );
+        let for_host = closing.after.stages.contains(ash::vk::PipelineStageFlags::HOST);
+        note.children.extend(describe_barrier(last, closing).map(|last| {
+            last.fact_if(
+                "why",
+                for_host.then_some("read after write: the CPU reads a copy's result"),
+            )
+            .fact_if("why", route.map(|_| "new layout: the display takes the image next"))
+        }));
+        let semaphores = route.map(|route| {
+            let stage = if route == Route::Copy { "TRANSFER" } else { "COLOR_ATTACHMENT_OUTPUT" };
+            format!(", waits on {ACQUIRED} at {stage}, signals {RENDERED}")
+        });
+        let sent = format_args!("1 command buffer{}, the fence", semaphores.unwrap_or_default());
+        note.children.push(
+            Note::new("End the command buffer, and queue it", "")
+                .call("vkEndCommandBuffer", "")
+                .call("vkCreateFence", "not signalled")
+                .call("vkQueueSubmit", sent),
+        );
+        if route.is_some() {
             note.children.push(Note::new(
                 format_args!("Waits on {ACQUIRED}"),
                 "A semaphore orders work on the GPU without the CPU. Only writes to the swapchain \
@@ -176,19 +295,28 @@ impl Account {
         }
         note.children.push(Note::new(
             "Signals a fence",
-            "A fence tells the CPU that the GPU is done, so that this frame's memory can be reused.",
+            "A fence tells the CPU that the GPU is done, so that this frame's memory is free again.",
         ));
         let needs = Vec::from_iter(self.acquire.map(|acquire| (acquire, ACQUIRED.to_owned())));
-        let signals = if presents { "a semaphore and a fence" } else { "a fence" };
+        let signals = if route.is_some() { "a semaphore and a fence" } else { "a fence" };
         let stage = self.add(Kind::Sync, note, format!("vkQueueSubmit, signals {signals}"), needs);
         self.stages[stage].frees_slot = self.slot;
+
+        let begin = Note::new(
+            "Begin the command buffer",
+            "Each vkCmd call from here on only writes into it. Nothing runs before the submit.",
+        );
+        let first = self.stages.iter().position(|one| one.kind != Kind::Sync).unwrap_or(stage);
+        let begin = begin.call("vkBeginCommandBuffer", "flags = ONE_TIME_SUBMIT");
+        self.stages[first].note.children.insert(0, begin);
     }
 
     pub(in crate::gpu) fn present(&mut self, index: u32, mode: PresentMode, shown: bool) {
         let note = Note::new(
             format_args!("Present swapchain image {index}"),
-            "vkQueuePresentKHR gives the image back, to be shown once the GPU has finished it.",
+            "This gives the image back, to be shown once the GPU has finished it.",
         )
+        .call("vkQueuePresentKHR", format_args!("image {index}, waits on {RENDERED}"))
         .fact("present mode", format_args!("{mode:?}"))
         .fact("result", if shown { "queued" } else { "refused: the swapchain will be recreated" });
         let needs = vec![(self.stages.len() - 1, RENDERED.to_owned())];
@@ -210,104 +338,35 @@ impl Account {
     }
 
     fn pass(&mut self, pass: &Pass, uses: &[Use]) {
-        let [width, height] = pass.extent;
-        let mut note = Note::new(
-            format_args!("Render pass \"{}\"", pass.label),
-            "A render pass draws to a fixed set of attachments, and says in advance how each \
-             starts and ends.",
-        )
-        .fact("size", format_args!("{width}x{height}"));
-        let shape = &pass.shape.shape;
-        if shape.views > 0 {
-            note = note.fact("multiview", counted(shape.views as usize, "view", "views"));
-        }
-        note.children.extend(pass.attachments.iter().map(describe_attachment));
         let target = |index: usize| {
             Target::Image(pass.attachments[index].view.part.clone(), ImageLayout::Undefined)
         };
-        let is_overwritten = |used: &&Use| {
+        let is_attached = |used: &Use, loaded: bool| {
             let mut all = pass.attachments.iter().enumerate();
-            all.any(|(index, one)| one.load != Load::Keep && target(index).overlaps(&used.target))
+            all.any(|(at, one)| {
+                (one.load == Load::Keep) == loaded && target(at).overlaps(&used.target)
+            })
         };
-        let needs = self.sources(uses.iter().filter(|used| !is_overwritten(used)));
-        let attachments = counted(pass.attachments.len(), "attachment", "attachments");
-        let begin = self.add(Kind::Pass, note, format!("{width}x{height}, {attachments}"), needs);
+        let needs = self.sources(uses.iter().filter(|used| !is_attached(used, false)));
+        let (note, summary) = describe_pass(pass);
+        let begin = self.add(Kind::Pass, note, summary, needs);
         // An attachment that is loaded still holds an earlier step's work until a subpass draws.
-        let is_loaded = |used: &&Use| {
-            let mut all = pass.attachments.iter().enumerate();
-            all.any(|(index, one)| one.load == Load::Keep && target(index).overlaps(&used.target))
-        };
-        self.note_writes(uses.iter().filter(|used| !is_loaded(used)), begin);
+        self.note_writes(uses.iter().filter(|used| !is_attached(used, true)), begin);
 
-        for (index, list) in pass.lists.iter().enumerate() {
+        let mut window = Window::whole(pass.extent);
+        for index in 0..pass.lists.len() {
             let subpass = SubpassShape { pass: pass.shape.clone(), index };
             let roles = subpass.roles();
-            let mut note = Note::new(
-                format_args!("Subpass {index} of \"{}\"", pass.label),
-                match roles.inputs.is_empty() {
-                    _ if index >= shape.own_subpasses() => {
-                        "Vulkan counts storing a read-only attachment as a write, so andesite \
-                         leaves that to an empty subpass, after all sampling."
-                    }
-                    true => "A subpass is one phase of a render pass, with its own attachments.",
-                    false => {
-                        "Each fragment reads its own pixel of an input attachment, so a tiled \
-                              GPU can keep that on the chip. A subpass dependency orders the read."
-                    }
-                },
-            );
-            let depth =
-                if subpass.is_depth_read_only() { "read-only depth in" } else { "depth in" };
-            let drawn = roles.colors.iter().map(|&color| ("draws to", color));
-            let resolved = roles.resolves.iter().flatten().map(|&into| ("resolves into", into));
-            let outputs =
-                Vec::from_iter(drawn.chain(roles.depth.map(|d| (depth, d))).chain(resolved));
-            for &(role, attachment) in &outputs {
-                note = note.fact(role, target(attachment));
-            }
-            note.children = describe_list(list, roles.depth.is_some());
+            let (mut note, summary) = describe_subpass(pass, &subpass, &mut window, &self.objects);
+            note.children.extend((index + 1 == pass.lists.len()).then(end_of_pass));
             let sources = |index| Vec::from_iter(self.writes.sources(&target(index)));
             let continued = roles.drawn().flat_map(sources).filter(|source| source.0 > begin);
             let needs = roles.inputs.iter().copied().flat_map(sources).chain(continued).collect();
-            let stage = self.add(Kind::Subpass, note, summarise(list), needs);
-            outputs.iter().for_each(|output| self.writes.add(&target(output.1), stage));
+            let stage = self.add(Kind::Subpass, note, summary, needs);
+            for output in roles.drawn().chain(roles.resolves.iter().flatten().copied()) {
+                self.writes.add(&target(output), stage);
+            }
         }
+        self.pass_ends.push(self.stages.len() - 1);
     }
-}
-
-fn describe_attachment(Attached { view, load, store }: &Attached) -> Note {
-    let load = match load {
-        Load::Keep => "LOAD (keeps what it held)".into(),
-        Load::Color(color) => format!("CLEAR to {}", numbers(color)),
-        Load::DepthStencil(depth, stencil) if view.part.image.format.has_stencil() => {
-            format!("CLEAR to depth {depth} and stencil {stencil}")
-        }
-        Load::DepthStencil(depth, _) => format!("CLEAR to depth {depth}"),
-        Load::DontCare => "DONT_CARE (starts undefined)".into(),
-    };
-    Note::new(
-        format_args!("Attachment: {}", view.part),
-        "The load operation fills an attachment when the pass starts, and the store operation \
-         decides whether it is kept afterwards.",
-    )
-    .fact("format", format_args!("{:?}", view.part.format))
-    .fact("samples", view.part.image.samples())
-    .fact("load", load)
-    .fact("store", if *store { "STORE" } else { "DONT_CARE (thrown away)" })
-}
-
-fn describe_barrier(title: &str, barrier: &Barrier) -> Note {
-    let note = Note::new(
-        title,
-        "A pipeline barrier holds later stages back until earlier ones have finished and their \
-         writes are visible, and moves images into the layout that their next use needs.",
-    )
-    .fact("earlier stages", format_args!("{:?}", barrier.before.stages))
-    .fact("later stages", format_args!("{:?}", barrier.after.stages));
-    let note = barrier.transitions.iter().take(MOST_LINES).fold(note, |note, one| {
-        let [from, to] = [one.from, one.to].map(ash::vk::ImageLayout::from);
-        note.fact(&one.part, format_args!("{from:?} to {to:?}"))
-    });
-    let unlisted = barrier.transitions.len().checked_sub(MOST_LINES).filter(|&count| count > 0);
-    note.fact_if("more layout transitions", unlisted)
 }

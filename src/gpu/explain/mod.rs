@@ -1,31 +1,65 @@
 //! An account of what one submission did, taken from the steps and barriers as they are encoded.
+//!
+//! Each call that it names is made in `submit`, or where the object was created. `truth_test`
+//! listens to the real ones, and compares.
 
 mod account;
+mod barriers;
+mod calls;
 mod diagram;
 mod draws;
 mod html;
 #[cfg(all(test, feature = "glsl"))]
 mod label_test;
+mod memory;
+mod objects;
+mod passes;
+mod pictures;
 mod pipeline;
+mod push;
+mod request;
+mod setup;
 mod steps;
+#[cfg(all(test, feature = "glsl", target_os = "linux", target_arch = "x86_64"))]
+mod truth_test;
 mod writes;
 
 pub(crate) use account::Account;
+pub(super) use account::Surround;
+pub(super) use request::Request;
 
 use crate::Result;
 use crate::picture::write_atomically;
+use calls::Call;
+use pictures::Figure;
 use std::path::Path;
 use std::{fmt, mem};
 
 const TEXT_WIDTH: usize = 100;
 
-/// An account of what a frame really did: its passes, pipelines, bindings, draws, barriers and
-/// synchronisation, each with a sentence on what it is for.
+/// An account of what a frame really did, with the Vulkan calls behind it: its objects and their
+/// memory, and its passes, pipelines, bindings, draws, barriers and synchronisation, each with a
+/// sentence on what it is for.
 ///
-/// `Display` gives it as text.
-#[derive(Clone, Debug)]
+/// `Display` gives it as text. The HTML page adds a diagram, and a picture of each attachment
+/// after each pass.
+///
+/// ```
+/// use andesite::gpu::*;
+///
+/// let device = Device::new()?;
+/// let _numbers = Buffer::new(&device, BufferUsage::STORAGE, &[1_u32, 2, 3])?;
+/// let account = CommandBuffer::new(&device).explain()?.to_string();
+/// assert!(account.contains("vkCmdCopyBuffer") && account.contains("DEVICE_LOCAL"));
+/// # Ok::<(), andesite::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
 pub struct Explanation {
+    /// How the objects that the stages use were made.
+    setup: Vec<Note>,
     stages: Vec<Stage>,
+    /// How they will be destroyed.
+    ending: Option<Note>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -48,6 +82,8 @@ struct Stage {
     needs: Vec<(usize, String)>,
     /// The stage at which a later frame will wait for this one's fence.
     frees_slot: Option<usize>,
+    /// In the last subpass of a pass, what the attachments then hold.
+    figures: Vec<Figure>,
 }
 
 impl Stage {
@@ -57,10 +93,12 @@ impl Stage {
     }
 }
 
+/// Its calls come before those of its children.
 #[derive(Clone, Debug, Default)]
 struct Note {
     title: String,
     purpose: &'static str,
+    calls: Vec<Call>,
     facts: Vec<(String, String)>,
     children: Vec<Note>,
 }
@@ -70,6 +108,24 @@ impl Note {
         Self { title: title.to_string(), purpose, ..Self::default() }
     }
 
+    /// `name` is that of Vulkan 1.0, or else of the version that added the call.
+    fn call(mut self, name: &'static str, arguments: impl fmt::Display) -> Self {
+        self.calls.push(Call::new(name, arguments));
+        self
+    }
+
+    /// A call whose answer tells more than its arguments.
+    fn query(mut self, name: &'static str, answer: impl fmt::Display) -> Self {
+        let mut call = Call::new(name, "");
+        call.rest += &format!(" gives {answer}");
+        self.calls.push(call);
+        self
+    }
+
+    fn call_if(self, is_made: bool, name: &'static str, arguments: impl fmt::Display) -> Self {
+        if is_made { self.call(name, arguments) } else { self }
+    }
+
     fn fact(mut self, name: impl fmt::Display, value: impl fmt::Display) -> Self {
         self.facts.push((name.to_string(), value.to_string()));
         self
@@ -77,6 +133,16 @@ impl Note {
 
     fn fact_if(self, name: impl fmt::Display, value: Option<impl fmt::Display>) -> Self {
         value.into_iter().fold(self, |note, value| note.fact(&name, value))
+    }
+
+    fn with(mut self, children: impl IntoIterator<Item = Self>) -> Self {
+        self.children.extend(children);
+        self
+    }
+
+    fn visit(&mut self, visitor: &mut impl FnMut(&mut Self)) {
+        visitor(self);
+        self.children.iter_mut().for_each(|child| child.visit(visitor));
     }
 
     fn write(&self, f: &mut fmt::Formatter<'_>, indent: usize, more: &[String]) -> fmt::Result {
@@ -92,9 +158,10 @@ impl Note {
         if !line.is_empty() {
             writeln!(f, "{pad}#{line}")?;
         }
+        let calls = self.calls.iter().map(|call| format!("> {}{}", call.name(), call.rest));
         let facts = self.facts.iter().map(|(name, value)| format!("{name}: {value}"));
-        for fact in facts.chain(more.iter().cloned()) {
-            writeln!(f, "{pad}{}", printable(&fact))?;
+        for line in calls.chain(facts).chain(more.iter().cloned()) {
+            writeln!(f, "{pad}{}", printable(&line))?;
         }
         self.children.iter().try_for_each(|child| {
             write!(f, "{pad}- ")?;
@@ -114,27 +181,46 @@ fn counted(count: usize, one: &str, many: &str) -> String {
     format!("{count} {}", if count == 1 { one } else { many })
 }
 
+fn listed(items: impl IntoIterator<Item = impl fmt::Display>) -> String {
+    Vec::from_iter(items.into_iter().map(|item| item.to_string())).join(", ")
+}
+
+fn is_html(path: &Path) -> bool {
+    let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+    extension == "html" || extension == "htm"
+}
+
 impl Explanation {
-    /// One self-contained page, with a diagram.
+    /// One self-contained page, with a diagram and pictures.
     pub fn to_html(&self) -> String {
-        html::page(&self.stages)
+        html::page(self)
     }
 
     /// Saves it as HTML if `path` ends in `.html` or `.htm`, and otherwise as text.
     ///
     /// # Errors
     ///
-    /// `Io` if the file cannot be written.
+    /// `Io` if the file cannot be written. An older file then stays as it was.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
-        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
-        let is_html = extension == "html" || extension == "htm";
-        write_atomically(path, if is_html { self.to_html() } else { self.to_string() }.as_bytes())
+        let content = if is_html(path) { self.to_html() } else { self.to_string() };
+        write_atomically(path, content.as_bytes())
+    }
+
+    /// The parts around the stages have letters, so that the stages count from 1.
+    fn lettered(&self) -> impl Iterator<Item = (char, &Note)> {
+        ('A'..).zip(self.setup.iter().chain(&self.ending))
     }
 }
 
 impl fmt::Display for Explanation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut lettered = self.lettered();
+        for (letter, note) in lettered.by_ref().take(self.setup.len()) {
+            write!(f, "{letter}. ")?;
+            note.write(f, 4, &[])?;
+            writeln!(f)?;
+        }
         for (index, stage) in self.stages.iter().enumerate() {
             write!(f, "{}{}. ", if index == 0 { "" } else { "\n" }, index + 1)?;
             let needs = stage.needs.iter().map(|(from, what)| {
@@ -143,6 +229,9 @@ impl fmt::Display for Explanation {
             });
             stage.note.write(f, 4, &Vec::from_iter(needs))?;
         }
-        Ok(())
+        lettered.try_for_each(|(letter, note)| {
+            write!(f, "\n{letter}. ")?;
+            note.write(f, 4, &[])
+        })
     }
 }

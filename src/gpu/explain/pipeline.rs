@@ -1,6 +1,6 @@
 //! Describes the state of a graphics pipeline.
 
-use super::Note;
+use super::{Note, listed};
 use crate::gpu::pipeline::GraphicsData;
 use crate::gpu::{Blend, ColorComponents, Constant, PrimitiveTopology};
 
@@ -14,7 +14,8 @@ pub(super) fn describe_pipeline(pipeline: &GraphicsData, has_depth: bool) -> Not
         format_args!("Bind pipeline \"{}\"", pipeline.interface.label),
         "A pipeline holds the shaders and all the fixed state of the draws that follow.",
     )
-    .fact("stages", pipeline.stage_names.join(", "))
+    .call("vkCmdBindPipeline", format_args!("GRAPHICS, \"{}\"", pipeline.interface.label))
+    .fact("stages", listed(pipeline.interface.stages.iter().map(|stage| stage.name())))
     .fact_if("specialisation constants", (!constants.is_empty()).then(|| constants.join(", ")));
     for (slot, layout) in pipeline.vertex_layouts.iter().enumerate() {
         note = note.fact(format_args!("vertex slot {slot}"), layout.summary());

@@ -97,7 +97,6 @@ pub(crate) struct GraphicsData {
     pub interface: Interface,
     pub vertex_layouts: Vec<VertexLayout>,
     pub state: FixedState,
-    pub stage_names: Vec<&'static str>,
     /// For a mesh pipeline, the most workgroups of a draw along each axis, and in all.
     pub mesh_limits: Option<([u32; 3], u32)>,
     pub(super) stages: Vec<PipelineShaderStageCreateInfo>,
@@ -145,7 +144,6 @@ impl Recipe for GraphicsPipelineBuilder {
             vertex_input: vertex_input.transpose()?,
             vertex_layouts,
             state: self.state.clone(),
-            stage_names: self.shaders.iter().map(|shader| shader.stage().name()).collect(),
             mesh_limits: rules.mesh_limits(),
             outputs: fragment.map_or(vec![], |fragment| fragment.outputs.varyings.clone()),
             multiview: rules.check_multiview(),

@@ -3,8 +3,8 @@
 use super::binding::combined;
 use super::{Binding, Constant, layout};
 use crate::error::{bail, ensure};
-use crate::gpu::shader::{Members, Place, Resource, Stage, Surroundings};
-use crate::gpu::{Device, Shader};
+use crate::gpu::shader::{Field, Members, Place, Resource, Stage, Surroundings};
+use crate::gpu::{Device, Shader, ShaderStage};
 use crate::{Error, Result};
 use ash::vk;
 use std::collections::BTreeMap;
@@ -75,6 +75,7 @@ pub(crate) struct Sampling {
 
 pub(crate) struct Interface {
     pub label: String,
+    pub stages: Vec<ShaderStage>,
     pub layout: Arc<PipelineLayout>,
     /// Also those that no stage uses, so that commenting out a line of GLSL breaks no call.
     pub declared: Vec<Resource>,
@@ -85,6 +86,8 @@ pub(crate) struct Interface {
     pub push_size: u32,
     /// Those of the stage that declares the most bytes.
     pub push_members: Members,
+    /// Those of all stages, by offset.
+    pub push_fields: Vec<Field>,
     pub push_stages: vk::ShaderStageFlags,
     pub uses_push_constants: bool,
     pub workgroup_size: Option<[u32; 3]>,
@@ -132,8 +135,13 @@ impl Interface {
              to a uniform block",
             push.size
         );
+        let mut push_fields = Vec::from_iter(reflections().flat_map(|it| &it.push_fields).cloned());
+        push_fields.sort_by_key(|field| field.offset);
+        push_fields.dedup_by_key(|field| field.offset);
         Ok(Self {
             label: label.to_owned(),
+            stages: reflections().map(|it| it.stage).collect(),
+            push_fields,
             layout: layout::create(device, &bindings, push)?,
             declared,
             bindings,

@@ -319,7 +319,11 @@ impl<T: Pod> Buffer<T> {
         Ok(Self { device: device.clone(), range, element: PhantomData })
     }
 
-    pub(super) fn allocate(device: &Device, usage: BufferUsage, len: usize) -> Result<Self> {
+    pub(in crate::gpu) fn allocate(
+        device: &Device,
+        usage: BufferUsage,
+        len: usize,
+    ) -> Result<Self> {
         let size = Element::of::<T>().bytes(len)?;
         let range = BufferRange::allocate(device, size, usage, Residence::DeviceLocal)?;
         Ok(Self { device: device.clone(), range, element: PhantomData })

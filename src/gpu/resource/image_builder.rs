@@ -160,7 +160,8 @@ impl ImageBuilder {
         Ok(image)
     }
 
-    fn allocate(&self, device: &Device) -> Result<Image> {
+    /// Its content is undefined.
+    pub(in crate::gpu) fn allocate(&self, device: &Device) -> Result<Image> {
         let allocated = self.create_info(device).and_then(|info| device.0.memory.image(info));
         let (vulkano, _lease) =
             allocated.map_err(|error| error.context(format_args!("image \"{}\"", self.label)))?;

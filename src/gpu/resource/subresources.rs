@@ -165,11 +165,14 @@ impl Region {
 impl fmt::Display for Subresources {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "image \"{}\"", self.image.label)?;
-        if self.levels.len() < self.image.vulkano.mip_levels() as usize {
-            write!(f, " level {}", self.levels.start)?;
-        }
-        if self.layers.len() < self.image.vulkano.array_layers() as usize {
-            write!(f, " layer {}", self.layers.start)?;
+        let (levels, layers) = (self.image.vulkano.mip_levels(), self.image.vulkano.array_layers());
+        for (name, some, all) in [("level", &self.levels, levels), ("layer", &self.layers, layers)]
+        {
+            match some.end - some.start {
+                count if count == all => {}
+                1 => write!(f, " {name} {}", some.start)?,
+                _ => write!(f, " {name}s {} to {}", some.start, some.end - 1)?,
+            }
         }
         Ok(())
     }

@@ -3,6 +3,7 @@
 use super::spirv::{Decoration, Id, Module, Op};
 use crate::Result;
 use crate::error::ensure;
+use vulkano::format::NumericType;
 
 /// How much memory a block takes.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -52,6 +53,59 @@ fn listing(module: &Module, block: Id) -> String {
         }
     });
     Vec::from_iter(each).join(", ")
+}
+
+/// A member of a block, as `explain` needs it to show its value.
+#[derive(Clone, Debug)]
+pub(crate) struct Field {
+    pub name: String,
+    pub offset: u64,
+    pub size: u64,
+    /// The distance between its vectors or numbers.
+    pub stride: u64,
+    /// The numbers of each vector.
+    pub lanes: u32,
+    pub bits: u32,
+    /// `None` for an array of structs, which is shown as words.
+    pub numeric: Option<NumericType>,
+}
+
+impl Field {
+    /// The members of `block`, and of the structs right inside it.
+    pub(super) fn all_of(module: &Module, block: Id) -> Vec<Self> {
+        let is_struct = |ty| module.get(ty).op == Op::TypeStruct;
+        let field = |member: Member<'_>, base: u64| {
+            let (inner, offset) = (module.innermost(member.ty), base + member.offset());
+            let size = member.size(member.ty, false);
+            let (stride, lanes) = match module.get(inner).op {
+                Op::TypeStruct => (4, 1),
+                Op::TypeMatrix => {
+                    let bytes = u64::from(module.bits(inner) / 8).max(1);
+                    (member.stride(inner), (member.repeats(inner).1 / bytes) as u32)
+                }
+                _ => {
+                    let mut array = member.ty;
+                    while module.is_array(module.part(array, 0)) {
+                        array = module.part(array, 0);
+                    }
+                    let stride = if module.is_array(array) { member.stride(array) } else { size };
+                    (stride, module.length(inner).unwrap_or(1))
+                }
+            };
+            let name = module.name(member.parent, Some(member.index));
+            let name = name.unwrap_or_else(|| format!("at byte {offset}"));
+            let numeric = (!is_struct(inner)).then(|| module.numeric(inner));
+            Self { name, offset, size, stride, lanes, bits: module.bits(inner), numeric }
+        };
+        let mut all = Vec::new();
+        for outer in members(module, block) {
+            match is_struct(outer.ty) {
+                true => all.extend(members(module, outer.ty).map(|it| field(it, outer.offset()))),
+                false => all.push(field(outer, 0)),
+            }
+        }
+        all
+    }
 }
 
 impl Block {

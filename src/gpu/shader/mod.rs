@@ -27,7 +27,7 @@ pub use fuzzing::guard_spirv;
 pub use glsl::GlslCompiler;
 
 pub(super) use guard::{Rays, Surroundings};
-pub(super) use layout::{Block, Members};
+pub(super) use layout::{Block, Field, Members};
 pub(super) use reflect::{Place, Reflection, Resource};
 pub(super) use spirv::{BuiltIn, Mode};
 pub(super) use stage::Stage;

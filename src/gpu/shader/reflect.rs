@@ -1,6 +1,6 @@
 //! What a specialised shader declares: the names, sizes and types that calls are checked against.
 
-use super::layout::{Block, Members};
+use super::layout::{Block, Field, Members};
 use super::spirv::{Capability, Class, Decoration, Dim, Id, Mode, Module, Op};
 use super::usage::{Origin, Usage, Usages};
 use super::varyings::Side;
@@ -76,6 +76,7 @@ pub(crate) struct Reflection {
     pub samplings: Vec<(Place, Place, bool)>,
     pub push_constants: Option<u64>,
     pub push_members: Members,
+    pub push_fields: Vec<Field>,
     pub uses_push_constants: bool,
     pub inputs: Side,
     pub outputs: Side,
@@ -149,6 +150,7 @@ impl Reflection {
             push_members: push
                 .map(|id| Members::of(module, module.pointee(id)))
                 .unwrap_or_default(),
+            push_fields: push.map_or(vec![], |id| Field::all_of(module, module.pointee(id))),
             uses_push_constants: push.as_ref().is_some_and(is_used),
             inputs: Side::of(module, usages, stage, Class::Input),
             outputs: Side::of(module, usages, stage, Class::Output),

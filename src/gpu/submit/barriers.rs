@@ -40,12 +40,33 @@ pub(crate) struct Transition {
     pub to: ImageLayout,
 }
 
+/// What could go wrong with no barrier. Each has the stages of the earlier use.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Hazard {
+    FirstUse,
+    ReadAfterWrite(Stages),
+    WriteAfterWrite(Stages),
+    WriteAfterRead(Stages),
+    LayoutAfterRead(Stages),
+    ReadAfterLayout(Stages),
+}
+
+/// Why a barrier is there.
+pub(crate) struct Reason {
+    pub target: Target,
+    pub hazard: Hazard,
+    /// Of the later use.
+    pub stages: Stages,
+}
+
 /// One `vkCmdPipelineBarrier`.
 #[derive(Default)]
 pub(crate) struct Barrier {
     pub before: Scope,
     pub after: Scope,
     pub transitions: Vec<Transition>,
+    /// Empty unless the submission is explained.
+    pub reasons: Vec<Reason>,
 }
 
 /// What has happened to a buffer, or to one level of one layer.
@@ -59,6 +80,24 @@ pub(crate) struct History {
 }
 
 impl History {
+    /// Why `note` would add to its barrier, if it would.
+    fn hazard(&self, used: &Use, layout: ImageLayout) -> Option<Hazard> {
+        let (write, reads, moves) = (self.write.stages, self.reads.stages, layout != self.layout);
+        let is_seen = self.reads.covers(Scope { stages: used.stages, access: used.access });
+        Some(match (used.writes(), reads.is_empty()) {
+            _ if (write | reads).is_empty() => moves.then_some(Hazard::FirstUse)?,
+            (true, true) if used.access.contains(AccessFlags::SHADER_READ) => {
+                Hazard::ReadAfterWrite(write)
+            }
+            (true, true) => Hazard::WriteAfterWrite(write),
+            (true, false) => Hazard::WriteAfterRead(reads),
+            (false, false) if moves => Hazard::LayoutAfterRead(reads),
+            (false, _) if !moves && (is_seen || write.is_empty()) => return None,
+            (false, _) if self.write.access.is_empty() => Hazard::ReadAfterLayout(write),
+            (false, _) => Hazard::ReadAfterWrite(write),
+        })
+    }
+
     fn note(&mut self, used: &Use, layout: ImageLayout, barrier: &mut Barrier) {
         let now = Scope { stages: used.stages, access: used.access };
         let moves = layout != self.layout;
@@ -89,11 +128,18 @@ struct StandIn {
     history: [History; 1],
 }
 
+pub(super) struct Saved {
+    images: Vec<(Arc<ImageData>, Vec<History>)>,
+    host_reads: bool,
+}
+
 /// The histories that one submission changes.
 #[derive(Default)]
 pub(super) struct Tracker {
     /// Whether a copy writes something that the CPU will read.
     pub host_reads: bool,
+    /// Whether barriers get their reasons.
+    explains: bool,
     stand_in: Option<StandIn>,
     /// By address. Each has the span of the copies into it that need no barrier between them.
     buffers: HashMap<usize, (Arc<BufferData>, History, Range<u64>)>,
@@ -102,6 +148,36 @@ pub(super) struct Tracker {
 }
 
 impl Tracker {
+    pub fn new(explains: bool) -> Self {
+        Self { explains, ..Self::default() }
+    }
+
+    /// The state of some images, to go back to with `restore`.
+    pub fn save<'a>(&mut self, parts: impl Iterator<Item = &'a Subresources>) -> Saved {
+        let images = parts.map(|part| (part.image.clone(), self.histories(&part.image).to_vec()));
+        Saved { images: images.collect(), host_reads: self.host_reads }
+    }
+
+    /// Forgets what has happened since `save`. The barrier makes that true: it waits for it all,
+    /// shows it to the CPU, and puts the layouts back.
+    pub fn restore(&mut self, saved: Saved) -> Barrier {
+        let all = AccessFlags::MEMORY_READ | AccessFlags::MEMORY_WRITE | AccessFlags::HOST_READ;
+        let mut barrier = Barrier {
+            before: Scope { stages: Stages::ALL_COMMANDS, access: AccessFlags::MEMORY_WRITE },
+            after: Scope { stages: Stages::ALL_COMMANDS | Stages::HOST, access: all },
+            ..Barrier::default()
+        };
+        self.host_reads = saved.host_reads;
+        for (image, earlier) in saved.images {
+            let layers = image.vulkano.array_layers();
+            for ((now, then), at) in self.histories(&image).iter_mut().zip(earlier).zip(0..) {
+                barrier.transition(&image, at / layers, at % layers, now.layout, then.layout);
+                *now = then;
+            }
+        }
+        barrier
+    }
+
     /// From here on, uses of the presentation's source mean its swapchain image.
     pub fn stand_in(&mut self, Presentation { source, view, .. }: &Presentation) {
         let (original, view) = (source.clone(), view.clone());
@@ -175,6 +251,7 @@ impl Tracker {
 
     fn use_buffer(&mut self, used: &Use, range: &BufferRange, barrier: &mut Barrier) {
         self.host_reads |= range.data.residence == Residence::Readback;
+        let explains = self.explains;
         let (_, history, copied) = self.buffer(&range.data);
         let (start, end) = (range.offset, range.offset + range.size);
         // Loading many meshes into one buffer would otherwise put a barrier before each.
@@ -184,6 +261,9 @@ impl Tracker {
         {
             *copied = copied.start.min(start)..copied.end.max(end);
             return;
+        }
+        if explains && let Some(hazard) = history.hazard(used, ImageLayout::Undefined) {
+            barrier.give_reason(used.target.clone(), hazard, used.stages);
         }
         history.note(used, ImageLayout::Undefined, barrier);
         // A copy within one buffer also reads it, somewhere else.
@@ -197,11 +277,19 @@ impl Tracker {
         to: ImageLayout,
         barrier: &mut Barrier,
     ) {
-        let layers = part.image.vulkano.array_layers();
+        let (layers, explains) = (part.image.vulkano.array_layers(), self.explains);
         let histories = self.histories(&part.image);
         for level in part.levels.clone() {
             for layer in part.layers.clone() {
                 let history = &mut histories[(level * layers + layer) as usize];
+                if explains && let Some(hazard) = history.hazard(used, to) {
+                    let one = Subresources {
+                        levels: level..level + 1,
+                        layers: layer..layer + 1,
+                        ..part.clone()
+                    };
+                    barrier.give_reason(Target::Image(one, to), hazard, used.stages);
+                }
                 barrier.transition(&part.image, level, layer, history.layout, to);
                 history.note(used, to, barrier);
             }
@@ -237,7 +325,7 @@ impl Barrier {
         Self {
             before: Scope { stages: Stages::ALL_COMMANDS, access: AccessFlags::MEMORY_WRITE },
             after: Scope { access: AccessFlags::TRANSFER_READ | COPY.access, ..COPY },
-            transitions: Vec::new(),
+            ..Self::default()
         }
     }
 
@@ -264,20 +352,36 @@ impl Barrier {
             layers: layer..layer + 1,
         };
         self.transitions.push(Transition { part, from, to });
-        while let [.., earlier, later] = &mut self.transitions[..] {
-            let (a, b) = (&mut earlier.part, &later.part);
-            if !Arc::ptr_eq(&a.image, &b.image)
-                || (earlier.from, earlier.to) != (later.from, later.to)
-            {
-                break;
-            } else if a.levels == b.levels && a.layers.end == b.layers.start {
-                a.layers.end = b.layers.end;
-            } else if a.layers == b.layers && a.levels.end == b.levels.start {
-                a.levels.end = b.levels.end;
-            } else {
-                break;
-            }
+        while let [.., earlier, later] = &mut self.transitions[..]
+            && (earlier.from, earlier.to) == (later.from, later.to)
+            && join(&mut earlier.part, &later.part)
+        {
             self.transitions.pop();
         }
     }
+
+    fn give_reason(&mut self, target: Target, hazard: Hazard, stages: Stages) {
+        self.reasons.push(Reason { target, hazard, stages });
+        while let [.., earlier, later] = &mut self.reasons[..]
+            && (earlier.hazard, earlier.stages) == (later.hazard, later.stages)
+            && let (Target::Image(a, _), Target::Image(b, _)) = (&mut earlier.target, &later.target)
+            && join(a, b)
+        {
+            self.reasons.pop();
+        }
+    }
+}
+
+/// Grows `a` by `b` if that comes right after it, and says whether it did.
+fn join(a: &mut Subresources, b: &Subresources) -> bool {
+    if !Arc::ptr_eq(&a.image, &b.image) {
+        return false;
+    } else if a.levels == b.levels && a.layers.end == b.layers.start {
+        a.layers.end = b.layers.end;
+    } else if a.layers == b.layers && a.levels.end == b.levels.start {
+        a.levels.end = b.levels.end;
+    } else {
+        return false;
+    }
+    true
 }

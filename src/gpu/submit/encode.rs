@@ -5,12 +5,15 @@ use super::encode_pass::encode_pass;
 use super::encode_state::{bind_set, labelled, push_constants};
 use super::encode_transfer::{encode_transfer, image_copy, range_of};
 use super::queue::Recorder;
+use super::timer::Timer;
 use super::{Presentation, Route, Work};
 use crate::Result;
 use crate::gpu::command::{Action, Dispatch, Kernel, Launch, Region, Step, Use};
+use crate::gpu::explain::Surround;
 use crate::gpu::failure::OrCannot;
 use crate::gpu::resource::Queries;
 use ash::vk;
+use std::mem;
 use vulkano::acceleration_structure::AccelerationStructureBuildRangeInfo;
 use vulkano::command_buffer::{CommandBuffer, CommandBufferUsage, RecordingCommandBuffer};
 use vulkano::pipeline::PipelineBindPoint;
@@ -26,36 +29,41 @@ pub(super) fn encode(
 ) -> Result<(CommandBuffer, Tracker)> {
     let mut primary = recorder.pools.begin(None, CommandBufferUsage::OneTimeSubmit)?;
     let buffer = &mut primary;
-    let mut encoder = Encoder { recorder, tracker: Tracker::default(), timed: work.timed };
+    let tracker = Tracker::new(work.account.is_some());
+    let mut encoder = Encoder { recorder, tracker, timed: work.timed };
+    let mut barriers = Vec::new();
     for step in uploads {
-        encoder.step(buffer, step)?;
+        let barrier = encoder.step(buffer, step)?.barrier;
+        barriers.extend(work.account.is_some().then_some(barrier));
     }
     if let Some(account) = &mut work.account {
-        account.uploads(uploads);
+        account.uploads(uploads, &barriers);
     }
     if let Some(presentation) = work.presentation.filter(|p| p.route != Route::Copy) {
         encoder.tracker.stand_in(presentation);
     }
     for step in &work.steps {
-        let barrier = encoder.step(buffer, step)?;
+        let surround = encoder.step(buffer, step)?;
         if let Some(account) = &mut work.account {
-            account.step(&barrier, step);
+            account.step(&surround, step);
+            encoder.take_pictures(buffer, step)?;
         }
     }
     if let Some(presentation) = work.presentation.filter(|p| p.route == Route::Copy) {
-        encoder.copy_to_swapchain(buffer, presentation);
+        let barriers = encoder.copy_to_swapchain(buffer, presentation);
         if let Some(account) = &mut work.account {
-            account.copy_to_swapchain(&presentation.source);
+            account.copy_to_swapchain(presentation, &barriers);
         }
     }
-    if let Some(timer) = &encoder.recorder.timer {
-        // SAFETY: Each step has closed its pass and its timing.
-        encoder.tracker.host_reads |= unsafe { timer.copy_results(buffer) };
-    }
+    // SAFETY: Each step has closed its pass and its timing.
+    let copy = |timer: &Timer| unsafe { timer.copy_results(buffer) };
+    let timestamps = encoder.recorder.timer.as_ref().map_or(0, copy);
+    encoder.tracker.host_reads |= timestamps > 0;
     let closing = encoder.tracker.closing();
     encoder.barrier(buffer, &closing);
     if let Some(account) = &mut work.account {
-        account.submit(&closing, work.presentation.is_some());
+        let (route, pools) = (work.presentation.map(|p| p.route), &encoder.recorder.pools);
+        account.submit(&closing, route, timestamps, pools.descriptor_pool_sizes());
     }
     // SAFETY: Each step has closed its pass and label.
     let ended = unsafe { primary.end() }.or_cannot("end a command buffer")?;
@@ -70,25 +78,39 @@ struct Encoder<'a> {
 }
 
 impl Encoder<'_> {
-    fn step(&mut self, buffer: &mut RecordingCommandBuffer, step: &Step) -> Result<Barrier> {
+    fn step(&mut self, buffer: &mut RecordingCommandBuffer, step: &Step) -> Result<Surround> {
         self.tracker.check_built(&step.uses)?;
         let barrier = match step.action {
             Action::HandOver => Barrier::before_foreign_copy(),
             _ => self.tracker.before(&step.uses),
         };
         self.barrier(buffer, &barrier);
+        let mut query = None;
         // SAFETY: The barrier has put what the step uses in the layouts that it names. The timing
         // is stopped right after the action.
         labelled(buffer, step.label(), |buffer| unsafe {
             let timer = self.recorder.timer.as_mut().filter(|_| self.timed);
-            let query = timer.and_then(|timer| timer.start(buffer, step.label()?));
+            query = timer.and_then(|timer| timer.start(buffer, step.label()?));
             self.action(buffer, &step.action)?;
             if let (Some(timer), Some(query)) = (&self.recorder.timer, query) {
                 timer.stop(buffer, query);
             }
             Ok(())
         })?;
-        Ok(barrier)
+        Ok(Surround { barrier, timer: query })
+    }
+
+    /// Runs the steps that `explain` gave a pass, so that the later ones see no trace of them.
+    fn take_pictures(&mut self, buffer: &mut RecordingCommandBuffer, step: &Step) -> Result<()> {
+        let Action::Pass(pass) = &step.action else { return Ok(()) };
+        let Some((_, steps)) = pass.pictures.as_deref() else { return Ok(()) };
+        let saved = self.tracker.save(pass.attachments.iter().map(|one| &one.view.part));
+        let timed = mem::take(&mut self.timed);
+        steps.iter().try_for_each(|step| self.step(buffer, step).map(drop))?;
+        self.timed = timed;
+        let barrier = self.tracker.restore(saved);
+        self.barrier(buffer, &barrier);
+        Ok(())
     }
 
     /// # Safety
@@ -102,7 +124,7 @@ impl Encoder<'_> {
         // SAFETY: As the caller promises. A query is reset before each use, and copied only after one.
         unsafe {
             match action {
-                Action::Transfer(transfer) => encode_transfer(buffer, transfer),
+                Action::Transfer(transfer) => encode_transfer(buffer, transfer, &self.tracker),
                 Action::Dispatch(dispatch) => self.dispatch(buffer, dispatch)?,
                 Action::Pass(pass) => encode_pass(self.recorder, buffer, pass, &self.tracker)?,
                 Action::Build(build) => {
@@ -191,17 +213,18 @@ impl Encoder<'_> {
         &mut self,
         buffer: &mut RecordingCommandBuffer,
         presentation: &Presentation,
-    ) {
+    ) -> [Barrier; 2] {
         let Presentation { source, view, .. } = presentation;
-        let barrier = self.tracker.before(&[Use::source(source)]);
-        self.barrier(buffer, &barrier);
+        let read = self.tracker.before(&[Use::source(source)]);
+        self.barrier(buffer, &read);
         self.tracker.stand_in(presentation);
-        let barrier = self.tracker.before(&[Use::destination(source)]);
-        self.barrier(buffer, &barrier);
+        let write = self.tracker.before(&[Use::destination(source)]);
+        self.barrier(buffer, &write);
         let whole = Region::whole(source.clone());
         // SAFETY: The image is acquired, has the size of `source` and the same bits in each
         // texel, and the submission waits for it before the transfer stage.
         unsafe { buffer.copy_image_unchecked(&image_copy(&whole, &whole, view.image().clone())) };
+        [read, write]
     }
 
     fn barrier(&self, buffer: &mut RecordingCommandBuffer, barrier: &Barrier) {

@@ -37,8 +37,8 @@ pub(super) unsafe fn encode_pass(
     }));
     let Pass { extent, layers, .. } = *pass;
     let info = FramebufferCreateInfo { attachments, extent, layers, ..Default::default() };
-    let framebuffer =
-        Framebuffer::new(pass.vulkano.clone(), info).or_cannot("create a framebuffer")?;
+    let vulkano = pass.pictures.as_deref().map_or(&pass.vulkano, |(storing, _)| storing);
+    let framebuffer = Framebuffer::new(vulkano.clone(), info).or_cannot("create a framebuffer")?;
     recorder.framebuffers.push(framebuffer.clone());
     let begin = RenderPassBeginInfo {
         clear_values: pass.attachments.iter().map(clear_value).collect(),

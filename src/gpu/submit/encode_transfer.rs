@@ -1,5 +1,6 @@
 //! Writes copies, blits and clears.
 
+use super::barriers::Tracker;
 use crate::gpu::command::{Region, Transfer};
 use crate::gpu::resource::Subresources;
 use std::sync::Arc;
@@ -14,8 +15,15 @@ use vulkano::image::{Image, ImageAspects, ImageSubresourceLayers, ImageSubresour
 /// # Safety
 ///
 /// `buffer` is outside any render pass, and the barrier for `transfer` has just been recorded.
-pub(super) unsafe fn encode_transfer(buffer: &mut RecordingCommandBuffer, transfer: &Transfer) {
-    let image = |part: &Subresources| part.image.vulkano.clone();
+pub(super) unsafe fn encode_transfer(
+    buffer: &mut RecordingCommandBuffer,
+    transfer: &Transfer,
+    tracker: &Tracker,
+) {
+    // Only the pictures of `explain` are taken from a swapchain image, by a blit.
+    let image = |part: &Subresources| {
+        tracker.stand_in_for(&part.image).map_or(&part.image.vulkano, |view| view.image()).clone()
+    };
     // SAFETY: Sizes, formats, usages and overlaps were checked when the step was made. The images
     // are in the two transfer layouts, which are vulkano's defaults.
     unsafe {
@@ -45,9 +53,13 @@ pub(super) unsafe fn encode_transfer(buffer: &mut RecordingCommandBuffer, transf
                     ..CopyBufferToImageInfo::buffer_image(from.subbuffer(), image(&to.part))
                 })
             }
-            Transfer::ReadImage { from, to } => {
+            Transfer::ReadImage { from, to } | Transfer::ReadStencil { from, to } => {
+                let mut region = texel_copy(from);
+                if matches!(transfer, Transfer::ReadStencil { .. }) {
+                    region.image_subresource.aspects = ImageAspects::STENCIL;
+                }
                 buffer.copy_image_to_buffer_unchecked(&CopyImageToBufferInfo {
-                    regions: [texel_copy(from)].into(),
+                    regions: [region].into(),
                     ..CopyImageToBufferInfo::image_buffer(image(&from.part), to.subbuffer())
                 })
             }

@@ -19,7 +19,7 @@ mod waker;
 pub use submission::Submission;
 pub use timer::PassTime;
 
-pub(super) use barriers::{Barrier, History};
+pub(super) use barriers::{Barrier, Hazard, History, Reason};
 pub(super) use encode_pass::encode_bundle;
 pub(super) use pools::Pools;
 pub(super) use queue::{Presentation, Queue, Route, Work};

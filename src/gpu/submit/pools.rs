@@ -94,6 +94,10 @@ impl Pools {
             .or_cannot("begin a command buffer")
     }
 
+    pub(super) fn descriptor_pool_sizes(&self) -> Vec<u32> {
+        self.state.lock().descriptors.iter().map(|(pool, _)| pool.max_sets()).collect()
+    }
+
     fn descriptor_pool(&self, size: u32) -> Result<Arc<DescriptorPool>, Validated<VulkanError>> {
         let kinds = [
             Kind::UniformBuffer,

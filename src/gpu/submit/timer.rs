@@ -91,12 +91,12 @@ impl Timer {
         unsafe { buffer.write_timestamp_unchecked(&self.pool, query, PipelineStage::BottomOfPipe) };
     }
 
-    /// Says whether there were any.
+    /// Says how many there were.
     ///
     /// # Safety
     ///
     /// `buffer` is outside any render pass, and each `start` on it was stopped.
-    pub unsafe fn copy_results(&self, buffer: &mut RecordingCommandBuffer) -> bool {
+    pub unsafe fn copy_results(&self, buffer: &mut RecordingCommandBuffer) -> u32 {
         let (count, flags) = (2 * self.labels.len() as u32, QueryResultFlags::WAIT);
         if count > 0 {
             // SAFETY: These queries have all been written, and `ticks` has room for every query.
@@ -104,7 +104,7 @@ impl Timer {
                 buffer.copy_query_pool_results_unchecked(&self.pool, 0..count, &self.ticks, flags)
             };
         }
-        count > 0
+        count
     }
 
     /// Call it once the submission is done. It leaves the timer ready for another.

@@ -100,7 +100,10 @@ impl Swapchain {
             ),
             image_format: formats.swapchain.vulkano(),
             image_extent: geometry.image_extent(),
-            image_usage: (ImageUsage::COLOR_ATTACHMENT | ImageUsage::TRANSFER_DST)
+            // `explain` reads the image for its pictures.
+            image_usage: (ImageUsage::COLOR_ATTACHMENT
+                | ImageUsage::TRANSFER_DST
+                | ImageUsage::TRANSFER_SRC)
                 & can.supported_usage_flags,
             image_sharing: match families[0] == families[1] {
                 true => Sharing::Exclusive,
@@ -189,7 +192,7 @@ impl Swapchain {
             rendered: rendered.handle(),
         };
         if let Some(account) = &mut account {
-            account.acquire(index, self.image_count(), self.formats.swapchain.vulkano(), route);
+            account.acquire(&self.vulkano, index, route, ACQUIRE_PATIENCE);
         }
         let submission = match commands.send(Some(&presentation), account.as_deref_mut()) {
             Ok(submission) => submission,
