@@ -9,6 +9,7 @@ pages! {
     embedding "../docs/embedding.md",
     engine "../docs/engine.md",
     explain "../docs/explain.md",
+    materials "../docs/materials.md",
     formats "../docs/formats.md",
     gltf "../docs/gltf.md",
     lessons "../docs/lessons.md",

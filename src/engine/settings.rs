@@ -92,9 +92,8 @@ pub struct Settings {
     pub shadows: bool,
     /// How far from the camera shadows reach. It starts out infinite; less makes a sun's sharper.
     pub shadow_distance: f32,
-    /// The texels along one side of each shadow view, in steps of 256 and as far as the
-    /// GPU has room. With `None`
-    /// it is 1024, or 2048 in a large viewport.
+    /// The texels along one side of each shadow view, in steps of 256 and as far as the GPU has room.
+    /// With `None` it is 1024, or 2048 in a large viewport.
     pub shadow_resolution: Option<u32>,
     /// Multiplies how far a surface steps away from its own shadow. Raise it from 1 against
     /// stripes, and lower it if shadows come loose.

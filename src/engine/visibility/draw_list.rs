@@ -1,14 +1,16 @@
 //! The draws of one view, culled as they come and grouped by model.
 
-use super::cull_table::{CullTable, GpuObjects, ObjectList, gpu_capacity, piece_count};
+mod hand_over;
+
+use super::cull_table::GpuObjects;
 use super::frustum::Cover;
-use super::instance_list::{BULK, InstanceList, Visibility};
+use super::instance_list::{InstanceList, Visibility};
 use super::kept::{DrawnSet, ObjectId};
 use super::model_table::ModelTable;
 use super::{Frustum, ModelSummary};
 use crate::Result;
 use crate::engine::interface::Instance;
-use crate::engine::model::{FlatModel, Model, ModelInner, Part, Pose, Scratch};
+use crate::engine::model::{FlatModel, Model, ModelInner, Pose, Scratch};
 use crate::engine::resources::Store;
 use crate::engine::style::Style;
 use crate::gpu::{Buffer, Device};
@@ -19,8 +21,6 @@ use std::{mem, slice};
 
 /// Lists that have been idle for this many frames give their memory back.
 const IDLE_FRAMES: u32 = 128;
-/// Below this many copies, the CPU's culling costs less than the dispatches and passes of the GPU's.
-const GPU_CULLS_FROM: usize = 2000;
 /// Marks a tag that is an index in `kept`.
 const KEPT: u32 = 1 << 31;
 
@@ -373,71 +373,6 @@ impl DrawList {
                 None => self.instance_lists[entry.slot as usize].cull_again(&frustum),
             }
         }
-    }
-
-    /// Leaves the models with many copies to the GPU, where it has more to do than the CPU has done:
-    /// to spare lit pixels, to cull for shadows, or to choose levels of detail.
-    pub fn hand_over(&mut self, has_shadows: bool, mix_above: Option<usize>) -> Result<()> {
-        let wanted = &Visibility::ALL[..if has_shadows { 4 } else { 2 }];
-        let [least, enough] = if self.rehearses { [1, 1] } else { [BULK, GPU_CULLS_FROM] };
-        let listed = self.open_lists.iter().map(|&it| self.entry_indices[it as usize] as usize);
-        let all = 0..if self.rehearses { self.entries.len() } else { 0 };
-        let (mut chosen, mut copies, mut room) = (Vec::new(), 0, gpu_capacity(&self.device));
-        for index in listed.filter(|_| !self.rehearses).chain(all) {
-            let group = self.group(index);
-            let count: usize = wanted.iter().map(|&it| group.copies(it).len()).sum();
-            let gains = |part: &Part| !part.material.unlit || !part.levels().is_empty();
-            if count >= least
-                && !group.is_styled()
-                && group.entry.pose.is_none()
-                && group.flat().parts.iter().any(gains)
-                && let Some(left) =
-                    piece_count(group.model()).and_then(|it| room.checked_sub(it * count))
-            {
-                (copies, room) = (copies + count, left);
-                chosen.push(index);
-            }
-        }
-        if copies < enough {
-            return Ok(());
-        }
-        let (mut prototypes, mut lists) = (Vec::new(), Vec::new());
-        for group in chosen.iter().map(|&index| self.group(index)) {
-            for is_mirrored in [false, true] {
-                let (mut count, prototype) = (0, Some(prototypes.len() as u32));
-                let sides = wanted.iter().skip(is_mirrored.into()).step_by(2);
-                for &which in sides.filter(|&&it| !group.copies(it).is_empty()) {
-                    let instances = group.buffer(&self.device, which)?;
-                    count += instances.len() as u32;
-                    lists.push(ObjectList { instances, prototype, is_hidden: which.is_hidden() });
-                }
-                prototypes.push(Some((&**group.model(), is_mirrored, count)));
-            }
-        }
-        let table = CullTable::new(&self.device, prototypes.into_iter(), mix_above, false)?;
-        self.handed_over = Some(GpuObjects { table: Arc::new(table), lists });
-        for index in chosen {
-            let entry = &mut self.entries[index];
-            entry.is_on_gpu = true;
-            if entry.single.is_none() {
-                self.instance_lists[entry.slot as usize].is_read = [true, has_shadows];
-            }
-        }
-        Ok(())
-    }
-
-    /// The sets, and perhaps the plain draws that were handed over.
-    pub fn gpu_objects(&self, with_plain: bool) -> impl Iterator<Item = &GpuObjects> {
-        let plain = self.handed_over.iter().filter(move |_| with_plain);
-        self.sets.iter().map(|set| &set.objects).chain(plain)
-    }
-
-    pub fn has_gpu_objects(&self) -> bool {
-        self.gpu_objects(true).next().is_some()
-    }
-
-    fn group(&self, index: usize) -> Group<'_> {
-        Group { list: self, entry: &self.entries[index], summary: &self.summaries[index].1 }
     }
 
     /// Empties the list for the next view.
