@@ -13,6 +13,7 @@ use vulkano::command_buffer::{
 use vulkano::device::{Device, DeviceCreateInfo, Queue, QueueCreateInfo, QueueFlags};
 use vulkano::image::{Image, ImageCreateInfo, ImageUsage};
 use vulkano::instance::{Instance, InstanceCreateFlags, InstanceCreateInfo};
+use vulkano::memory::MemoryPropertyFlags;
 use vulkano::memory::allocator::{AllocationCreateInfo, MemoryTypeFilter, StandardMemoryAllocator};
 use vulkano::{VulkanLibrary, format::Format, sync, sync::GpuFuture};
 
@@ -52,7 +53,12 @@ fn main() -> Result<()> {
         memory,
         BufferCreateInfo { usage: BufferUsage::TRANSFER_DST, ..Default::default() },
         AllocationCreateInfo {
-            memory_type_filter: MemoryTypeFilter::HOST_RANDOM_ACCESS,
+            // Not every GPU has the cached memory that `HOST_RANDOM_ACCESS` demands.
+            memory_type_filter: MemoryTypeFilter {
+                required_flags: MemoryPropertyFlags::HOST_VISIBLE,
+                preferred_flags: MemoryPropertyFlags::HOST_CACHED,
+                ..MemoryTypeFilter::empty()
+            },
             ..Default::default()
         },
         u64::from(SIDE * SIDE),

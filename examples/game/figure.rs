@@ -3,8 +3,10 @@
 use andesite::asset::{self, LoadOptions, ModelData};
 use andesite::prelude::*;
 
+type Triple = [f32; 3];
+
 /// Each joint's name and place, and the middle and size of the box that hangs on it.
-const PARTS: [(&str, [f32; 3], [f32; 3], [f32; 3]); 6] = [
+const PARTS: [(&str, Triple, Triple, Triple); 6] = [
     ("body", [0.0, 0.8, 0.0], [0.0, 0.3, 0.0], [0.5, 0.6, 0.28]),
     ("head", [0.0, 0.62, 0.0], [0.0, 0.17, 0.0], [0.3, 0.3, 0.3]),
     ("left arm", [0.33, 0.55, 0.0], [0.0, -0.28, 0.0], [0.13, 0.62, 0.13]),

@@ -108,6 +108,8 @@ float cut(float alpha) {
     // The edge is one pixel wide, but never so wide that an alpha of 0 or 1 would be on it.
     float width = ALPHA_TO_COVERAGE ? min(fwidth(alpha), 2.0 * min(cutoff, 1.0 - cutoff)) : 0.0;
     float coverage = width > 1e-5 ? saturate((alpha - cutoff) / width + 0.5) : step(cutoff, alpha);
+    // Drivers round to whole samples in their own ways, and one that rounds up thickens every leaf.
+    if (ALPHA_TO_COVERAGE) coverage = round(coverage * view.samples) / view.samples;
     if (coverage <= 0.0) discard;
     cut_shape();
     return coverage;

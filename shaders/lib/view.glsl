@@ -21,4 +21,6 @@ layout(set = 0, binding = 0) uniform View {
     float shadow_distance;
     uint clip_count;
     vec4 clip_planes[6];
+    vec3 spare;
+    float samples;
 } view;

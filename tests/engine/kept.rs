@@ -4,7 +4,7 @@ use crate::stage::*;
 
 fn spot(index: u32) -> Mat4 {
     let [x, y, z] = [1, 2, 3].map(|axis| noise(index, axis) * 1.4 - 0.7);
-    let mirror = if index % 3 == 0 { -0.12 } else { 0.12 };
+    let mirror = if index.is_multiple_of(3) { -0.12 } else { 0.12 };
     Mat4::from_translation(vec3(x, y, z))
         * Mat4::from_rotation_y(index as f32)
         * Mat4::from_scale(vec3(mirror, 0.12, 0.12))

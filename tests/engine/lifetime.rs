@@ -123,6 +123,25 @@ fn a_steady_frame_allocates_the_same_for_any_number_of_objects() {
 }
 
 #[test]
+fn so_does_one_that_the_gpu_culls() {
+    let mut stage = Stage::new();
+    let cube = stage.add_model(Mesh::cube()).unwrap();
+    let mut allocations = |objects: u32| {
+        let mut frame = || {
+            let mut frame = stage.frame().unwrap();
+            frame.set_camera(&front());
+            frame.add_light(&Light::directional(Vec3::NEG_Z, 1.0));
+            let places = (0..objects).map(|i| place(i as f32 / objects as f32, 0.0, 0.0, 0.001));
+            places.for_each(|at| frame.draw(&cube, at));
+            frame.finish().unwrap();
+        };
+        (0..8).map(|_| allocation_counter::measure(&mut frame).count_total).min().unwrap()
+    };
+    let (few, many) = (allocations(2500), allocations(10_000));
+    assert!(many <= few + few / 10, "{few} allocations grew to {many}");
+}
+
+#[test]
 fn a_drawn_model_is_freed_without_another_frame() {
     let mut stage = Stage::new();
     let model = stage.add_model(heavy()).unwrap();

@@ -24,8 +24,9 @@ fn crossing_panes_are_right_on_both_sides_and_hide_behind_what_is_opaque() {
             frame.set_camera(&camera);
             scene(frame);
         });
-        let is_peeled =
-            samples == 1 || crate::branches::offers(stage.device(), Feature::SampleRateShading);
+        let is_peeled = samples == 1
+            || crate::branches::offers(stage.device(), Feature::SampleRateShading)
+                && !stage.device().name().contains("SwiftShader");
         for x in (10..54).filter(|x| !(31..=32).contains(x)) {
             let expected =
                 if x < 32 && is_peeled { vec3(0.5, 0.0, 0.25) } else { vec3(0.25, 0.0, 0.5) };

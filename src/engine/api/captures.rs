@@ -79,6 +79,7 @@ impl<T> fmt::Debug for Array<T> {
 }
 
 type Decode<T> = Box<dyn Fn(&[u32]) -> Vec<T> + Send + Sync>;
+type Draw<T> = fn(&mut ViewContext) -> Result<(Image, Decode<T>)>;
 
 struct Recorded<T> {
     words: Readback<u32>,
@@ -220,7 +221,7 @@ impl Frame<'_> {
         &mut self,
         kind: &'static str,
         point: PassPoint,
-        draw: fn(&mut ViewContext) -> Result<(Image, Decode<T>)>,
+        draw: Draw<T>,
     ) -> PendingArray<T> {
         let pending = PendingArray { recorded: Arc::default(), kind };
         let recorded = pending.recorded.clone();

@@ -3,6 +3,7 @@
 use super::Frame;
 use super::state::State;
 use crate::Result;
+use crate::engine::interface::ViewBlock;
 use crate::engine::passes::peeling;
 use crate::engine::post::{PassPoint, ViewContext};
 use crate::engine::recording::{
@@ -207,7 +208,7 @@ impl Frame<'_> {
             scene: &scene,
             batches,
             buffers: BatchBuffers::new(&store.device, batches)?,
-            block: scene.block(),
+            block: ViewBlock { samples: samples as f32, ..scene.block() },
             is_hdr: blends || has_soft_edges || passes.iter().any(|it| !is_last_point(it.point)),
             peels: peeling::rounds(&mut recorder, &scene, batches, samples),
             outlines: None,

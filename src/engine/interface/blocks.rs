@@ -70,6 +70,8 @@ blocks! {
         shadow_distance: f32,
         clip_count: u32,
         clip_planes: [Vec4; MOST_CLIP_PLANES],
+        spare: Vec3,
+        samples: f32,
     }
     StyleBlock as Style {
         color: Vec4,

@@ -24,9 +24,12 @@ pub(crate) const PASS: Pass =
 
 /// The samples of a pixel may be in different layers, so each is shaded by itself.
 pub(crate) fn is_possible(device: &Device, view: &View, samples: u32) -> bool {
+    // SwiftShader gives every sample the `gl_FragCoord.z` of the first.
+    let has_sample_depths =
+        || device.has(Feature::SampleRateShading) && !device.name().contains("SwiftShader");
     view.reversed
         && device.depth_format() == Format::D32_SFLOAT
-        && (samples == 1 || device.has(Feature::SampleRateShading))
+        && (samples == 1 || has_sample_depths())
 }
 
 /// For a view with these batches: 1 where they are sorted.
@@ -48,7 +51,7 @@ pub(crate) fn rounds(
     if !std::mem::replace(&mut recorder.workspace.warned_of_peeling, true) {
         report(
             log::Level::Warn,
-            "blended surfaces are only sorted: peeling needs float depth, SampleRateShading under MSAA, \
+            "blended surfaces are only sorted: peeling needs float depth, a depth for each sample under MSAA, \
              and an orthographic view no deeper than 1,000 times its height",
         );
     }

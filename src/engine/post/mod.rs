@@ -55,9 +55,11 @@ pub trait Effect: Send + Sync + 'static {
     fn record(&self, view: &mut ViewContext) -> Result<()>;
 }
 
+type Record = dyn FnOnce(&mut ViewContext) -> Result<()> + Send + Sync;
+
 /// An effect or a pass that waits for its view to be recorded.
 pub(crate) struct UserPass {
     pub point: PassPoint,
     pub uses_depth: bool,
-    pub record: Box<dyn FnOnce(&mut ViewContext) -> Result<()> + Send + Sync>,
+    pub record: Box<Record>,
 }

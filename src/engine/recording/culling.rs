@@ -39,11 +39,14 @@ pub(crate) struct CulledDraws {
     pub is_wired: bool,
 }
 
+/// One table's commands and survivors.
+type Output = (Option<Buffer<DrawIndexedIndirectCommand>>, Option<Buffer<Instance>>);
+
 /// What the GPU writes. Every pass of every view uses it in turn.
 #[derive(Default)]
 pub(crate) struct CullBuffers {
     pyramid: Option<Buffer<f32>>,
-    outputs: Vec<(Option<Buffer<DrawIndexedIndirectCommand>>, Option<Buffer<Instance>>)>,
+    outputs: Vec<Output>,
     /// How many of the outputs were used lately.
     used: usize,
     frames: u32,

@@ -124,7 +124,7 @@ impl ShadowFitter {
         let farthest = self.receivers.center().distance(position) + self.receivers.radius();
         let far = farthest.min(light.range().unwrap_or(f32::MAX));
         // Something far away must not push the near plane past what is by the light.
-        let near = (far * 1e-5).min(1e-3).max(1e-20);
+        let near = (far * 1e-5).clamp(1e-20, 1e-3);
         let projection = vulkan::perspective_infinite_reverse(2.0 * tangent.atan(), 1.0, near);
         let to_clip = projection * looking(direction) * Mat4::from_translation(-position);
         let around = |origin: Vec3, light: Vec3| {

@@ -13,7 +13,7 @@ use crate::gpu::{Format, Image, ImageUsage, RenderPassInfo, Shader, Submission};
 use crate::{Picture, Result};
 use std::sync::Arc;
 use vulkano::buffer::Subbuffer;
-use vulkano::format::{FormatFeatures, NumericType};
+use vulkano::format::NumericType;
 use vulkano::render_pass::AttachmentStoreOp;
 
 const LONGEST_SIDE: u32 = 400;
@@ -172,13 +172,13 @@ impl Camera {
             NumericType::Int => Format::R32G32B32A32_SINT,
             NumericType::Uint => Format::R32G32B32A32_UINT,
         };
-        let ([width, height, _], features) = (part.extent(), part.image.features);
+        let [width, height, _] = part.extent();
         let size = shrunk([width, height]);
         self.spend(format.bytes([size[0], size[1], 1]))?;
         let small = Image::builder(format, size).allocate(commands.device())?.view.part.clone();
-        let is_smooth = features.contains(FormatFeatures::SAMPLED_IMAGE_FILTER_LINEAR);
-        let filter = if is_smooth { Filter::Linear } else { Filter::Nearest };
-        commands.steps.push(Step::blit(Region::whole(part), Region::whole(small.clone()), filter)?);
+        // SwiftShader darkens sRGB texels that a blit filters on their way to floats.
+        let (from, to) = (Region::whole(part), Region::whole(small.clone()));
+        commands.steps.push(Step::blit(from, to, Filter::Nearest)?);
         self.copy(commands, small, Texels::Color(numeric))
     }
 

@@ -11,6 +11,8 @@ use std::sync::Arc;
 
 /// Below this many copies, the CPU's culling costs less than the dispatches and passes of the GPU's.
 const GPU_CULLS_FROM: usize = 2000;
+/// Fewer triangles than this cost less to draw than to cull.
+const LEAST_TRIANGLES: u64 = 25_000;
 
 impl DrawList {
     /// Leaves the models with many copies to the GPU, where it has more to do than the CPU has done:
@@ -21,6 +23,7 @@ impl DrawList {
         let listed = self.open_lists.iter().map(|&it| self.entry_indices[it as usize] as usize);
         let all = 0..if self.rehearses { self.entries.len() } else { 0 };
         let (mut chosen, mut copies, mut room) = (Vec::new(), 0, gpu_capacity(&self.device));
+        let mut triangles = 0;
         for index in listed.filter(|_| !self.rehearses).chain(all) {
             let group = self.group(index);
             let count: usize = wanted.iter().map(|&it| group.copies(it).len()).sum();
@@ -33,10 +36,11 @@ impl DrawList {
                     piece_count(group.model()).and_then(|it| room.checked_sub(it * count))
             {
                 (copies, room) = (copies + count, left);
+                triangles += count as u64 * group.flat().triangles();
                 chosen.push(index);
             }
         }
-        if copies < enough {
+        if copies < enough || (triangles < LEAST_TRIANGLES && !self.rehearses) {
             return Ok(());
         }
         let (mut prototypes, mut lists) = (Vec::new(), Vec::new());
