@@ -71,11 +71,13 @@ layout(set = 1, binding = 0) uniform sampler2D base_color_map;
 float mask_alpha(float filtered) {
     mat3x2 uv = coordinates(BASE_COLOR_MAP);
     vec2 size = vec2(textureSize(base_color_map, 0));
-    float level = round(0.5 * log2(max(length(uv[1] * size) * length(uv[2] * size), 1.0)));
+    float lod = 0.5 * log2(max(length(uv[1] * size) * length(uv[2] * size), 1.0)), level = round(lod);
+    // The edge of a large shape is still steep two levels up, and filtering places it better.
+    bool is_large = fwidth(textureLod(base_color_map, uv[0], level + 2.0).a) * exp2(level + 2.0 - lod) > 0.4;
     vec2 texels = max(floor(size * exp2(-level)), 1.0);
     vec2 at = uv[0] * texels - 0.5;
     at = floor(at) + (ALPHA_TO_COVERAGE ? smoothstep(0.15, 0.85, fract(at)) : step(0.5, fract(at)));
-    return level < 1.0 ? filtered : textureLod(base_color_map, (at + 0.5) / texels, level).a;
+    return level < 1.0 || is_large ? filtered : textureLod(base_color_map, (at + 0.5) / texels, level).a;
 }
 #endif
 

@@ -137,6 +137,20 @@ fn a_mask_keeps_its_coverage_at_every_size() {
 }
 
 #[test]
+fn the_edge_of_a_large_masked_shape_stays_in_its_place() {
+    let mut stage = Stage::new();
+    // A texel of the level in use is 1.3 pixels wide, and the edge crosses one.
+    for edge in 120..136 {
+        let shape = Texture::from_fn(256, 256, |x, _| [255, 0, 0, if x < edge { 255 } else { 0 }]);
+        let masked = unlit(Color::WHITE).base_color_texture(shape).alpha_mode(AlphaMode::Mask(0.5));
+        let card = stage.square(masked);
+        let picture = stage.shoot(|frame| frame.draw(&card, place(0.0, 0.0, 0.0, 42.0 / 32.0)));
+        let found = (20..64).take_while(|&x| picture.pixel(x, 32)[0] > 0).count() as f32 + 9.0;
+        assert!((found - edge as f32 / 256.0 * 42.0).abs() < 0.7, "{found} for {edge}");
+    }
+}
+
+#[test]
 fn under_msaa_a_masks_edge_is_as_smooth_as_a_meshs_and_its_inside_opaque() {
     let mut stage = Stage::new();
     stage.renderer_mut().set_samples(4);

@@ -120,9 +120,14 @@ impl Store {
                 TextureImage { image, written: OnceLock::new(), srgb, cutoff, _source }
             };
             if let Some(image) = lent_image(texture) {
+                let is_plain = (image.samples(), image.layers(), image.slices()) == (1, 1, 1);
+                let is_sampled = image.usage().contains(ImageUsage::SAMPLED);
                 ensure!(
- image.device() == &self.device && image.usage().contains(ImageUsage::SAMPLED) && (image.samples(), image.layers(), image.slices()) == (1, 1, 1), Misuse,
- "{image:?} cannot be a texture: it must be a plain 2D image of this device, with `ImageUsage::SAMPLED`");
+                    image.device() == &self.device && is_sampled && is_plain,
+                    Misuse,
+                    "{image:?} cannot be a texture: it must be a plain 2D image of this device, \
+                     with `ImageUsage::SAMPLED`"
+                );
                 return Ok(wrap(image.clone()));
             }
             if let Some(image) = blocks::upload(&self.device, texture, srgb, only_red)? {
