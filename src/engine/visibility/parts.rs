@@ -233,7 +233,10 @@ impl Batches {
             && !self.has_large_points
             && part.geometry.page.features.contains(Features::POINTS)
         {
-            self.warn_of_width("this GPU lacks LargePoints, so a model's points stay one pixel wide. `Frame::points` needs none");
+            self.warn_of_width(
+                "this GPU lacks LargePoints, so a model's points stay one pixel wide. \
+                 `Frame::points` needs none",
+            );
             size = 1.0;
         }
         StyleBlock {
