@@ -5,8 +5,8 @@
 //! whose room is fixed when it is made.
 //!
 //! The GPU reads a set only when the commands run, so one that a draw uses must not change until
-//! then: another texture takes another set. andesite writes a new one whenever you rebind anything
-//! in it, and resets the whole pool once the frame is done. That is why shaders group their
+//! then: another texture takes another set. andesite writes another whenever you rebind anything
+//! in it, and has them all back once the frame is done. That is why shaders group their
 //! bindings by how often they change. Here set 0 is for the frame, set 1 for a material and set 2
 //! for a card, and drawing the cards in the order of their materials saves most writes of set 1.
 //!

@@ -103,7 +103,7 @@ impl Mesh {
     pub(crate) fn simplified(&self) -> Vec<Level> {
         use meshopt::{SimplifyOptions as Options, VertexDataAdapter};
         /// A change of 1 in a normal or a colour counts as this share of the mesh's size.
-        const WEIGHTS: [f32; 6] = [0.1; 6];
+        const WEIGHTS: [f32; 6] = [0.5; 6];
         const FEWEST_INDICES: usize = 3 * 12;
 
         let Ok(positions) = VertexDataAdapter::new(bytemuck::cast_slice(&self.positions), 12, 0)

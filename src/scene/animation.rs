@@ -141,7 +141,7 @@ impl Channel {
         let unit = |xyzw: &[f32]| Quat::from_vec4(Vec4::from_slice(xyzw).normalize_or(Vec4::W));
         let (key, fraction) = self.locate(time);
         if self.interpolation == Interpolation::Linear && fraction > 0.0 {
-            return unit(self.row(key)).slerp(unit(self.row(key + 1)), fraction).normalize();
+            return slerp(unit(self.row(key)), unit(self.row(key + 1)), fraction);
         }
         let mut xyzw = [0.0; 4];
         self.interpolate((key, fraction), &mut xyzw);
@@ -186,6 +186,19 @@ impl Channel {
             Interpolation::CubicSpline => mix(&[(3 * key + 1, 1.0)]),
         }
     }
+}
+
+/// Keys are mostly close, and then a short series (Eberly 2011) is as exact as trigonometry.
+fn slerp(from: Quat, to: Quat, t: f32) -> Quat {
+    let gap = 1.0 - from.dot(to);
+    if gap > 0.05 {
+        return from.slerp(to, t).normalize();
+    }
+    let weight = |t: f32| {
+        let term = |i: f32| (i * i - t * t) * (gap * (i * (2.0 * i + 1.0)).recip());
+        t * (1.0 + term(1.0) * (1.0 + term(2.0) * (1.0 + term(3.0))))
+    };
+    from * weight(1.0 - t) + to * weight(t)
 }
 
 /// Channels that play together.

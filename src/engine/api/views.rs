@@ -91,6 +91,17 @@ impl Frame<'_> {
         [own, View { camera, viewport, reversed: self.settings().reversed_depth }]
     }
 
+    /// As `views`, without a look at the draws if nothing will read the planes that are fitted.
+    fn views_before(&self, next: Next) -> [View; 2] {
+        let is_unshared = next == Next::Nothing && !self.depth.is_in_use();
+        let is_unbounded =
+            |it: &Camera| it.fov().is_some() && is_float(self.device().depth_format());
+        match self.camera.filter(|_| is_unshared && !self.state.0.rehearses).filter(is_unbounded) {
+            Some(camera) => [View::unbounded(camera, self.viewport); 2],
+            None => self.views(),
+        }
+    }
+
     /// Whether the view has anything to record.
     pub(super) fn is_pending(&self) -> bool {
         self.state.0.has_draws() || !self.state.0.passes.is_empty() || self.wipe == Wipe::All
@@ -145,7 +156,7 @@ impl Frame<'_> {
     }
 
     fn record_passes(&mut self, wipe: Wipe, next: Next) -> Result<()> {
-        let (frustum, views, frame) = (self.frustum(), self.views(), &mut self.target);
+        let (frustum, views, frame) = (self.frustum(), self.views_before(next), &mut self.target);
         let [own, _] = views;
         let State {
             loader,

@@ -112,9 +112,26 @@ impl<'a> MeshPass<'a> {
     ) -> Result<()> {
         let Batches { batches, commands, .. } = self.batches;
         let mut bound: Option<(Variant, &DrawBatch)> = None;
-        for draw in draws {
+        let mut draws = draws.peekable();
+        while let Some(draw) = draws.next() {
             let batch = &batches[draw.batch];
             let (mesh, variant) = (&batch.mesh, Variant::new(&self.state, &batch.mesh, draw.mixed));
+            // Where only depth is drawn, many materials make one command.
+            let is_bare =
+                |it: &DrawBatch| it.bulk.is_none() && it.mesh.shader.is_none() && !it.mesh.deformed;
+            let mut run = draw.commands.clone();
+            while !variant.reads_material()
+                && is_bare(batch)
+                && let Some(next) = draws.next_if(|next| {
+                    let other = &batches[next.batch];
+                    next.commands.start == run.end
+                        && is_bare(other)
+                        && other.mesh.geometry.page.id == mesh.geometry.page.id
+                        && Variant::new(&self.state, &other.mesh, next.mixed) == variant
+                })
+            {
+                run.end = next.commands.end;
+            }
             let code = |mesh: &MeshState| mesh.shader.as_ref().map(|it| Arc::as_ptr(&it.1));
             let old = bound
                 .filter(|old| old.0 == variant && code(&old.1.mesh) == code(mesh))
@@ -154,13 +171,13 @@ impl<'a> MeshPass<'a> {
                     material: [batch.material_row, 0, 0, 0],
                 })?;
             }
-            let commands = &commands[draw.commands.clone()];
+            let commands = &commands[run.clone()];
             let needs_wires = variant.needs_wires(&pass.store.device);
             if needs_wires {
                 pass.bind_index_buffer(&mesh.geometry.page.wires()?)?;
             }
             if let Some(culled) = culled {
-                pass.draw_indirect(&culled.commands.slice(draw.commands.clone())?)?;
+                pass.draw_indirect(&culled.commands.slice(run)?)?;
             } else if needs_wires {
                 // A command is five numbers, of which the first and the third count indices.
                 let mut wires = commands.to_vec();

@@ -39,6 +39,11 @@ impl SharedDepth {
         self.unshared.is_empty()
     }
 
+    /// Whether any depth has been kept, or may have been written by the user.
+    pub fn is_in_use(&self) -> bool {
+        self.is_exposed || self.held.is_some()
+    }
+
     /// For when the user clears the whole frame.
     pub fn forget(&mut self) {
         *self = Self { is_exposed: true, ..Self::default() };

@@ -93,8 +93,8 @@ impl<'a> Group<'a> {
     /// Around all its copies.
     pub fn bounds(self) -> Bounds {
         if self.entry.single.is_none() {
-            let [in_view, hidden] = self.list.instance_lists[self.entry.slot as usize].covers;
-            return in_view.bounds().union(hidden.bounds());
+            let [in_view, hidden] = self.list.instance_lists[self.entry.slot as usize].bounds();
+            return in_view.union(hidden);
         }
         let mut cover = Cover::default();
         cover.add(&self.summary.extent().transformed(&self.entry.first.matrix()));
@@ -289,7 +289,7 @@ impl DrawList {
             self.instance_lists.resize_with(slot + 1, InstanceList::default);
         }
         let instances = &mut self.instance_lists[slot];
-        instances.open(*owner, summary.extent(), summary.acts_unseen());
+        instances.open(*owner, summary.extent(), summary.acts_unseen(), self.frustum.is_aimed());
         instances.is_read = [summary.is_whole, false];
         instances.map(&self.device);
         self.open_lists.push(entry.slot);
@@ -355,8 +355,7 @@ impl DrawList {
 
     /// The box around all that is in view.
     pub fn bounds(&self) -> Bounds {
-        let lists =
-            self.open_lists.iter().map(|&it| self.instance_lists[it as usize].covers[0].bounds());
+        let lists = self.open_lists.iter().map(|&it| self.instance_lists[it as usize].bounds()[0]);
         lists.chain(self.sets.iter().map(|it| it.bounds)).fold(self.cover.bounds(), Bounds::union)
     }
 

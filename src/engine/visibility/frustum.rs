@@ -126,6 +126,11 @@ impl Frustum {
         Self { ends: Some(Planes::new(planes, origin)), ..self }
     }
 
+    /// False for the default one.
+    pub fn is_aimed(&self) -> bool {
+        self.sides.normal != [Vec4::ZERO; 3]
+    }
+
     /// The sides and the ends, with a plane in each row.
     pub fn planes(&self) -> [Mat4; 2] {
         [self.sides, self.ends.unwrap_or_default()].map(Planes::rows)

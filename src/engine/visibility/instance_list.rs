@@ -3,7 +3,7 @@
 use super::frustum::{Cover, Extent, Frustum};
 use crate::engine::interface::{Instance, determinant};
 use crate::gpu::{Device, TransientVec};
-
+use crate::scene::Bounds;
 use glam::{Mat4, Vec4, Vec4Swizzles};
 
 /// From this many copies on, a list goes to the GPU as it is, in a buffer of its own.
@@ -39,8 +39,9 @@ pub(crate) struct InstanceList {
     pub owner: usize,
     /// By [`Visibility`]. Hidden copies are kept only if their shadows or lights may show.
     pub lists: [TransientVec<Instance>; 4],
-    /// Around those in view, and around those that are hidden.
-    pub covers: [Cover; 2],
+    covers: [Cover; 2],
+    /// Whether `covers` grow with each copy. Where none is likely to be asked for, they do not.
+    has_covers: bool,
     /// About the most copies that the GPU has read lately: in view, and hidden.
     expected: [usize; 2],
     /// Whether the GPU reads its lists in this view: those in view, and those that are hidden.
@@ -58,12 +59,13 @@ pub(crate) struct InstanceList {
 }
 
 impl InstanceList {
-    pub fn open(&mut self, owner: usize, extent: Extent, keeps_hidden: bool) {
+    pub fn open(&mut self, owner: usize, extent: Extent, keeps_hidden: bool, is_aimed: bool) {
         let Extent { center, half } = extent;
         let holds_origin = center.abs().cmple(half).all();
         self.owner = owner;
         self.used_lately = true;
         self.keeps_hidden = keeps_hidden;
+        self.has_covers = keeps_hidden || !is_aimed;
         self.margin = if holds_origin { Vec4::ZERO } else { Vec4::INFINITY };
         self.reach = Vec4::splat(-(center.abs() + half).length_squared());
         self.extent = extent;
@@ -126,9 +128,21 @@ impl InstanceList {
 
     #[inline(always)]
     fn keep(&mut self, which: Visibility, matrix: &Mat4, object: u32) {
-        let placed = self.placed(matrix);
-        self.covers[usize::from(which.is_hidden())].add(&placed);
+        if self.has_covers {
+            let placed = self.placed(matrix);
+            self.covers[usize::from(which.is_hidden())].add(&placed);
+        }
         self.lists[which as usize].push(Instance::new(matrix, object));
+    }
+
+    /// Around those in view, and around those that are hidden.
+    pub fn bounds(&self) -> [Bounds; 2] {
+        let mut covers = self.covers;
+        if !self.has_covers {
+            let in_view = self.lists[..2].iter().flat_map(|list| list.iter());
+            in_view.for_each(|copy| covers[0].add(&self.placed(&copy.matrix())));
+        }
+        covers.map(|it| it.bounds())
     }
 
     /// Culls those that are in view so far once more.
@@ -180,6 +194,7 @@ mod tests {
             (center, half) in (vector(1.0), vector(2.0)),
             (x, y, z, origin) in (vector(1.5), vector(1.5), vector(1.5), vector(20.0)),
             has_ends: bool,
+            keeps_hidden: bool,
         ) {
             let camera = Camera::look_at(vec3(1.0, 2.0, 15.0), Vec3::ZERO);
             let camera = if has_ends { camera.with_near(8.0).with_far(25.0) } else { camera };
@@ -189,16 +204,19 @@ mod tests {
                 Mat4::from_cols(x.extend(0.0), y.extend(0.0), z.extend(0.0), origin.extend(1.0));
 
             let (mut instances, placed) = (InstanceList::default(), extent.transformed(&matrix));
-            instances.open(1, extent, true);
+            instances.open(1, extent, keeps_hidden, true);
             instances.add(&frustum, &matrix, 0);
             let which = Visibility::of(&frustum, &placed, &matrix);
             // The box around a turned box has corners that the model's sphere does not reach.
             let corners = extent.bounds().corners().map(|it| matrix * it.extend(1.0));
             let inside = corners.map(|it| frustum.distances_to_sides(it).cmpge(Vec4::ZERO));
             let truly_outside = !inside.into_iter().reduce(|a, b| a | b).unwrap().all();
-            if !(truly_outside && instances.lists[Visibility::Hidden as usize].len() == 1) {
+            let is_left_out = instances.lists[..2].iter().all(|list| list.is_empty());
+            if !keeps_hidden && which.is_hidden() {
+                prop_assert!(is_left_out);
+            } else if !(truly_outside && is_left_out) {
                 prop_assert_eq!(instances.lists[which as usize].len(), 1);
-                prop_assert_eq!(instances.covers[usize::from(which.is_hidden())].bounds(), placed.bounds());
+                prop_assert_eq!(instances.bounds()[usize::from(which.is_hidden())], placed.bounds());
             }
         }
     }

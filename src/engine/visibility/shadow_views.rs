@@ -78,13 +78,11 @@ impl ShadowFitter {
         let groups = list.groups().filter(|it| it.summary.casts_shadows).map(|it| it.bounds());
         let sets = list.sets.iter().filter(|it| it.casts_shadows).map(|it| it.bounds);
         let casters = groups.chain(sets).fold(Bounds::EMPTY, Bounds::union);
-        if casters.is_empty() || list.bounds().is_empty() {
-            return None;
-        }
+        let receivers = (!casters.is_empty()).then(|| list.bounds()).filter(|it| !it.is_empty())?;
         // Far from the origin, rounding may have shrunk the boxes.
         let eye = view.camera.eye();
         let slack = eye.abs() * (f32::EPSILON * 0.5);
-        let [casters, receivers] = [casters, list.bounds()]
+        let [casters, receivers] = [casters, receivers]
             .map(|it| Bounds::new(it.min() - eye - slack, it.max() - eye + slack));
         Some(Self {
             view: *view,

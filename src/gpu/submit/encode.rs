@@ -27,6 +27,10 @@ pub(super) fn encode(
     uploads: &[Step],
     work: &mut Work<'_>,
 ) -> Result<(CommandBuffer, Tracker)> {
+    if work.account.is_some() {
+        // SAFETY: A recorder comes here new or reset.
+        unsafe { recorder.pools.keep_no_sets() }?;
+    }
     let mut primary = recorder.pools.begin(None, CommandBufferUsage::OneTimeSubmit)?;
     let buffer = &mut primary;
     let tracker = Tracker::new(work.account.is_some());

@@ -17,7 +17,7 @@ use vulkano::device::DeviceOwned;
 use vulkano::instance::debug::DebugUtilsLabel;
 use vulkano::pipeline::PipelineBindPoint;
 
-/// Writes `set` into a new `VkDescriptorSet`, and binds that.
+/// Writes `set` into a `VkDescriptorSet` that is not in use, and binds that.
 ///
 /// # Safety
 ///
@@ -33,7 +33,7 @@ pub(super) unsafe fn bind_set(
     let raw = RawDescriptorSet::new(pools.clone(), layout, 0);
     let raw = raw.or_cannot("allocate a descriptor set")?;
     let writes: SmallVec<[_; 8]> = set.descriptors.iter().map(write).collect();
-    // SAFETY: The set is new, and each write suits its binding, as the caller promises.
+    // SAFETY: No command uses the set, and each write suits its binding, as the caller promises.
     unsafe {
         raw.update_unchecked(&writes, &[]);
         buffer.bind_descriptor_sets_unchecked(point, &interface.layout, set.index, &[&raw], &[]);

@@ -2,10 +2,12 @@
 //!
 //! vulkano's standard allocators keep pools for each thread and each layout until the device goes.
 //! These belong to one recording, so a bundle gives its memory back, and a frame resets it at once.
+//! The next frame fills the same descriptor sets again, since some drivers are slow to allocate one.
 
 use crate::Result;
 use crate::gpu::command::SubpassShape;
 use crate::gpu::failure::OrCannot;
+use foldhash::HashMap;
 use parking_lot::Mutex;
 use std::sync::Arc;
 use vulkano::command_buffer::allocator::{self, CommandBufferAlloc, CommandBufferAllocator};
@@ -27,6 +29,8 @@ use vulkano::device::{Device, DeviceOwned, Queue};
 use vulkano::{Validated, VulkanError};
 
 const FIRST_POOL_SIZE: u32 = 64;
+/// After this many recordings that have left sets unused, all sets are given back.
+const MOST_WASTEFUL: u32 = 64;
 
 /// One thread at a time records with it, and each buffer is ended or dropped on that thread.
 pub(crate) struct Pools {
@@ -42,6 +46,28 @@ struct State {
     ready: Vec<CommandBufferAlloc>,
     /// Each with how much of it is taken. It has room for `max_sets` descriptors of each type.
     descriptors: Vec<(Arc<DescriptorPool>, u32)>,
+    /// Written by this recording.
+    used_sets: Vec<DescriptorSetAlloc>,
+    /// By the address of the layout, which each keeps alive.
+    ready_sets: HashMap<usize, Vec<DescriptorSetAlloc>>,
+    wasteful: u32,
+}
+
+impl State {
+    /// # Safety
+    ///
+    /// No command buffer refers to a set.
+    unsafe fn reset_descriptor_pools(&mut self) -> Result<()> {
+        self.ready_sets.clear();
+        self.used_sets.clear();
+        self.wasteful = 0;
+        for (pool, taken) in self.descriptors.iter_mut().filter(|pool| pool.1 > 0) {
+            // SAFETY: As the caller promises.
+            unsafe { pool.reset() }.or_cannot("reset a descriptor pool")?;
+            *taken = 0;
+        }
+        Ok(())
+    }
 }
 
 // SAFETY: Vulkan lets a pool change threads as long as one uses it at a time. The mutex sees to
@@ -55,7 +81,9 @@ impl Pools {
         let info = CommandPoolCreateInfo { queue_family_index: queue_family, ..Default::default() };
         let commands = CommandPool::new(device.clone(), info).or_cannot("create a command pool")?;
         let commands = Arc::new(commands);
-        let state = State { commands, returned: vec![], ready: vec![], descriptors: vec![] };
+        let (returned, ready, descriptors, used_sets, ready_sets, wasteful) = Default::default();
+        let state =
+            State { commands, returned, ready, descriptors, used_sets, ready_sets, wasteful };
         Ok(Arc::new(Self { device, queue_family, state: Mutex::new(state) }))
     }
 
@@ -63,16 +91,32 @@ impl Pools {
     ///
     /// The GPU is done with the commands, and they have been dropped.
     pub(super) unsafe fn reset(&self) -> Result<()> {
-        let State { commands, returned, ready, descriptors } = &mut *self.state.lock();
+        let state = &mut *self.state.lock();
         // SAFETY: As the caller promises.
-        unsafe {
-            commands.reset_unchecked(Default::default()).or_cannot("reset a command pool")?;
-            for (pool, taken) in descriptors.iter_mut().filter(|pool| pool.1 > 0) {
-                pool.reset().or_cannot("reset a descriptor pool")?;
-                *taken = 0;
-            }
+        unsafe { state.commands.reset_unchecked(Default::default()) }
+            .or_cannot("reset a command pool")?;
+        state.ready.append(&mut state.returned);
+        state.wasteful += u32::from(state.ready_sets.values().any(|sets| !sets.is_empty()));
+        if state.wasteful >= MOST_WASTEFUL {
+            // SAFETY: The command buffers have just been reset.
+            return unsafe { state.reset_descriptor_pools() };
         }
-        ready.append(returned);
+        for set in state.used_sets.drain(..) {
+            state.ready_sets.entry(Arc::as_ptr(set.inner.layout()).addr()).or_default().push(set);
+        }
+        Ok(())
+    }
+
+    /// Has the next recording allocate its own sets and give them back, as its account says.
+    ///
+    /// # Safety
+    ///
+    /// Nothing has been recorded since the pools were made or reset.
+    pub(super) unsafe fn keep_no_sets(&self) -> Result<()> {
+        let state = &mut *self.state.lock();
+        // SAFETY: As the caller promises.
+        unsafe { state.reset_descriptor_pools() }?;
+        state.wasteful = MOST_WASTEFUL;
         Ok(())
     }
 
@@ -148,15 +192,18 @@ unsafe impl CommandBufferAllocator for Pools {
     }
 }
 
-// SAFETY: Each set is new, and stays valid until the pools are reset or dropped.
+// SAFETY: Each set is new, or was last used before a reset. It stays valid until the next reset.
 unsafe impl DescriptorSetAllocator for Pools {
     fn allocate(
         &self,
         layout: &Arc<DescriptorSetLayout>,
         _variable_count: u32,
     ) -> Result<DescriptorSetAlloc, Validated<VulkanError>> {
+        let State { descriptors: pools, ready_sets, .. } = &mut *self.state.lock();
+        if let Some(set) = ready_sets.get_mut(&Arc::as_ptr(layout).addr()).and_then(Vec::pop) {
+            return Ok(set);
+        }
         let needed = layout.descriptor_counts().values().sum::<u32>().max(1);
-        let pools = &mut self.state.lock().descriptors;
         let place = pools.iter().position(|(pool, taken)| taken + needed <= pool.max_sets());
         let place = place.unwrap_or(pools.len());
         if place == pools.len() {
@@ -172,5 +219,7 @@ unsafe impl DescriptorSetAllocator for Pools {
         Ok(DescriptorSetAlloc { inner, pool: pool.clone(), handle: AllocationHandle::null() })
     }
 
-    unsafe fn deallocate(&self, _freed_by_reset: DescriptorSetAlloc) {}
+    unsafe fn deallocate(&self, set: DescriptorSetAlloc) {
+        self.state.lock().used_sets.push(set);
+    }
 }

@@ -46,3 +46,11 @@ fn malformed_keys_are_errors() {
     assert!(message(&[f32::NAN], &[0.0; 3]).contains("not finite"));
     assert!(message(&[0.0, 1.0], &[0.0; 5]).contains("needs 6 values, but has 5"));
 }
+
+#[test]
+fn rotations_turn_at_an_even_speed_over_any_angle() {
+    for (angle, t) in (0..300).map(|step| (step as f32 * 0.01, (step % 7) as f32 / 6.0)) {
+        let [from, to, expected] = [0.0, 1.0, t].map(|it| Quat::from_rotation_y(1.0 + angle * it));
+        assert!(slerp(from, to, t).abs_diff_eq(expected, 2e-6), "{angle} at {t}");
+    }
+}

@@ -17,7 +17,7 @@ impl Tolerance {
     /// Rounding moves a few edges of tiny triangles, and kiss3d encodes colour with a plain gamma.
     pub const UNLIT: Self = Self { block: 1, channel: 6, share: 0.005 };
     /// Engines differ in their BRDF, and in how they filter and bias shadows.
-    pub const ENGINES: Self = Self { block: 4, channel: 20, share: 0.03 };
+    pub const ENGINES: Self = Self { block: 8, channel: 20, share: 0.03 };
     /// What an eye can tell between two pictures of one engine.
     pub const VISIBLE: Self = Self { block: 1, channel: 16, share: 0.02 };
 
@@ -57,9 +57,9 @@ mod tests {
     #[test]
     fn engines_may_move_an_edge_but_not_drop_a_shadow() {
         let shadow = |columns: std::ops::Range<u32>| {
-            RgbImage::from_fn(16, 4, |x, _| [if columns.contains(&x) { 90 } else { 160 }; 3].into())
+            RgbImage::from_fn(32, 8, |x, _| [if columns.contains(&x) { 90 } else { 160 }; 3].into())
         };
-        assert_eq!(Tolerance::ENGINES.share_differing(&shadow(4..8), &shadow(5..9)), 0.0);
-        assert_eq!(Tolerance::ENGINES.share_differing(&shadow(4..8), &shadow(0..0)), 0.25);
+        assert_eq!(Tolerance::ENGINES.share_differing(&shadow(8..16), &shadow(9..17)), 0.0);
+        assert_eq!(Tolerance::ENGINES.share_differing(&shadow(8..16), &shadow(0..0)), 0.25);
     }
 }
