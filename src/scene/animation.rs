@@ -138,7 +138,11 @@ impl Channel {
     }
 
     fn rotation(&self, time: f32) -> Quat {
-        let unit = |xyzw: &[f32]| Quat::from_vec4(Vec4::from_slice(xyzw).normalize_or(Vec4::W));
+        let unit = |xyzw: &[f32]| {
+            let key = Vec4::from_slice(xyzw);
+            let is_unit = (key.length_squared() - 1.0).abs() < 5e-7;
+            Quat::from_vec4(if is_unit { key } else { key.normalize_or(Vec4::W) })
+        };
         let (key, fraction) = self.locate(time);
         if self.interpolation == Interpolation::Linear && fraction > 0.0 {
             return slerp(unit(self.row(key)), unit(self.row(key + 1)), fraction);

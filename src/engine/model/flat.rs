@@ -298,8 +298,10 @@ impl FlatModel {
                     None => scratch.placement.nodes[joint].0 * bound,
                 };
                 scratch.joints.push(matrix);
-                self.poses
-                    .extend([0, 1, 2].map(|row| matrix.row(row).to_array().map(f32::to_bits)));
+                let Mat4 { x_axis, y_axis, z_axis, .. } = matrix.transpose();
+                self.poses.push(bytemuck::cast(x_axis));
+                self.poses.push(bytemuck::cast(y_axis));
+                self.poses.push(bytemuck::cast(z_axis));
             }
             starts
         })
