@@ -12,7 +12,7 @@ pub fn needs(device: &Device, features: &[Feature], test: impl FnOnce() -> Resul
     let missing = Vec::from_iter(features.iter().filter(|&&feature| !device.has(feature)));
     let names = Vec::from_iter(missing.iter().map(|feature| format!("{feature:?}")));
     judge(test(), &names);
-    for feature in features {
+    for feature in features.iter().filter(|it| missing.is_empty() || missing.contains(it)) {
         met(missing.is_empty(), &format!("{feature:?}"));
     }
 }
