@@ -1,54 +1,28 @@
 //! Listens in on the calls of `VK_EXT_debug_utils`, as RenderDoc does.
 
+use super::listener::{AnyFunction, Hook, hooked_device};
 use crate::gpu::*;
 use ash::vk;
 use parking_lot::Mutex;
-use std::ffi::{CStr, c_char};
+use std::ffi::CStr;
 use std::mem::transmute;
-use std::sync::{Arc, OnceLock};
-use vulkano::device::{DeviceCreateInfo, QueueCreateInfo};
-use vulkano::instance::{Instance, InstanceCreateFlags, InstanceCreateInfo, InstanceExtensions};
-use vulkano::{VulkanLibrary, library::Loader};
+use vulkano::instance::{InstanceCreateInfo, InstanceExtensions};
 
-type AnyFunction = unsafe extern "system" fn();
-
-static SYSTEM: OnceLock<vk::PFN_vkGetDeviceProcAddr> = OnceLock::new();
 static HEARD: Mutex<Vec<String>> = Mutex::new(Vec::new());
 
-struct Listener(Arc<VulkanLibrary>);
+struct Labels;
 
-// SAFETY: It returns the system's functions, or those below, which have the same types.
-unsafe impl Loader for Listener {
-    unsafe fn get_instance_proc_addr(
-        &self,
-        instance: vk::Instance,
-        name: *const c_char,
-    ) -> vk::PFN_vkVoidFunction {
-        // SAFETY: `name` is a C string, and a function is cast only to the type of its name.
-        unsafe {
-            let real = self.0.get_instance_proc_addr(instance, name)?;
-            if CStr::from_ptr(name) != c"vkGetDeviceProcAddr" {
-                return Some(real);
-            }
-            SYSTEM.get_or_init(|| transmute::<AnyFunction, vk::PFN_vkGetDeviceProcAddr>(real));
-            Some(transmute::<*const (), AnyFunction>(device_function as _))
-        }
-    }
-}
-
-unsafe extern "system" fn device_function(
-    device: vk::Device,
-    name: *const c_char,
-) -> vk::PFN_vkVoidFunction {
-    // SAFETY: As above.
-    unsafe {
-        let ours: *const () = match CStr::from_ptr(name).to_bytes() {
+// SAFETY: Each function below has the type of the one that it stands for.
+unsafe impl Hook for Labels {
+    fn stand_in(name: &CStr, real: AnyFunction) -> AnyFunction {
+        let ours: *const () = match name.to_bytes() {
             b"vkSetDebugUtilsObjectNameEXT" => set_name as _,
             b"vkCmdBeginDebugUtilsLabelEXT" => begin_label as _,
             b"vkCmdEndDebugUtilsLabelEXT" => end_label as _,
-            _ => return SYSTEM.get()?(device, name),
+            _ => return real,
         };
-        Some(transmute::<*const (), AnyFunction>(ours))
+        // SAFETY: It is a function.
+        unsafe { transmute::<*const (), AnyFunction>(ours) }
     }
 }
 
@@ -69,30 +43,14 @@ extern "system" fn end_label(_: vk::CommandBuffer) {
     HEARD.lock().push("end".into());
 }
 
-fn overheard_device() -> Device {
-    let library = VulkanLibrary::with_loader(Listener(VulkanLibrary::new().unwrap())).unwrap();
-    let info = InstanceCreateInfo {
-        flags: InstanceCreateFlags::ENUMERATE_PORTABILITY,
-        enabled_extensions: InstanceExtensions { ext_debug_utils: true, ..Default::default() },
-        ..Default::default()
-    };
-    let instance = Instance::new(library, info).unwrap();
-    let gpu = instance.enumerate_physical_devices().unwrap().next().unwrap();
-    let info = DeviceCreateInfo {
-        queue_create_infos: vec![QueueCreateInfo::default()],
-        enabled_features: interop::required_features(),
-        ..Default::default()
-    };
-    let (_, mut queues) = vulkano::device::Device::new(gpu, info).unwrap();
-    interop::borrow_device(queues.next().unwrap()).unwrap()
-}
-
 #[test]
 fn labels_reach_debug_utils() -> crate::Result<()> {
     let own = interop::queue(&Device::new()?);
     assert!(own.device().instance().enabled_extensions().ext_debug_utils);
 
-    let device = overheard_device();
+    let enabled_extensions = InstanceExtensions { ext_debug_utils: true, ..Default::default() };
+    let info = InstanceCreateInfo { enabled_extensions, ..Default::default() };
+    let device = hooked_device::<Labels>(info, |_| interop::required_features());
     let shader = |stage, main| Shader::from_glsl(&device, stage, &format!("#version 450\n{main}"));
     let vertex = shader(ShaderStage::Vertex, "void main() { gl_Position = vec4(0.0); }")?;
     let compute = shader(ShaderStage::Compute, "layout(local_size_x = 1) in; void main() {}")?;

@@ -11,6 +11,8 @@ mod draws;
 mod html;
 #[cfg(all(test, feature = "glsl"))]
 mod label_test;
+#[cfg(all(test, feature = "glsl"))]
+mod listener;
 mod memory;
 mod objects;
 mod passes;

@@ -1,21 +1,16 @@
 //! Listens to every call that goes to the loader, and compares that with the account.
 
 use super::Account;
+use super::listener::{AnyFunction, Hook, hooked_device};
 use crate::Result;
 use crate::gpu::*;
-use ash::vk;
 use parking_lot::Mutex;
 use std::collections::BTreeSet;
-use std::ffi::{CStr, c_char};
+use std::ffi::CStr;
 use std::mem::transmute;
 use std::path::Path;
 use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering::SeqCst};
-use std::sync::{Arc, OnceLock};
-use vulkano::device::{DeviceCreateInfo, QueueCreateInfo};
-use vulkano::instance::{Instance, InstanceCreateInfo};
-use vulkano::{Version, VulkanLibrary, library::Loader};
-
-type AnyFunction = unsafe extern "system" fn();
+use vulkano::{Version, instance::InstanceCreateInfo};
 
 const STUBS: usize = 1024;
 const MOST_CALLS: usize = 1 << 14;
@@ -23,7 +18,6 @@ static NAMES: Mutex<Vec<String>> = Mutex::new(Vec::new());
 static REAL: [AtomicUsize; STUBS] = [const { AtomicUsize::new(0) }; STUBS];
 static HEARD: [AtomicU32; MOST_CALLS] = [const { AtomicU32::new(0) }; MOST_CALLS];
 static COUNT: AtomicU32 = AtomicU32::new(0);
-static SYSTEM: OnceLock<vk::PFN_vkGetDeviceProcAddr> = OnceLock::new();
 
 // Stub `n` adds `n` to `HEARD`, and jumps to `REAL[n]`. It leaves the arguments' registers and the
 // stack alone, so it can stand for a function of any type. Rust cannot say that.
@@ -57,51 +51,21 @@ unsafe extern "system" {
     fn andesite_stubs();
 }
 
-/// # Safety
-///
-/// `name` is a C string. Only one instance and one device use the stubs at a time.
-unsafe fn overheard(name: *const c_char, real: AnyFunction) -> AnyFunction {
-    // SAFETY: As the caller promises.
-    let name = unsafe { CStr::from_ptr(name) }.to_string_lossy();
-    let mut names = NAMES.lock();
-    let place = names.iter().position(|known| *known == name).unwrap_or(names.len());
-    if place == names.len() {
-        names.push(name.into());
-    }
-    REAL[place].store(real as usize, SeqCst);
-    // SAFETY: `REAL` has one entry for each stub, and they are 16 bytes apart.
-    unsafe {
-        transmute::<*const u8, AnyFunction>((andesite_stubs as *const u8).wrapping_add(16 * place))
-    }
-}
+struct Calls;
 
-struct Listener(Arc<VulkanLibrary>);
-
-// SAFETY: Each function that it returns ends in the system's of that name.
-unsafe impl Loader for Listener {
-    unsafe fn get_instance_proc_addr(
-        &self,
-        instance: vk::Instance,
-        name: *const c_char,
-    ) -> vk::PFN_vkVoidFunction {
-        // SAFETY: `name` is a C string, and a function is cast only to the type of its name.
-        unsafe {
-            let real = self.0.get_instance_proc_addr(instance, name)?;
-            if CStr::from_ptr(name) != c"vkGetDeviceProcAddr" {
-                return Some(overheard(name, real));
-            }
-            SYSTEM.get_or_init(|| transmute::<AnyFunction, vk::PFN_vkGetDeviceProcAddr>(real));
-            Some(transmute::<*const (), AnyFunction>(device_function as _))
+// SAFETY: Each stub ends in `real`, as only one instance and one device use them at a time.
+unsafe impl Hook for Calls {
+    fn stand_in(name: &CStr, real: AnyFunction) -> AnyFunction {
+        let (name, mut names) = (name.to_string_lossy(), NAMES.lock());
+        let place = names.iter().position(|known| *known == name).unwrap_or(names.len());
+        if place == names.len() {
+            names.push(name.into());
         }
+        REAL[place].store(real as usize, SeqCst);
+        let stub = (andesite_stubs as *const u8).wrapping_add(16 * place);
+        // SAFETY: `REAL` has one entry for each stub, and they are 16 bytes apart.
+        unsafe { transmute::<*const u8, AnyFunction>(stub) }
     }
-}
-
-unsafe extern "system" fn device_function(
-    device: vk::Device,
-    name: *const c_char,
-) -> vk::PFN_vkVoidFunction {
-    // SAFETY: As above.
-    unsafe { Some(overheard(name, SYSTEM.get()?(device, name)?)) }
 }
 
 fn take_heard() -> Vec<String> {
@@ -111,20 +75,11 @@ fn take_heard() -> Vec<String> {
 }
 
 fn overheard_device(version: Version) -> Device {
-    let library = VulkanLibrary::with_loader(Listener(VulkanLibrary::new().unwrap())).unwrap();
     let info = InstanceCreateInfo { max_api_version: Some(version), ..Default::default() };
-    let gpu = Instance::new(library, info).unwrap().enumerate_physical_devices().unwrap().next();
-    let gpu = gpu.unwrap();
-    let info = DeviceCreateInfo {
-        queue_create_infos: vec![QueueCreateInfo::default()],
-        enabled_features: match version {
-            Version::V1_1 => interop::required_features(),
-            _ => interop::recommended_features(&gpu),
-        },
-        ..Default::default()
-    };
-    let (_, mut queues) = vulkano::device::Device::new(gpu, info).unwrap();
-    interop::borrow_device(queues.next().unwrap()).unwrap()
+    hooked_device::<Calls>(info, |gpu| match version {
+        Version::V1_1 => interop::required_features(),
+        _ => interop::recommended_features(gpu),
+    })
 }
 
 /// A little of everything that any GPU can do.
