@@ -48,6 +48,9 @@ vec3 unit(vec3 v) { return v * inversesqrt(max(dot(v, v), 1e-36)); }
 #ifdef USER
 #include "hook_functions.glsl"
 #endif
+#ifdef GOURAUD
+void light_vertex();
+#endif
 
 // A pick draws one pixel, and a GPU drops a point whose middle is outside that.
 void place_point(float size) {
@@ -105,4 +108,7 @@ void main() {
     if (PICK) v_tag = tag;
 #endif
     if (VOLUME) v_scale = vec3(length(linear[0]), length(linear[1]), length(linear[2]));
+#ifdef GOURAUD
+    light_vertex();
+#endif
 }

@@ -290,6 +290,21 @@ impl Mesh {
         self.indices.as_ref().map_or(corner, |indices| indices[corner] as usize)
     }
 
+    /// Folds the vertices of each triangle of a mesh of triangles.
+    #[inline(always)]
+    pub(crate) fn fold_triangles<T>(&self, start: T, step: impl FnMut(T, [usize; 3]) -> T) -> T {
+        match self.indices() {
+            Some(indices) => {
+                let widened = |&[a, b, c]: &[u32; 3]| [a as usize, b as usize, c as usize];
+                indices.as_chunks().0.iter().map(widened).fold(start, step)
+            }
+            None => {
+                let firsts = (0..self.positions.len() / 3).map(|it| it * 3);
+                firsts.map(|it| [it, it + 1, it + 2]).fold(start, step)
+            }
+        }
+    }
+
     /// Checks that it can be drawn.
     ///
     /// # Errors

@@ -99,7 +99,8 @@ pub struct Settings {
     /// stripes, and lower it if shadows come loose.
     pub shadow_bias: f32,
     /// How many pixels a [level of detail](crate::asset::ModelData::with_level_of_detail) may be off
-    /// by. It starts at 1; with 0, every mesh is drawn whole.
+    /// by. It also sets how small the triangles of a dense mesh must be before it is lit per vertex.
+    /// It starts at 1; with 0, every mesh is drawn whole and lit per fragment.
     pub lod_error: f32,
     /// How blended surfaces are put in order.
     pub transparency: Transparency,

@@ -8,6 +8,7 @@ mod blending;
 mod branches;
 mod compressed;
 mod cutting;
+mod dense;
 mod drawing;
 mod effects;
 mod exporters;

@@ -173,3 +173,20 @@ fn under_msaa_a_masks_edge_is_as_smooth_as_a_meshs_and_its_inside_opaque() {
         );
     }
 }
+
+#[test]
+fn a_batch_binds_only_the_vertex_buffers_that_differ_from_the_last() {
+    let mut stage = Stage::new();
+    let halves = [(-0.5, Color::RED), (0.5, Color::BLUE)];
+    let models = halves.map(|(x, color)| (stage.square(unlit(color)), place(x, 0.0, 0.0, 1.0)));
+    let draw = |frame: &mut Frame| {
+        frame.set_camera(&front());
+        models.iter().cycle().take(600).for_each(|(model, at)| frame.draw(model, *at));
+    };
+    let picture = stage.shoot(draw);
+    assert_eq!(halves.map(|(_, color)| area(&picture, color)), [32 * 32; 2]);
+    let mut frame = stage.frame().unwrap();
+    draw(&mut frame);
+    let account = frame.explain().unwrap().to_string();
+    assert_eq!([0, 1].map(|it| account.matches(&format!("to vertex slot {it}")).count()), [2, 1]);
+}

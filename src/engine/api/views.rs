@@ -71,11 +71,15 @@ impl Frame<'_> {
         self.fixed.get_or_insert(camera);
     }
 
+    fn needs_no_planes(&self, camera: &Camera) -> bool {
+        camera.fov().is_some() && is_float(self.device().depth_format())
+    }
+
     /// As the engine draws it, and as the user's own passes see it.
     pub(super) fn views(&self) -> [View; 2] {
         let (camera, viewport) = (self.fitted_camera(), self.viewport);
         let own = match camera.orthographic_height() {
-            None if is_float(self.device().depth_format()) => {
+            None if self.needs_no_planes(&camera) => {
                 let given = self.camera.filter(|_| !self.state.0.rehearses);
                 View::unbounded(given.unwrap_or(camera.with_automatic_depth()), viewport)
             }
@@ -94,9 +98,8 @@ impl Frame<'_> {
     /// As `views`, without a look at the draws if nothing will read the planes that are fitted.
     fn views_before(&self, next: Next) -> [View; 2] {
         let is_unshared = next == Next::Nothing && !self.depth.is_in_use();
-        let is_unbounded =
-            |it: &Camera| it.fov().is_some() && is_float(self.device().depth_format());
-        match self.camera.filter(|_| is_unshared && !self.state.0.rehearses).filter(is_unbounded) {
+        let given = self.camera.filter(|_| is_unshared && !self.state.0.rehearses);
+        match given.filter(|it| self.needs_no_planes(it)) {
             Some(camera) => [View::unbounded(camera, self.viewport); 2],
             None => self.views(),
         }

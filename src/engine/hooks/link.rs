@@ -18,9 +18,9 @@ macro_rules! library {
 }
 
 const LIBRARY: &[(&str, &str)] = library! {
-    "brdf" "clip" "color" "coverage" "deform" "effect" "effect_hooks" "environment" "features"
-    "hook_functions" "hooks" "layers" "lights" "lit" "material" "mesh" "pixels" "surface" "tone_curves"
-    "user_surface" "varyings" "view"
+    "ambient" "brdf" "clip" "color" "coverage" "deform" "effect" "effect_hooks" "environment"
+    "factors" "features" "hook_functions" "hooks" "layers" "lights" "lit" "material" "mesh" "pixels"
+    "shading" "surface" "tone_curves" "user_surface" "varyings" "view"
 };
 
 /// One of the shaders that a user's code becomes.

@@ -43,6 +43,7 @@ impl Variant {
         let label = match self.fragment {
             Some(BuiltIn::Solid | BuiltIn::Unlit) => "unlit",
             Some(BuiltIn::Plain | BuiltIn::Untextured) => "plain material",
+            Some(BuiltIn::Gouraud | BuiltIn::GouraudSides) => "plain material, lit per vertex",
             Some(BuiltIn::Core) => "core material",
             Some(BuiltIn::Layered) => "layered material",
             Some(BuiltIn::Pick) => "picking",

@@ -8,6 +8,18 @@ use crate::engine::resources::{Geometry, GpuMaterial, Maps};
 use crate::gpu::{CompareOp, CullMode, Device, Feature};
 use std::sync::Arc;
 
+/// All that shaders/lib/gouraud.glsl can do.
+const GOURAUD: Features = Features::POSITIONS
+    .union(Features::NORMALS)
+    .union(Features::COLORS)
+    .union(Features::DOUBLE_SIDED)
+    .union(Features::EMISSIVE)
+    .union(Features::MIRRORED)
+    .union(Features::STUDIO)
+    .union(Features::PBR_NEUTRAL)
+    .union(Features::AGX)
+    .union(Features::ACES);
+
 /// What a pass wants of each surface.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Shading {
@@ -51,6 +63,8 @@ pub(crate) struct MeshState {
     pub receives_shadows: bool,
     pub mirrored: bool,
     pub is_closed: bool,
+    /// Whether its vertices are so close on the screen that lighting only them would not show.
+    pub is_dense: bool,
     pub deformed: bool,
 }
 
@@ -129,6 +143,13 @@ impl Variant {
         if pass.shading == Shading::Peel && pass.multisampled {
             fragment = Some(BuiltIn::PeelSamples);
         } else if is_plain
+            && mesh.is_dense
+            && fragment == Some(BuiltIn::Core)
+            && GOURAUD.contains(features)
+        {
+            let has_two_sides = features.contains(F::DOUBLE_SIDED);
+            fragment = Some(if has_two_sides { BuiltIn::GouraudSides } else { BuiltIn::Gouraud });
+        } else if is_plain
             && !features
                 .intersects(F::COLORS | F::MIXED_MATERIALS | F::STYLED | F::CLIP | F::SHADOW_ONLY)
         {
@@ -154,6 +175,8 @@ impl Variant {
     pub fn vertex(&self) -> BuiltIn {
         let choices = match self.fragment {
             _ if self.features.contains(Features::STYLED) => [BuiltIn::Rigid, BuiltIn::Deformed],
+            Some(BuiltIn::Gouraud) => return BuiltIn::GouraudVertex,
+            Some(BuiltIn::GouraudSides) => return BuiltIn::GouraudSidesVertex,
             None | Some(BuiltIn::Solid | BuiltIn::Peel | BuiltIn::PeelSamples) => {
                 [BuiltIn::Bare, BuiltIn::DeformedBare]
             }

@@ -60,6 +60,13 @@ impl Part {
         if self.indices == self.geometry.indices { &self.geometry.levels } else { &[] }
     }
 
+    /// The geometry's, if the material has no finer detail of its own.
+    pub fn grain(&self) -> Option<f32> {
+        let GpuMaterial { maps, unlit, layered, .. } = &*self.material;
+        let is_plain = maps.present == 0 && !unlit && !layered && self.shader.is_none();
+        self.geometry.grain.filter(|_| is_plain && self.pose.is_none())
+    }
+
     pub fn triangles(&self) -> u64 {
         let is_flat = !self.geometry.page.features.intersects(Features::NOT_TRIANGLES);
         if is_flat { self.indices.len() as u64 / 3 } else { 0 }
@@ -299,6 +306,7 @@ impl FlatModel {
                 };
                 scratch.joints.push(matrix);
                 let Mat4 { x_axis, y_axis, z_axis, .. } = matrix.transpose();
+                // One by one: as an array they would go through the stack, and stall on the way back.
                 self.poses.push(bytemuck::cast(x_axis));
                 self.poses.push(bytemuck::cast(y_axis));
                 self.poses.push(bytemuck::cast(z_axis));

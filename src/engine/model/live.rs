@@ -60,7 +60,7 @@ impl Model {
             let mut geometry = Geometry::dedicated(store, mesh)?;
             (geometry.bounds, geometry.framing_bounds) = (bounds, bounds);
             (geometry.convexity, geometry.alpha_range) = (Convexity::Unknown, [0.0, 1.0]);
-            geometry.is_closed = false;
+            (geometry.is_closed, geometry.grain) = (false, None);
             Ok(geometry)
         })?;
         let page = &geometry.page;

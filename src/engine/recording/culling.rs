@@ -115,7 +115,7 @@ impl Recorder<'_> {
                 table: table.clone(),
                 role,
                 commands: room_in(commands, device, BufferUsage::INDIRECT, table.levels.len())?,
-                buffers: Box::new(BatchBuffers::rigid(device, survivors, &table.materials)?),
+                buffers: Box::new(BatchBuffers::rigid(survivors, &table.materials)),
                 first_tag,
                 is_wired: role == Role::Camera
                     && scene.settings.wireframe

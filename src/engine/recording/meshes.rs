@@ -16,9 +16,9 @@ use std::sync::Arc;
 #[derive(Clone)]
 pub(crate) struct BatchBuffers {
     pub(super) instances: Buffer<Instance>,
-    styles: Buffer<StyleBlock>,
+    styles: Option<Buffer<StyleBlock>>,
     materials: Buffer<Vec4>,
-    poses: Buffer<[u32; 4]>,
+    poses: Option<Buffer<[u32; 4]>>,
     /// The opaque draws that the GPU has written for the same pass.
     pub culled: Vec<CulledDraws>,
 }
@@ -32,25 +32,25 @@ pub(crate) fn transient<T: Pod>(device: &Device, data: &[T]) -> Result<Buffer<T>
     }
 }
 
+fn unless_empty<T: Pod>(device: &Device, data: &[T]) -> Result<Option<Buffer<T>>> {
+    (!data.is_empty()).then(|| Buffer::transient(device, data)).transpose()
+}
+
 impl BatchBuffers {
     pub fn new(device: &Device, batches: &Batches) -> Result<Self> {
         Ok(Self {
             instances: transient(device, &batches.instances)?,
-            styles: transient(device, &batches.styles)?,
+            styles: unless_empty(device, &batches.styles)?,
             materials: transient(device, &batches.materials)?,
-            poses: transient(device, &batches.poses)?,
+            poses: unless_empty(device, &batches.poses)?,
             culled: Vec::new(),
         })
     }
 
     /// For instances with no style or pose.
-    pub(super) fn rigid(
-        device: &Device,
-        instances: Buffer<Instance>,
-        materials: &Buffer<Vec4>,
-    ) -> Result<Self> {
-        let (styles, poses) = (transient(device, &[])?, transient(device, &[])?);
-        Ok(Self { instances, styles, materials: materials.clone(), poses, culled: Vec::new() })
+    pub(super) fn rigid(instances: Buffer<Instance>, materials: &Buffer<Vec4>) -> Self {
+        let materials = materials.clone();
+        Self { instances, styles: None, materials, poses: None, culled: Vec::new() }
     }
 }
 
@@ -197,10 +197,10 @@ impl<'a> MeshPass<'a> {
     fn bind_view(&self, pass: &mut OpenPass, variant: &Variant, is_users: bool) -> Result<()> {
         pass.uniform("view", &self.block)?;
         if variant.deformed {
-            pass.bind("poses", &self.buffers.poses)?;
+            bind_or_zeros(pass, "poses", self.buffers.poses.as_ref())?;
         }
         if is_users || matches!(variant.vertex(), BuiltIn::Rigid | BuiltIn::Deformed) {
-            pass.bind("styles", &self.buffers.styles)?;
+            bind_or_zeros(pass, "styles", self.buffers.styles.as_ref())?;
         }
         if let Some((depth, factor)) = self.behind {
             pass.bind("behind", depth)?;
@@ -210,10 +210,10 @@ impl<'a> MeshPass<'a> {
             return Ok(());
         };
         pass.bind("materials", &self.buffers.materials)?;
-        let is_lit = matches!(
-            fragment,
-            BuiltIn::Plain | BuiltIn::Untextured | BuiltIn::Core | BuiltIn::Layered
-        );
+        let is_plain =
+            matches!(fragment, BuiltIn::Plain | BuiltIn::Gouraud | BuiltIn::GouraudSides);
+        let is_lit =
+            is_plain || matches!(fragment, BuiltIn::Untextured | BuiltIn::Core | BuiltIn::Layered);
         if !is_lit && !is_users {
             return Ok(());
         }
@@ -224,7 +224,7 @@ impl<'a> MeshPass<'a> {
                 (store.albedo(variant.features.contains(Features::SHEEN))?, linear),
             )?;
         }
-        if fragment == BuiltIn::Plain {
+        if is_plain {
             return Ok(());
         }
         match self.view.and_then(|view| view.scene.settings.environment.maps()) {

@@ -52,20 +52,25 @@ impl Convexity {
 }
 
 /// Whether its triangles enclose a volume and face outwards, so that their backs are never seen.
+/// It has at least one.
 pub(crate) fn is_closed(mesh: &Mesh) -> bool {
-    let hash = foldhash::quality::FixedState::default();
-    let key = |at: &Vec3| hash.hash_one((*at + Vec3::ZERO).to_array().map(f32::to_bits));
-    let keys = Vec::from_iter(mesh.positions().iter().map(key));
+    let (hash, positions) = (foldhash::quality::FixedState::default(), mesh.positions());
+    let key = |&at: &Vec3| {
+        let Vec3 { x, y, z } = at + Vec3::ZERO;
+        hash.hash_one((x.to_bits(), y.to_bits(), z.to_bits()))
+    };
+    let keys = Vec::from_iter(positions.iter().map(key));
     // An edge and its reverse cancel, so only a boundary leaves anything.
     let edge = |a: u64, b: u64| a.wrapping_mul(b >> 32).wrapping_sub(b.wrapping_mul(a >> 32));
-    let (mut boundary, mut volume) = (0_u64, 0.0);
-    for triangle in 0..mesh.triangle_count() {
-        let corners = [0, 1, 2].map(|corner| mesh.vertex_at(triangle * 3 + corner));
-        let [a, b, c] = corners.map(|it| keys[it]);
-        boundary =
-            [edge(a, b), edge(b, c), edge(c, a)].into_iter().fold(boundary, u64::wrapping_add);
-        let [a, b, c] = corners.map(|it| mesh.positions[it] - mesh.positions[mesh.vertex_at(0)]);
-        volume += f64::from(a.dot(b.cross(c)));
-    }
-    boundary == 0 && volume > 0.0 && mesh.morph_targets.is_empty()
+    let boundary = mesh.fold_triangles(0_u64, |sum, [a, b, c]| {
+        let (a, b, c) = (keys[a], keys[b], keys[c]);
+        sum.wrapping_add(edge(a, b)).wrapping_add(edge(b, c)).wrapping_add(edge(c, a))
+    });
+    let volume = |origin: Vec3| {
+        mesh.fold_triangles(0.0, |sum, [a, b, c]| {
+            let (a, b, c) = (positions[a] - origin, positions[b] - origin, positions[c] - origin);
+            sum + f64::from(a.dot(b.cross(c)))
+        })
+    };
+    boundary == 0 && mesh.morph_targets.is_empty() && volume(positions[mesh.vertex_at(0)]) > 0.0
 }

@@ -1,6 +1,6 @@
 //! Vertices and indices, in pages that many meshes share so that one command can draw them all.
 
-use super::{Convexity, Deformer, FreeList, Store, is_closed};
+use super::{Convexity, Deformer, FreeList, Store, grain, is_closed};
 use crate::Result;
 use crate::asset::{Mesh, Topology, levels};
 use crate::engine::interface::Features;
@@ -17,6 +17,8 @@ use std::sync::{Arc, Weak};
 /// The vertices of the first pages of a kind. They grow fast, as each page takes draw calls.
 const PAGE_SIZES: [u32; 3] = [1 << 12, 1 << 15, 1 << 18];
 const INDICES_PER_VERTEX: u32 = 4;
+/// A mesh of fewer indices starts no threads.
+const PARALLEL_FROM: usize = 150_000;
 
 /// One buffer for each attribute, so that a pipeline fetches only those that it reads.
 pub(crate) struct Page {
@@ -53,6 +55,8 @@ pub(crate) struct Geometry {
     pub alpha_range: [f32; 2],
     pub convexity: Convexity,
     pub is_closed: bool,
+    /// See [`grain`].
+    pub grain: Option<f32>,
     /// From the finest on. Their indices follow its own.
     pub levels: Vec<Level>,
     pub deformer: Option<Box<Deformer>>,
@@ -253,19 +257,39 @@ impl Geometry {
             alpha_range: [1.0; 2],
             convexity: Convexity::Flat,
             is_closed: false,
+            grain: None,
             levels: Vec::new(),
             deformer: None,
         }
     }
 
     fn filled(mut self, store: &Store, mesh: &Mesh) -> Result<Self> {
-        let (page, first) = (&self.page, self.indices.start as usize);
-        page.write(self.vertices.start, mesh)?;
-        match mesh.indices() {
-            Some(indices) => page.indices.write(first, indices)?,
-            None => page.indices.write(first, &Vec::from_iter(0..mesh.positions.len() as u32))?,
+        let (page, vertex, index) = (self.page.clone(), self.vertices.start, self.indices.start);
+        let write = || {
+            page.write(vertex, mesh)?;
+            match mesh.indices() {
+                Some(indices) => page.indices.write(index as usize, indices),
+                None => {
+                    let all = Vec::from_iter(0..mesh.positions.len() as u32);
+                    page.indices.write(index as usize, &all)
+                }
+            }
+        };
+        if mesh.corner_count() < PARALLEL_FROM {
+            self.measure(mesh);
+            write()?;
+        } else {
+            rayon::in_place_scope(|scope| {
+                scope.spawn(|_| self.measure(mesh));
+                write()
+            })?;
         }
         *page.wires.lock() = None;
+        self.deformer = Deformer::new(&store.device, mesh)?.map(Box::new);
+        Ok(self)
+    }
+
+    fn measure(&mut self, mesh: &Mesh) {
         self.bounds = mesh.drawn_bounds();
         self.framing_bounds = self.bounds;
         if mesh.morph_targets.iter().any(|target| !target.colors.is_empty()) {
@@ -276,8 +300,7 @@ impl Geometry {
         }
         self.convexity = Convexity::of(mesh, false);
         self.is_closed = self.convexity != Convexity::Flat && is_closed(mesh);
-        self.deformer = Deformer::new(&store.device, mesh)?.map(Box::new);
-        Ok(self)
+        self.grain = grain(mesh);
     }
 
     fn allocate(store: &Store, mesh: &Mesh) -> Result<Self> {

@@ -11,6 +11,7 @@ mod deformer;
 mod environment;
 mod free_list;
 mod geometry;
+mod grain;
 mod material;
 mod panorama;
 mod pipeline_cache;
@@ -31,6 +32,7 @@ use crate::gpu::{ComputePipeline, Device, GraphicsPipeline, GraphicsPipelineBuil
 use cache::WeakCache;
 use foldhash::HashMap;
 use free_list::FreeList;
+use grain::grain;
 use parking_lot::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Weak};

@@ -122,7 +122,7 @@ impl DrawBatch {
             shader,
             *receives_shadows,
             *mirrored,
-            self.mesh.is_closed,
+            (self.mesh.is_closed, self.mesh.is_dense),
             *deformed,
             material.textures.id,
             page.id,
@@ -150,7 +150,12 @@ impl Batches {
             if purpose == Purpose::Outline && !group.is_styled() {
                 continue;
             }
-            if group.is_on_gpu() && purpose != Purpose::Pick {
+            if list.rehearses && group.flat().parts.iter().any(|it| it.grain().is_some()) {
+                // It takes one pipeline from near and another from far.
+                for lod_error in [0.0, f32::INFINITY] {
+                    self.add_parts(group, &sight.with_lod_error(lod_error), purpose);
+                }
+            } else if group.is_on_gpu() && purpose != Purpose::Pick {
                 self.triangles += in_view as u64 * group.flat().triangles();
             } else if for_camera && group.summary.is_whole && !group.is_styled() {
                 self.add_whole(device, group, Visibility::InView, purpose)?;
@@ -279,6 +284,7 @@ impl Batches {
                 receives_shadows: !traits.contains(Traits::UNSHADOWED),
                 mirrored: traits.contains(Traits::MIRRORED),
                 is_closed: traits.contains(Traits::CLOSED),
+                is_dense: traits.contains(Traits::DENSE),
                 deformed: part.pose.is_some(),
             },
             material_row: self.materials.len() as u32,
@@ -313,8 +319,8 @@ impl Batches {
             let alike;
             (alike, rest) =
                 rest.split_at(rest.iter().take_while(|&&it| batches[it].state() == state).count());
-            let tags_free =
-                may_mix && !batches[first].mesh.deformed && batches[first].bulk.is_none();
+            let DrawBatch { mesh, bulk, .. } = &batches[first];
+            let tags_free = may_mix && !mesh.deformed && !mesh.is_dense && bulk.is_none();
             let mixed = tags_free && alike.len() > self.mix_above.unwrap_or(MIX_ABOVE);
             let start = end;
             for &batch in alike {

@@ -50,6 +50,7 @@ bitflags::bitflags! {
         const UNSHADOWED = 1 << 4;
         const UNCLIPPED = 1 << 5;
         const CLOSED = 1 << 6;
+        const DENSE = 1 << 7;
     }
 }
 
@@ -124,6 +125,7 @@ impl Batches {
                 (Extent::new(part.bounds), Span::new(part), part.levels());
             let mut always = Traits::empty();
             always.set(Traits::CLOSED, sight.cascade.is_some() && part.is_closed());
+            let grain = part.grain().filter(|_| matches!(purpose, Purpose::Lit(_)));
             // Sized points reach beyond their box.
             let is_culled =
                 !(group.is_styled() && part.geometry.page.features.contains(Features::POINTS));
@@ -158,7 +160,10 @@ impl Batches {
                         style => style.map(|it| self.style_block(part, it, purpose)),
                     };
                     let mirrored = (determinant(&matrix) < 0.0) != part.mirrored;
-                    let traits = if mirrored { traits | Traits::MIRRORED } else { traits };
+                    let mut traits = if mirrored { traits | Traits::MIRRORED } else { traits };
+                    if grain.is_some_and(|it| it < sight.unseen_error(&placed, &matrix)) {
+                        traits |= Traits::DENSE;
+                    }
                     let batch = match known[usize::from(mirrored)] {
                         Some((same, batch)) if same == traits => batch,
                         _ => self.batch(Key::new(model, part, traits), || (model, part), purpose),

@@ -50,6 +50,10 @@ impl Sight {
         Self { cascade, ..self }
     }
 
+    pub fn with_lod_error(self, lod_error: f32) -> Self {
+        Self { lod_error, ..self }
+    }
+
     #[inline(always)]
     pub fn holds(&self, placed: &Extent) -> bool {
         self.frustum.holds(placed) && self.cascade.as_ref().is_none_or(|it| it.needs(placed))
@@ -72,8 +76,14 @@ impl Sight {
         matrix: &Mat4,
     ) -> Option<&'a Level> {
         levels.first()?;
-        let (allowed, stretch) = (self.pixel(placed) * self.lod_error, stretch(matrix));
-        levels.iter().take_while(|level| level.error * stretch < allowed).last()
+        let allowed = self.unseen_error(placed, matrix);
+        levels.iter().take_while(|level| level.error < allowed).last()
+    }
+
+    /// An error below this, in the mesh's own units, does not show.
+    #[inline]
+    pub fn unseen_error(&self, placed: &Extent, matrix: &Mat4) -> f32 {
+        self.pixel(placed) * self.lod_error / stretch(matrix)
     }
 
     /// About how many pixels the box covers, if they are enough to pay for drawing its depth first.

@@ -41,7 +41,8 @@ impl ModelSummary {
     pub fn new(flat: &FlatModel) -> Self {
         let sorted = Features::TRANSMISSION | Features::BLEND;
         let whole = (flat.parts.first()).filter(|part| {
-            flat.simple && !part.features.intersects(sorted) && part.levels().is_empty()
+            let varies_with_distance = !part.levels().is_empty() || part.grain().is_some();
+            flat.simple && !part.features.intersects(sorted) && !varies_with_distance
         });
         let Extent { center, half } = Extent::new(flat.bounds);
         Self {

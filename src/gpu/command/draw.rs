@@ -30,6 +30,13 @@ bitflags::bitflags! {
     }
 }
 
+#[derive(Clone)]
+struct VertexSlot {
+    range: BufferRange,
+    element: Element,
+    is_sent: bool,
+}
+
 /// The commands of a [`RenderPass`](super::RenderPass) or a [`Bundle`](super::Bundle).
 ///
 /// Bind a pipeline, then what its shaders need, then draw. What is bound stays bound, also when
@@ -48,7 +55,7 @@ pub struct DrawCommands {
     pub(super) uses: Uses,
     pub(super) pipeline: Option<Arc<GraphicsData>>,
     bindings: Bindings,
-    vertex_buffers: Vec<Option<(BufferRange, Element)>>,
+    vertex_buffers: Vec<Option<VertexSlot>>,
     index_buffer: Option<Arc<IndexData>>,
     pub(super) settings: Vec<(DynamicState, Setting)>,
     /// The dispatches that must check its indirect draws before the pass.
@@ -179,7 +186,8 @@ impl DrawCommands {
         ensure!(slot < most, Misuse, "there is no vertex buffer slot {slot}: this GPU has {most}");
         let slot = slot as usize;
         self.vertex_buffers.resize(self.vertex_buffers.len().max(slot + 1), None);
-        self.vertex_buffers[slot] = Some((range.clone(), Element::of::<T>()));
+        self.vertex_buffers[slot] =
+            Some(VertexSlot { range: range.clone(), element: Element::of::<T>(), is_sent: false });
         self.changed |= Changed::VERTEX_BUFFERS;
         Ok(())
     }
@@ -261,6 +269,7 @@ impl DrawCommands {
     /// Vulkan forgets its state after a bundle, and may do so when the pipeline changes.
     pub(super) fn forget_sent_state(&mut self) {
         self.changed = Changed::all();
+        self.vertex_buffers.iter_mut().flatten().for_each(|slot| slot.is_sent = false);
         self.bindings.changed_sets = u32::MAX;
     }
 
@@ -340,7 +349,8 @@ impl DrawCommands {
             supply[1] = u64::from(highest) + 1;
         }
         for (slot, layout) in pipeline.vertex_layouts.iter().enumerate() {
-            let Some(Some((range, element))) = self.vertex_buffers.get(slot) else {
+            let Some(Some(VertexSlot { range, element, .. })) = self.vertex_buffers.get(slot)
+            else {
                 bail!(Misuse, "no vertex buffer is bound to slot {slot}, which holds {layout}");
             };
             let stride = layout.stride;
@@ -381,10 +391,8 @@ impl DrawCommands {
         } else {
             0
         };
-        let vertex_buffers = self.vertex_buffers[..slots].iter().flatten().map(|slot| &slot.0);
-        vertex_buffers
-            .clone()
-            .for_each(|range| fetch(range, vk::AccessFlags::VERTEX_ATTRIBUTE_READ));
+        let unsent = self.vertex_buffers[..slots].iter().flatten().filter(|slot| !slot.is_sent);
+        unsent.for_each(|slot| fetch(&slot.range, vk::AccessFlags::VERTEX_ATTRIBUTE_READ));
         let indices =
             self.index_buffer.as_ref().filter(|_| changed.contains(Changed::INDEX_BUFFER));
         indices.inspect(|indices| fetch(&indices.range, vk::AccessFlags::INDEX_READ));
@@ -396,9 +404,11 @@ impl DrawCommands {
         );
         commands.extend(settings.into_iter().map(Command::Setting));
         commands.extend(sets.into_iter().map(Command::Set));
-        commands.extend(
-            (0..).zip(vertex_buffers).map(|(slot, r)| Command::VertexBuffer(slot, r.clone())),
-        );
+        for (index, slot) in (0..).zip(self.vertex_buffers[..slots].iter_mut().flatten()) {
+            if !mem::replace(&mut slot.is_sent, true) {
+                commands.push(Command::VertexBuffer(index, slot.range.clone()));
+            }
+        }
         commands.extend(indices.cloned().map(Command::IndexBuffer));
         self.changed -= changed;
         self.bindings.changed_sets = 0;

@@ -30,7 +30,7 @@ use crate::error::ensure;
 use foldhash::HashSet;
 use parking_lot::Mutex;
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use vulkano::VulkanObject;
 use vulkano::device::{DeviceOwned, DeviceProperties};
 use vulkano::format::FormatFeatures;
@@ -72,6 +72,7 @@ pub(super) struct Shared {
     pub warned: Mutex<HashSet<String>>,
     features: Vec<Feature>,
     limits: Limits,
+    depth_format: OnceLock<Format>,
     // Last, so that its messenger hears of faults in dropping the rest.
     instance: Instance,
 }
@@ -112,6 +113,7 @@ impl Device {
             warned: Mutex::default(),
             features: Feature::ALL.iter().copied().filter(is_on).collect(),
             limits: Limits::of(vulkano.physical_device().properties()),
+            depth_format: OnceLock::new(),
             instance,
         }))
     }
@@ -149,7 +151,8 @@ impl Device {
         let usage = ImageUsage::DEPTH_STENCIL_ATTACHMENT | ImageUsage::SAMPLED;
         let precise = [Format::D32_SFLOAT, Format::X8_D24_UNORM_PACK32];
         // Vulkan guarantees the fallback.
-        precise.into_iter().find(|&f| self.supports(f, usage)).unwrap_or(Format::D16_UNORM)
+        let best = || precise.into_iter().find(|&f| self.supports(f, usage));
+        *self.0.depth_format.get_or_init(|| best().unwrap_or(Format::D16_UNORM))
     }
 
     /// A format for an attachment with both depth and stencil.

@@ -8,6 +8,9 @@ use std::ops::Deref;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::{fmt, ptr, slice};
 
+/// In bytes. A CPU sees the next line of one list coming, but not of many that grow by turns.
+const WRITE_AHEAD: usize = 384;
+
 /// A list of per-frame data whose length is not known in advance, such as what survives culling.
 ///
 /// After [`reserve_mapped`](Self::reserve_mapped) it is written straight into host-visible memory,
@@ -72,6 +75,7 @@ impl<T: Pod> TransientVec<T> {
         if self.len == self.capacity {
             self.move_to_heap((2 * self.len).max(4));
         }
+        prefetch(self.start.wrapping_add(self.len).wrapping_byte_add(WRITE_AHEAD));
         // SAFETY: `len` is below `capacity`. The pool gave the mapped bytes to this list alone, and
         // every buffer that was lent ends at or before `len`.
         unsafe { self.start.add(self.len).write(element) };
@@ -131,6 +135,15 @@ impl<T: Pod> TransientVec<T> {
         (self.start, self.capacity) = (self.heap.as_mut_ptr(), self.heap.len());
         *self.lent.get_mut() = false;
     }
+}
+
+#[inline(always)]
+fn prefetch<T>(_address: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: Every x86-64 has SSE, and a prefetch is a hint that reads nothing and never faults.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_address.cast())
+    };
 }
 
 impl<T: Pod> Default for TransientVec<T> {

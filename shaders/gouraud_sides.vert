@@ -1,0 +1,3 @@
+#version 450
+#define TWO_SIDES
+#include "lib/gouraud.glsl"
