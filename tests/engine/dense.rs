@@ -58,12 +58,13 @@ fn lighting_per_vertex_gives_the_picture_that_lighting_per_fragment_does() {
                 })
             });
             assert!(area(&per_vertex, Color::BLACK) < 3200, "case {case}");
-            // Samples are lit where they are, and fragments at the middle of their pixel.
             let pairs = per_vertex.pixels().iter().zip(per_fragment.pixels());
-            let differing =
-                pairs.filter(|(a, b)| a.iter().zip(*b).any(|(a, b)| a.abs_diff(*b) > 4));
-            let differing = differing.count();
-            assert!(differing <= if samples == 1 { 0 } else { 40 }, "case {case}: {differing}");
+            let differs = |(a, b): &(&[u8; 4], &[u8; 4])| (0..4).any(|i| a[i].abs_diff(b[i]) > 4);
+            // The tone curve bends between two vertices. And under MSAA a fragment on the outline
+            // is lit at the middle of its pixel, where the surface may not be.
+            let (differing, most) =
+                (pairs.filter(differs).count(), if samples == 1 { 8 } else { 40 });
+            assert!(differing <= most, "case {case}: {differing}");
         }
     }
 }
