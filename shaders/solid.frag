@@ -9,5 +9,5 @@ layout(location = 0) out vec4 result;
 void main() {
     vec4 color = base_color();
     if (EMISSIVE) color.rgb += FACTORS(EMISSIVE_ROW).rgb;
-    result = finish(color.rgb, color.a);
+    result = finish(color.rgb, color.a, cut(color.a));
 }

@@ -105,6 +105,13 @@ vec3 shade(Shading s) {
 
 void main() {
     Shading s = read_surface();
+    // What is cut away needs no light. Only a user's lighting could still want its derivatives.
+#if defined(LIGHT_HOOK) || defined(AMBIENT_HOOK)
+#define COVERAGE cut(s.alpha)
+#else
+    float coverage = cut(s.alpha);
+#define COVERAGE coverage
+#endif
     vec3 color;
     if (NORMAL_VIEW) color = stored_as_is(s.n * 0.5 + 0.5);
     else if (BASE_COLOR_VIEW) color = s.color;
@@ -117,6 +124,6 @@ void main() {
     }
 #endif
     else color = shade(s);
-    result = finish(color, s.alpha);
+    result = finish(color, s.alpha, COVERAGE);
     if (RAW_NORMALS) result = vec4(s.n, 1.0);
 }

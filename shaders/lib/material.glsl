@@ -75,7 +75,7 @@ void cut_shape() {
 }
 
 // The share of the pixel that the surface covers.
-// Call it last: neighbours of a discarded fragment have no derivatives.
+// Neighbours of a discarded fragment have no derivatives after it.
 float cut(float alpha) {
     if (!MASK) {
         cut_shape();
@@ -92,8 +92,7 @@ float cut(float alpha) {
     return coverage;
 }
 
-vec4 finish(vec3 color, float alpha) {
-    float coverage = cut(alpha);
+vec4 finish(vec3 color, float alpha, float coverage) {
     if (OUTLINE) return vec4(v_color.rgb, 1.0);
     color = storable(EXACT_COLOR ? color : color * view.exposure);
     if (BLEND && SPLIT && alpha >= FACTORS(EMISSIVE_ROW).w) alpha = 0.0;

@@ -57,14 +57,18 @@ fn lighting_per_vertex_gives_the_picture_that_lighting_per_fragment_does() {
                     frame.draw(&model, at);
                 })
             });
-            assert!(area(&per_vertex, Color::BLACK) < 3200, "case {case}");
-            let pairs = per_vertex.pixels().iter().zip(per_fragment.pixels());
-            let differs = |(a, b): &(&[u8; 4], &[u8; 4])| (0..4).any(|i| a[i].abs_diff(b[i]) > 4);
-            // The tone curve bends between two vertices. And under MSAA a fragment on the outline
-            // is lit at the middle of its pixel, where the surface may not be.
-            let (differing, most) =
-                (pairs.filter(differs).count(), if samples == 1 { 8 } else { 40 });
-            assert!(differing <= most, "case {case}: {differing}");
+            // On the outline a fragment is lit at the middle of its pixel, where no surface may be.
+            let is_inside = |&(x, y): &(u32, u32)| {
+                (0..9).all(|it| per_vertex.pixel(x + it % 3 - 1, y + it / 3 - 1)[..3] != [0; 3])
+            };
+            let all = (1..SIZE - 1).flat_map(|y| (1..SIZE - 1).map(move |x| (x, y)));
+            let errors = Vec::from_iter(all.filter(is_inside).map(|(x, y)| {
+                let [a, b] = [&per_vertex, &per_fragment].map(|it| it.pixel(x, y));
+                (0..4).map(|channel| a[channel].abs_diff(b[channel])).max().unwrap()
+            }));
+            // The tone curve has kinks, which can lie between two vertices.
+            let off = errors.iter().filter(|&&it| it > 4).count();
+            assert!(errors.len() > 700 && off <= 8, "case {case}: {off} of {}", errors.len());
         }
     }
 }

@@ -22,7 +22,7 @@ fn a_given_level_takes_over_once_its_error_is_below_a_pixel_on_every_route() {
             match route {
                 0 => places.iter().for_each(|&it| frame.draw(&model, it)),
                 1 => places.iter().for_each(|&it| frame.draw_posed(&model.pose(), it)),
-                2 => places.iter().cycle().take(2100).for_each(|&it| frame.draw(&model, it)),
+                2 => places.iter().cycle().take(31_000).for_each(|&it| frame.draw(&model, it)),
                 _ => frame.draw_set(&mut set),
             }
         });

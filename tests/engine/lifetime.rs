@@ -137,7 +137,7 @@ fn so_does_one_that_the_gpu_culls() {
         };
         (0..8).map(|_| allocation_counter::measure(&mut frame).count_total).min().unwrap()
     };
-    let (few, many) = (allocations(2500), allocations(10_000));
+    let (few, many) = (allocations(31_000), allocations(60_000));
     assert!(many <= few + few / 10, "{few} allocations grew to {many}");
 }
 

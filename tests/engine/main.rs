@@ -32,6 +32,7 @@ mod occlusion;
 mod own_passes;
 mod peeling;
 mod pointers;
+mod routes;
 mod scale;
 #[cfg(feature = "glsl")]
 mod shader_errors;

@@ -43,12 +43,17 @@ impl Part {
         self.may_cast && !self.material.unlit && !self.features.intersects(lets_through)
     }
 
+    /// Whether its material leaves all of its triangles in place, and opaque.
+    pub fn is_solid(&self) -> bool {
+        use Features as F;
+        let is_opaque =
+            !self.features.intersects(F::MASK | F::BLEND | F::TRANSMISSION | F::EXACT_COLOR);
+        is_opaque && self.shader.is_none()
+    }
+
     /// Whether it surely hides all that is behind its triangles.
     pub fn occludes(&self) -> bool {
-        use Features as F;
-        let is_solid =
-            !self.features.intersects(F::MASK | F::BLEND | F::TRANSMISSION | F::EXACT_COLOR);
-        is_solid && self.shader.is_none() && self.pose.is_none() && self.triangles() > 0
+        self.is_solid() && self.pose.is_none() && self.triangles() > 0
     }
 
     /// Whether light from outside meets a front face first.

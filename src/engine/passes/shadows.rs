@@ -8,9 +8,9 @@ use crate::engine::interface::{Features, ViewBlock};
 use crate::engine::material::Shading;
 use crate::engine::recording::{BatchBuffers, MeshPass, Recorder, ViewState, transient};
 use crate::engine::targets::Target;
-use crate::engine::visibility::{Layer, Purpose, Role};
+use crate::engine::visibility::{Layer, Purpose, Role, Sight};
 use crate::gpu::{Attachment, RenderPassInfo};
-use std::mem;
+use std::{iter, mem};
 
 /// Every GPU can make an image of this size.
 const LARGEST_ATLAS: u32 = 4096;
@@ -46,17 +46,20 @@ fn record(recorder: &mut Recorder, view: &mut ViewState) -> Result<()> {
         .zip(shadow_views)
         .map(|(index, shadow)| {
             let cascade = shadow.cascade(scene.frustum, side, view.block.shadow_bias);
-            (place(index), shadow, scene.sight(shadow.frustum).within(cascade))
+            let is_on_cpu = cascade.is_none() && !scene.list.has_many_for_lamps();
+            (place(index), shadow, scene.sight(shadow.frustum).within(cascade).on_cpu(is_on_cpu))
         })
         .peekable();
-    // All views share the GPU's buffer of survivors, so then each has a render pass of its own.
-    let per_pass = if scene.list.has_gpu_objects() { 1 } else { shadow_views.len() };
     let mut depth = Attachment::clear_depth(&atlas, 0.0);
-    while let Some((_, _, sight)) = rest.peek() {
-        let mut culled = recorder.cull(scene, sight, (Role::Caster, 0), view.pyramid.as_ref())?;
+    while let Some(first) = rest.next() {
+        let mut culled =
+            recorder.cull(scene, &first.2, (Role::Caster, 0), view.pyramid.as_ref())?;
         let depth = mem::replace(&mut depth, Attachment::load(&atlas));
         let mut pass = recorder.begin(RenderPassInfo::new("shadows").depth(depth))?;
-        for (place, shadow, sight) in rest.by_ref().take(per_pass) {
+        // All views share the GPU's buffer of survivors, so each that needs it starts a render pass.
+        let needs_none = |sight: &Sight| scene.list.gpu_objects(!sight.is_on_cpu).next().is_none();
+        let others = iter::from_fn(|| rest.next_if(|it| needs_none(&it.2)));
+        for (place, shadow, sight) in iter::once(first).chain(others) {
             pass.confine(place)?;
             casters.gather(device, scene.list, &sight, Purpose::Shadow)?;
             let mut buffers = BatchBuffers::new(device, &casters)?;

@@ -104,8 +104,7 @@ impl Recorder<'_> {
     ) -> Result<Vec<CulledDraws>> {
         let (mut culled, store) = (Vec::new(), self.store);
         let (device, workspace) = (&store.device, &mut *self.workspace);
-        // A pick of plain draws needs their numbers, which only the CPU has.
-        for (index, objects) in scene.list.gpu_objects(role != Role::Picked).enumerate() {
+        for (index, objects) in scene.list.gpu_objects(!sight.is_on_cpu).enumerate() {
             let (table, outputs) = (&objects.table, &mut workspace.culling.outputs);
             outputs.resize(outputs.len().max(index + 1), (None, None));
             workspace.culling.used = workspace.culling.used.max(index + 1);

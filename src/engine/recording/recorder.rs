@@ -55,7 +55,8 @@ impl Recorder<'_> {
     ) -> Result<T> {
         let (device, mut batches) =
             (&self.store.device, std::mem::take(&mut self.workspace.spare_batches));
-        let sight = scene.sight(*frustum);
+        // A pick of plain draws needs their numbers, which only the CPU has.
+        let sight = scene.sight(*frustum).on_cpu(purpose == Purpose::Pick);
         batches.gather(device, scene.list, &sight, purpose)?;
         let mut buffers = BatchBuffers::new(device, &batches)?;
         if purpose == Purpose::Pick {

@@ -5,12 +5,13 @@ use super::instance_list::{BULK, Visibility};
 use super::kept::Owner;
 use super::overlap::{self, Blended};
 use super::parts::{Key, Layer, Traits, WideLines};
-use super::summary::Span;
+use super::summary::{Form, Span};
 use super::{DrawList, Sight, View};
 use crate::Result;
-use crate::engine::interface::{Instance, StyleBlock};
+use crate::engine::interface::{Features, Instance, StyleBlock};
 use crate::engine::material::MeshState;
 use crate::engine::model::{ModelInner, Part};
+use crate::engine::resources::Maps;
 use crate::gpu::{Buffer, Device, DrawIndexedIndirectCommand, Feature};
 use foldhash::HashMap;
 use glam::{Vec3, Vec4};
@@ -33,6 +34,12 @@ pub(crate) enum Purpose {
     Outline,
 }
 
+impl Purpose {
+    pub(super) fn is_depth(self) -> bool {
+        matches!(self, Self::Shadow | Self::Occluders)
+    }
+}
+
 /// Draws that need the same pipeline, bindings and material.
 pub(crate) struct DrawBatch {
     pub mesh: MeshState,
@@ -41,6 +48,9 @@ pub(crate) struct DrawBatch {
     /// Its instances, if they are not in the common buffer.
     pub bulk: Option<Buffer<Instance>>,
     pub layer: Layer,
+    /// Copies from the mesh, so that sorting follows no pointers.
+    state: State,
+    material_id: u64,
     /// First the number of its opaque commands, then where the next one goes.
     cursor: usize,
 }
@@ -110,24 +120,37 @@ impl Item {
     }
 }
 
-impl DrawBatch {
-    /// Equal for batches that differ at most in their material's factors.
-    fn state(&self) -> impl Ord + use<> {
-        let MeshState { material, features, receives_shadows, mirrored, deformed, .. } = &self.mesh;
-        let (page, user) =
-            (&self.mesh.geometry.page, self.mesh.shader.as_ref().map(|it| it.0.shader.id));
-        let shader =
-            (user, material.unlit, material.layered, *features, material.maps, page.features);
-        (
-            shader,
-            *receives_shadows,
-            *mirrored,
-            (self.mesh.is_closed, self.mesh.is_dense),
-            *deformed,
-            material.textures.id,
-            page.id,
-            self.bulk.is_some(),
-        )
+/// Equal for batches that differ at most in their material's factors. The fields are in the order
+/// of what costs most to change.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct State {
+    shader: (Option<u64>, bool, bool, Features, Maps, Features),
+    traits: u8,
+    deformed: bool,
+    textures: u64,
+    page: u64,
+    is_bulk: bool,
+}
+
+impl State {
+    fn new(mesh: &MeshState, traits: Traits) -> Self {
+        let MeshState { material, features, deformed, .. } = mesh;
+        let (page, user) = (&mesh.geometry.page, mesh.shader.as_ref().map(|it| it.0.shader.id));
+        Self {
+            shader: (
+                user,
+                material.unlit,
+                material.layered,
+                *features,
+                material.maps,
+                page.features,
+            ),
+            traits: traits.bits(),
+            deformed: *deformed,
+            textures: material.textures.id,
+            page: page.id,
+            is_bulk: false,
+        }
     }
 }
 
@@ -155,11 +178,18 @@ impl Batches {
                 for lod_error in [0.0, f32::INFINITY] {
                     self.add_parts(group, &sight.with_lod_error(lod_error), purpose);
                 }
-            } else if group.is_on_gpu() && purpose != Purpose::Pick {
+            } else if group.is_on_gpu() && !sight.is_on_cpu {
                 self.triangles += in_view as u64 * group.flat().triangles();
             } else if for_camera && group.summary.is_whole && !group.is_styled() {
                 self.add_whole(device, group, Visibility::InView, purpose)?;
                 self.add_whole(device, group, Visibility::Mirrored, purpose)?;
+            } else if let Some(key) = group.summary.batch
+                && matters
+                && purpose.is_depth()
+                && group.summary.form.contains(Form::SOLID)
+                && !group.is_styled()
+            {
+                self.add_solid(group, key, sight, purpose);
             } else if matters {
                 self.add_parts(group, sight, purpose);
             }
@@ -209,13 +239,15 @@ impl Batches {
             return Ok(());
         }
         let (summary, count) = (group.summary, copies.len() as u32);
-        let triangles = if summary.has_triangles { summary.mesh.index_count / 3 } else { 0 };
+        let triangles =
+            if summary.form.contains(Form::TRIANGLES) { summary.mesh.index_count / 3 } else { 0 };
         self.triangles += u64::from(triangles) * u64::from(count);
         let part = move || (&**group.model(), &group.flat().parts[0]);
         let (batch, first);
         if copies.len() >= BULK {
             (batch, first) = (self.new_batch(part(), traits, purpose), 0);
             self.batches[batch].bulk = Some(group.buffer(device, which)?);
+            self.batches[batch].state.is_bulk = true;
         } else {
             let key = summary.batch.map_or_else(
                 || Key::new(group.model(), part().1, traits),
@@ -275,18 +307,21 @@ impl Batches {
     ) -> usize {
         let shader = part.shader.map(|index| &model.shaders[index]);
         let features = traits.features(part);
+        let mesh = MeshState {
+            geometry: part.geometry.clone(),
+            material: part.material.clone(),
+            features,
+            shader: shader.map(|it| (it.clone(), it.shader.program.current())),
+            receives_shadows: !traits.contains(Traits::UNSHADOWED),
+            mirrored: traits.contains(Traits::MIRRORED),
+            is_closed: traits.contains(Traits::CLOSED),
+            is_dense: traits.contains(Traits::DENSE),
+            deformed: part.pose.is_some(),
+        };
         self.batches.push(DrawBatch {
-            mesh: MeshState {
-                geometry: part.geometry.clone(),
-                material: part.material.clone(),
-                features,
-                shader: shader.map(|it| (it.clone(), it.shader.program.current())),
-                receives_shadows: !traits.contains(Traits::UNSHADOWED),
-                mirrored: traits.contains(Traits::MIRRORED),
-                is_closed: traits.contains(Traits::CLOSED),
-                is_dense: traits.contains(Traits::DENSE),
-                deformed: part.pose.is_some(),
-            },
+            state: State::new(&mesh, traits),
+            material_id: part.material.id,
+            mesh,
             material_row: self.materials.len() as u32,
             bulk: None,
             layer: Layer::of(features, purpose),
@@ -311,14 +346,14 @@ impl Batches {
         let batches = &mut self.batches;
         self.order.clear();
         self.order.extend((0..batches.len()).filter(|&it| batches[it].cursor > 0));
-        self.order
-            .sort_unstable_by_key(|&it| (batches[it].state(), batches[it].mesh.material.id, it));
+        let rank = |it: usize| (&batches[it].state, batches[it].material_id, it);
+        self.order.sort_unstable_by(|&a, &b| rank(a).cmp(&rank(b)));
         let (mut rest, mut end) = (&self.order[..], 0);
         while let Some(&first) = rest.first() {
-            let state = batches[first].state();
+            let state = batches[first].state;
             let alike;
             (alike, rest) =
-                rest.split_at(rest.iter().take_while(|&&it| batches[it].state() == state).count());
+                rest.split_at(rest.iter().take_while(|&&it| batches[it].state == state).count());
             let DrawBatch { mesh, bulk, .. } = &batches[first];
             let tags_free = may_mix && !mesh.deformed && !mesh.is_dense && bulk.is_none();
             let mixed = tags_free && alike.len() > self.mix_above.unwrap_or(MIX_ABOVE);

@@ -28,6 +28,11 @@ impl Visibility {
     }
 
     #[inline(always)]
+    pub fn is_mirrored(self) -> bool {
+        matches!(self, Self::Mirrored | Self::HiddenMirrored)
+    }
+
+    #[inline(always)]
     pub fn is_hidden(self) -> bool {
         matches!(self, Self::Hidden | Self::HiddenMirrored)
     }

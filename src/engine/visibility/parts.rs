@@ -2,9 +2,10 @@
 
 use super::batches::{Batches, Item, Purpose, Sorted};
 use super::draw_list::Group;
+use super::instance_list::Visibility;
 use super::kept::Owner;
 use super::overlap::Blended;
-use super::summary::{BatchKey, Span};
+use super::summary::{BatchKey, Form, Span};
 use super::{Extent, Sight};
 use crate::engine::interface::{Features, Instance, StyleBlock, determinant};
 use crate::engine::model::{Model, ModelInner, Part};
@@ -98,6 +99,10 @@ impl Key {
         Self { part: BatchKey::new(part), rest: shader << 8 | u64::from(traits.bits()) }
     }
 
+    pub fn without_material(self) -> Self {
+        Self { part: self.part.without_material(), ..self }
+    }
+
     pub fn traits(self) -> Traits {
         Traits::from_bits_truncate(self.rest as u8)
     }
@@ -126,6 +131,10 @@ impl Batches {
             let mut always = Traits::empty();
             always.set(Traits::CLOSED, sight.cascade.is_some() && part.is_closed());
             let grain = part.grain().filter(|_| matches!(purpose, Purpose::Lit(_)));
+            let key = |traits| match Key::new(model, part, traits) {
+                key if purpose.is_depth() && part.is_solid() => key.without_material(),
+                key => key,
+            };
             // Sized points reach beyond their box.
             let is_culled =
                 !(group.is_styled() && part.geometry.page.features.contains(Features::POINTS));
@@ -147,11 +156,8 @@ impl Batches {
                     }
                     let mesh =
                         sight.level(levels, &placed, &matrix).map_or(whole, |it| whole.at(it));
-                    if purpose == Purpose::Occluders {
-                        let Some(area) = sight.occluded_area(&placed, mesh.index_count) else {
-                            continue;
-                        };
-                        self.occluded_areas.push(area);
+                    if !self.admit(&placed, mesh, sight, purpose) {
+                        continue;
                     }
                     let block = match style {
                         Some(style) if self.add_wide_lines(part, matrix, style, purpose) => {
@@ -166,7 +172,7 @@ impl Batches {
                     }
                     let batch = match known[usize::from(mirrored)] {
                         Some((same, batch)) if same == traits => batch,
-                        _ => self.batch(Key::new(model, part, traits), || (model, part), purpose),
+                        _ => self.batch(key(traits), || (model, part), purpose),
                     };
                     known[usize::from(mirrored)] = Some((traits, batch));
                     let tag = match part.pose {
@@ -202,6 +208,51 @@ impl Batches {
                 }
             }
         }
+    }
+
+    /// The depth of a model that is whole and solid. It reads the summary and not the model: with
+    /// thousands of models, cache misses in each shadow view would be most of the frame's cost.
+    #[inline(always)]
+    pub(super) fn add_solid(
+        &mut self,
+        group: Group,
+        key: BatchKey,
+        sight: &Sight,
+        purpose: Purpose,
+    ) {
+        let (extent, mesh) = (group.summary.extent(), group.summary.mesh);
+        let mut always = Traits::empty();
+        always.set(
+            Traits::CLOSED,
+            sight.cascade.is_some() && group.summary.form.contains(Form::CLOSED),
+        );
+        for &which in &Visibility::ALL[..if purpose == Purpose::Shadow { 4 } else { 2 }] {
+            let first = self.instances.len() as u32;
+            for copy in group.copies(which) {
+                let placed = extent.transformed(&copy.matrix());
+                if sight.holds(&placed) && self.admit(&placed, mesh, sight, purpose) {
+                    self.instances.push(copy.with_tag(0));
+                }
+            }
+            let instances = first..self.instances.len() as u32;
+            if !instances.is_empty() {
+                let traits = if which.is_mirrored() { always | Traits::MIRRORED } else { always };
+                let part = || (&**group.model(), &group.flat().parts[0]);
+                let batch = self.batch(Key::plain(key.without_material(), traits), part, purpose);
+                self.add_opaque(Item { batch: batch as u32, mesh, instances });
+            }
+        }
+    }
+
+    /// False for an occluder that is too small. It notes the area of the others.
+    #[inline(always)]
+    fn admit(&mut self, placed: &Extent, mesh: Span, sight: &Sight, purpose: Purpose) -> bool {
+        if purpose != Purpose::Occluders {
+            return true;
+        }
+        let area = sight.occluded_area(placed, mesh.index_count);
+        self.occluded_areas.extend(area);
+        area.is_some()
     }
 
     fn add_poses(&mut self, poses: &[[u32; 4]]) -> u32 {

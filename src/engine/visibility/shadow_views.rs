@@ -15,6 +15,8 @@ pub(crate) const MOST_SHADOW_VIEWS: usize = 64;
 const BORDER: f32 = 0.97;
 /// A little more than `1 / BORDER`, so that neighbouring views overlap.
 const MARGIN: f32 = 1.04;
+/// In radians, from the middle of a cube's face. It is rounded up.
+const TO_FACE_CORNER: f32 = 0.96;
 const MOST_CASCADES: f32 = 4.0;
 /// How much farther a cascade may reach than the one before. The last one takes all the rest.
 const MOST_GROWTH: f32 = 8.0;
@@ -103,9 +105,12 @@ impl ShadowFitter {
             LightKind::Directional => self.add_cascades(light.direction()),
             LightKind::Spot if outer < 1.1 => self.add_cone(light, light.direction(), outer.tan()),
             _ => {
-                for axis in Vec3::AXES {
+                let is_reached = |axis: &Vec3| {
+                    light.kind() != LightKind::Spot
+                        || axis.angle_between(light.direction()) < outer + TO_FACE_CORNER
+                };
+                for axis in Vec3::AXES.into_iter().flat_map(|it| [it, -it]).filter(is_reached) {
                     self.add_cone(light, axis, 1.0);
-                    self.add_cone(light, -axis, 1.0);
                 }
             }
         }

@@ -11,6 +11,8 @@ use glam::{Mat4, UVec2, Vec3, Vec3A, Vec4, Vec4Swizzles};
 pub(crate) struct Sight {
     pub frustum: Frustum,
     pub cascade: Option<Cascade>,
+    /// Whether the CPU culls the plain draws that were handed over, and the GPU only the sets.
+    pub is_on_cpu: bool,
     eye: Vec3,
     /// One metre from the eye.
     pixel_size: f32,
@@ -39,6 +41,7 @@ impl Sight {
         Self {
             frustum,
             cascade: None,
+            is_on_cpu: false,
             eye,
             pixel_size: view.pixel_size(),
             is_perspective,
@@ -48,6 +51,10 @@ impl Sight {
 
     pub fn within(self, cascade: Option<Cascade>) -> Self {
         Self { cascade, ..self }
+    }
+
+    pub fn on_cpu(self, is_on_cpu: bool) -> Self {
+        Self { is_on_cpu, ..self }
     }
 
     pub fn with_lod_error(self, lod_error: f32) -> Self {

@@ -16,10 +16,21 @@ pub(crate) struct ModelSummary {
     /// Whether it is one rigid, opaque part at the origin, whose instances the GPU can take as
     /// they are. The fields below are those of that part.
     pub(crate) is_whole: bool,
-    pub(crate) has_triangles: bool,
+    pub(crate) form: Form,
     /// `None` if it has a user's shader, which is then part of the key.
     pub(crate) batch: Option<BatchKey>,
     pub(crate) mesh: Span,
+}
+
+bitflags::bitflags! {
+    /// What a pass that draws only depth needs to know of a part.
+    #[derive(Clone, Copy, Default)]
+    pub(crate) struct Form: u8 {
+        const TRIANGLES = 1;
+        const CLOSED = 1 << 1;
+        /// No mask or shader cuts or moves it, and it hides what is behind it.
+        const SOLID = 1 << 2;
+    }
 }
 
 /// Equal for parts that can share a batch.
@@ -51,7 +62,7 @@ impl ModelSummary {
             casts_shadows: flat.casts_shadows,
             has_lights: !flat.lights.is_empty(),
             is_whole: whole.is_some(),
-            has_triangles: whole.is_some_and(|part| part.triangles() > 0),
+            form: whole.map(Form::new).unwrap_or_default(),
             batch: whole.filter(|part| part.shader.is_none()).map(BatchKey::new),
             mesh: whole.map(Span::new).unwrap_or_default(),
         }
@@ -68,6 +79,16 @@ impl ModelSummary {
     }
 }
 
+impl Form {
+    fn new(part: &Part) -> Self {
+        let mut form = Self::empty();
+        form.set(Self::TRIANGLES, part.triangles() > 0);
+        form.set(Self::CLOSED, part.is_closed());
+        form.set(Self::SOLID, part.occludes());
+        form
+    }
+}
+
 impl BatchKey {
     pub fn new(part: &Part) -> Self {
         let vertices = match part.pose {
@@ -75,11 +96,17 @@ impl BatchKey {
             None => (&raw const *part.geometry.page).addr(),
         };
         // The ways in which parts of one material can differ fit the low bits of its address.
-        let ways = [Features::DOUBLE_SIDED, Features::BLEND, Features::SPLIT];
+        let ways = [Features::SPLIT, Features::BLEND, Features::DOUBLE_SIDED];
         const _: () = assert!(align_of::<GpuMaterial>() >= 8);
         let way =
             ways.iter().fold(0, |bits, &it| bits << 1 | usize::from(part.features.contains(it)));
         Self { material: NonNull::from_ref(&*part.material).addr() | way, vertices }
+    }
+
+    /// For the depth of solid parts, whose materials differ only in how many sides they have.
+    #[inline]
+    pub fn without_material(self) -> Self {
+        Self { material: NonZeroUsize::MIN | (self.material.get() & 1) << 1, ..self }
     }
 }
 

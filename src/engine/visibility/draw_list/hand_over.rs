@@ -11,8 +11,12 @@ use std::sync::Arc;
 
 /// Below this many copies, the CPU's culling costs less than the dispatches and passes of the GPU's.
 const GPU_CULLS_FROM: usize = 2000;
-/// Fewer triangles than this cost less to draw than to cull.
-const LEAST_TRIANGLES: u64 = 25_000;
+/// From here on the GPU's culling takes less CPU time, as measured with boxes under a sun.
+const MANY_PIECES: usize = 30_000;
+/// Fewer pieces go to the GPU only if they have as many triangles as those boxes.
+const MANY_TRIANGLES: u64 = 12 * MANY_PIECES as u64;
+/// The same break-even for the shadow views of lamps, in copies.
+const GPU_CULLS_FOR_LAMPS_FROM: usize = 12_000;
 
 impl DrawList {
     /// Leaves the models with many copies to the GPU, where it has more to do than the CPU has done:
@@ -22,7 +26,8 @@ impl DrawList {
         let [least, enough] = if self.rehearses { [1, 1] } else { [BULK, GPU_CULLS_FROM] };
         let listed = self.open_lists.iter().map(|&it| self.entry_indices[it as usize] as usize);
         let all = 0..if self.rehearses { self.entries.len() } else { 0 };
-        let (mut chosen, mut copies, mut room) = (Vec::new(), 0, gpu_capacity(&self.device));
+        let capacity = gpu_capacity(&self.device);
+        let (mut chosen, mut copies, mut room) = (Vec::new(), 0, capacity);
         let mut triangles = 0;
         for index in listed.filter(|_| !self.rehearses).chain(all) {
             let group = self.group(index);
@@ -40,7 +45,8 @@ impl DrawList {
                 chosen.push(index);
             }
         }
-        if copies < enough || (triangles < LEAST_TRIANGLES && !self.rehearses) {
+        let is_much = capacity - room >= MANY_PIECES || triangles >= MANY_TRIANGLES;
+        if copies < enough || !(is_much || self.rehearses) {
             return Ok(());
         }
         let (mut prototypes, mut lists) = (Vec::new(), Vec::new());
@@ -72,6 +78,13 @@ impl DrawList {
     pub fn gpu_objects(&self, with_plain: bool) -> impl Iterator<Item = &GpuObjects> {
         let plain = self.handed_over.iter().filter(move |_| with_plain);
         self.sets.iter().map(|set| &set.objects).chain(plain)
+    }
+
+    /// Whether the copies that were handed over are worth a dispatch and a pass for each view of a
+    /// lamp. It sees few of them, and the camera's occluders hide none.
+    pub fn has_many_for_lamps(&self) -> bool {
+        let lists = self.handed_over.iter().flat_map(|it| &it.lists);
+        lists.map(|it| it.instances.len()).sum::<usize>() >= GPU_CULLS_FOR_LAMPS_FROM
     }
 
     pub fn has_gpu_objects(&self) -> bool {
