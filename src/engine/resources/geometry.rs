@@ -16,7 +16,8 @@ use std::sync::{Arc, Weak};
 
 /// The vertices of the first pages of a kind. They grow fast, as each page takes draw calls.
 const PAGE_SIZES: [u32; 3] = [1 << 12, 1 << 15, 1 << 18];
-const INDICES_PER_VERTEX: u32 = 4;
+/// As a smooth mesh has. Others leave some unused, which wastes less than unused vertices would.
+const INDICES_PER_VERTEX: u32 = 6;
 /// A mesh of fewer indices starts no threads.
 const PARALLEL_FROM: usize = 150_000;
 

@@ -25,9 +25,12 @@ use vulkano::image::view::ImageView;
 use vulkano::render_pass::Framebuffer;
 use vulkano::sync::fence::Fence;
 
-/// Uploads are sent early past these, so that a long load needs little staging memory.
-const MOST_WAITING_BYTES: u64 = 32 << 20;
+/// Uploads are sent early past these, so that the GPU copies while a load goes on, and the
+/// staging memory is used again.
+const MOST_WAITING_BYTES: u64 = 8 << 20;
 const MOST_WAITING_STEPS: usize = 16_384;
+/// With more of those in flight, the loader waits for the oldest.
+const MOST_EARLY_UPLOADS: usize = 4;
 /// A program that never waits is held back here, before it runs out of memory.
 const MOST_IN_FLIGHT: usize = 32;
 
@@ -79,7 +82,7 @@ struct InFlight {
 struct State {
     uploads: Vec<Step>,
     upload_bytes: u64,
-    last_early_upload: Option<Arc<Ticket>>,
+    early_uploads: VecDeque<Arc<Ticket>>,
     in_flight: VecDeque<InFlight>,
     spare: Vec<Recorder>,
 }
@@ -140,11 +143,13 @@ impl Queue {
             return Ok(());
         }
         let ticket = Arc::<Ticket>::default();
-        let previous = state.last_early_upload.replace(ticket.clone());
+        state.early_uploads.push_back(ticket.clone());
+        let is_ahead = state.early_uploads.len() > MOST_EARLY_UPLOADS;
+        let oldest = state.early_uploads.pop_front_if(|_| is_ahead);
         drop(state);
         self.submit(Work::default(), &ticket)?;
-        let previous = previous.as_ref().and_then(|ticket| ticket.fence.get());
-        previous.map_or(Ok(()), |fence| self.wait(fence))
+        let oldest = oldest.as_ref().and_then(|ticket| ticket.fence.get());
+        oldest.map_or(Ok(()), |fence| self.wait(fence))
     }
 
     pub fn flush(&self) -> Result<()> {
