@@ -103,15 +103,16 @@ vec3 shade(Shading s) {
     return color + s.emission;
 }
 
+// What is cut away needs no light, unless a user's lighting wants derivatives or shadows set its alpha.
+#if defined(LIGHT_HOOK) || defined(AMBIENT_HOOK)
+#define CUTS_LAST true
+#else
+#define CUTS_LAST SHADOW_ONLY
+#endif
+
 void main() {
     Shading s = read_surface();
-    // What is cut away needs no light. Only a user's lighting could still want its derivatives.
-#if defined(LIGHT_HOOK) || defined(AMBIENT_HOOK)
-#define COVERAGE cut(s.alpha)
-#else
-    float coverage = cut(s.alpha);
-#define COVERAGE coverage
-#endif
+    float coverage = CUTS_LAST ? 1.0 : cut(s.alpha);
     vec3 color;
     if (NORMAL_VIEW) color = stored_as_is(s.n * 0.5 + 0.5);
     else if (BASE_COLOR_VIEW) color = s.color;
@@ -124,6 +125,6 @@ void main() {
     }
 #endif
     else color = shade(s);
-    result = finish(color, s.alpha, COVERAGE);
+    result = finish(color, s.alpha, CUTS_LAST ? cut(s.alpha) : coverage);
     if (RAW_NORMALS) result = vec4(s.n, 1.0);
 }

@@ -196,6 +196,23 @@ fn a_model_that_takes_over_from_a_dropped_one_is_drawn_as_itself() {
 }
 
 #[test]
+fn the_last_pass_is_timed_however_many_views_the_gpu_culls_before_it() {
+    let mut stage = Stage::new();
+    let cubes =
+        [Color::RED, Color::GREEN].map(|it| stage.add_model((Mesh::cube(), matt(it))).unwrap());
+    for _ in 0..4 {
+        stage.shoot(|frame| {
+            (0..10).for_each(|it| frame.add_light(&Light::point(Vec3::X * 0.01 * it as f32, 1.0)));
+            for (cube, at) in cubes.iter().cycle().zip(0..31_000) {
+                let [x, y, z] = [1, 2, 3].map(|axis| noise(at, axis) - 0.5);
+                frame.draw(cube, place(x, y, z, 1e-3));
+            }
+        });
+    }
+    assert_eq!(stage.stats().gpu_times.last().unwrap().label, "scene");
+}
+
+#[test]
 fn the_statistics_have_the_gpu_time_of_each_pass() {
     let mut stage = Stage::new();
     let wall = stage.square(matt(Color::WHITE));

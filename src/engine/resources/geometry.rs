@@ -13,12 +13,13 @@ use parking_lot::Mutex;
 use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::{Arc, Weak};
+use std::thread;
 
 /// The vertices of the first pages of a kind. They grow fast, as each page takes draw calls.
 const PAGE_SIZES: [u32; 3] = [1 << 12, 1 << 15, 1 << 18];
 /// As a smooth mesh has. Others leave some unused, which wastes less than unused vertices would.
 const INDICES_PER_VERTEX: u32 = 6;
-/// A mesh of fewer indices starts no threads.
+/// A mesh of fewer indices starts no thread.
 const PARALLEL_FROM: usize = 150_000;
 
 /// One buffer for each attribute, so that a pipeline fetches only those that it reads.
@@ -276,14 +277,15 @@ impl Geometry {
                 }
             }
         };
-        if mesh.corner_count() < PARALLEL_FROM {
+        // A thread of its own, since a frame must not wait behind a load in the shared pool.
+        let (is_measured, written) = thread::scope(|scope| {
+            let is_helped = mesh.corner_count() >= PARALLEL_FROM
+                && thread::Builder::new().spawn_scoped(scope, || self.measure(mesh)).is_ok();
+            (is_helped, write())
+        });
+        written?;
+        if !is_measured {
             self.measure(mesh);
-            write()?;
-        } else {
-            rayon::in_place_scope(|scope| {
-                scope.spawn(|_| self.measure(mesh));
-                write()
-            })?;
         }
         *page.wires.lock() = None;
         self.deformer = Deformer::new(&store.device, mesh)?.map(Box::new);

@@ -13,6 +13,7 @@ mod overlap;
 mod parts;
 mod shadow_views;
 mod sight;
+mod solids;
 mod summary;
 mod view;
 

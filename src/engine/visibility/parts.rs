@@ -2,10 +2,9 @@
 
 use super::batches::{Batches, Item, Purpose, Sorted};
 use super::draw_list::Group;
-use super::instance_list::Visibility;
 use super::kept::Owner;
 use super::overlap::Blended;
-use super::summary::{BatchKey, Form, Span};
+use super::summary::{BatchKey, Span};
 use super::{Extent, Sight};
 use crate::engine::interface::{Features, Instance, StyleBlock, determinant};
 use crate::engine::model::{Model, ModelInner, Part};
@@ -208,51 +207,6 @@ impl Batches {
                 }
             }
         }
-    }
-
-    /// The depth of a model that is whole and solid. It reads the summary and not the model: with
-    /// thousands of models, cache misses in each shadow view would be most of the frame's cost.
-    #[inline(always)]
-    pub(super) fn add_solid(
-        &mut self,
-        group: Group,
-        key: BatchKey,
-        sight: &Sight,
-        purpose: Purpose,
-    ) {
-        let (extent, mesh) = (group.summary.extent(), group.summary.mesh);
-        let mut always = Traits::empty();
-        always.set(
-            Traits::CLOSED,
-            sight.cascade.is_some() && group.summary.form.contains(Form::CLOSED),
-        );
-        for &which in &Visibility::ALL[..if purpose == Purpose::Shadow { 4 } else { 2 }] {
-            let first = self.instances.len() as u32;
-            for copy in group.copies(which) {
-                let placed = extent.transformed(&copy.matrix());
-                if sight.holds(&placed) && self.admit(&placed, mesh, sight, purpose) {
-                    self.instances.push(copy.with_tag(0));
-                }
-            }
-            let instances = first..self.instances.len() as u32;
-            if !instances.is_empty() {
-                let traits = if which.is_mirrored() { always | Traits::MIRRORED } else { always };
-                let part = || (&**group.model(), &group.flat().parts[0]);
-                let batch = self.batch(Key::plain(key.without_material(), traits), part, purpose);
-                self.add_opaque(Item { batch: batch as u32, mesh, instances });
-            }
-        }
-    }
-
-    /// False for an occluder that is too small. It notes the area of the others.
-    #[inline(always)]
-    fn admit(&mut self, placed: &Extent, mesh: Span, sight: &Sight, purpose: Purpose) -> bool {
-        if purpose != Purpose::Occluders {
-            return true;
-        }
-        let area = sight.occluded_area(placed, mesh.index_count);
-        self.occluded_areas.extend(area);
-        area.is_some()
     }
 
     fn add_poses(&mut self, poses: &[[u32; 4]]) -> u32 {

@@ -95,7 +95,8 @@ impl BatchKey {
             Some(_) => (&raw const *part.geometry).addr(),
             None => (&raw const *part.geometry.page).addr(),
         };
-        // The ways in which parts of one material can differ fit the low bits of its address.
+        // The ways in which parts of one material can differ fit the low bits of its address. The
+        // last gets the lowest.
         let ways = [Features::SPLIT, Features::BLEND, Features::DOUBLE_SIDED];
         const _: () = assert!(align_of::<GpuMaterial>() >= 8);
         let way =

@@ -22,8 +22,10 @@ const RENDERED: &str = "semaphore \"rendering finished\"";
 /// What the encoder wrote around a step's own commands.
 pub(crate) struct Surround {
     pub(in crate::gpu) barrier: Barrier,
-    /// The second of the two queries that time it.
-    pub(in crate::gpu) timer: Option<u32>,
+    /// The second of the two queries of a timing that starts before it.
+    pub(in crate::gpu) started: Option<u32>,
+    /// The same for one that stops after it.
+    pub(in crate::gpu) stopped: Option<u32>,
 }
 
 pub(crate) struct Account {
@@ -173,7 +175,8 @@ impl Account {
         self.note_writes(steps.iter().flat_map(|step| &step.uses), stage);
     }
 
-    pub(in crate::gpu) fn step(&mut self, Surround { barrier, timer }: &Surround, step: &Step) {
+    pub(in crate::gpu) fn step(&mut self, surround: &Surround, step: &Step) {
+        let Surround { barrier, started, stopped } = surround;
         self.objects.gather(step);
         let first = self.stages.len();
         match &step.action {
@@ -203,7 +206,7 @@ impl Account {
                 self.simple(Kind::Transfer, note, "1 transfer command", &step.uses);
             }
         }
-        let start = timer.map(|end| {
+        let start = started.map(|end| {
             let purpose =
                 "A frame notes the GPU's clock around each pass, for the renderer's GPU times.";
             let start = end - 1;
@@ -215,7 +218,7 @@ impl Account {
             .note
             .children
             .splice(..0, barrier_before(barrier).into_iter().chain(start));
-        if let (Some(end), Some(last)) = (timer, self.stages.last_mut()) {
+        if let (Some(end), Some(last)) = (stopped, self.stages.last_mut()) {
             let arguments = format_args!("BOTTOM_OF_PIPE, query = {end}");
             let stop = Note::new("Stop its timer", "").call("vkCmdWriteTimestamp", arguments);
             last.note.children.push(stop);

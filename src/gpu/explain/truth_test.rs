@@ -116,6 +116,7 @@ fn record(device: &Device) -> Result<CommandBuffer> {
     pass.bind_pipeline(&compute.build(device)?)?;
     pass.bind("at", &vertices)?;
     pass.dispatch([1; 3])?;
+    pass.dispatch([1; 3])?;
     let both = || Subpass::new().color(&canvas).depth(&depth);
     let info = RenderPassInfo::new("paint")
         .color(Attachment::load(&canvas))

@@ -34,10 +34,10 @@ pub(super) fn encode(
     let mut primary = recorder.pools.begin(None, CommandBufferUsage::OneTimeSubmit)?;
     let buffer = &mut primary;
     let tracker = Tracker::new(work.account.is_some());
-    let mut encoder = Encoder { recorder, tracker, timed: work.timed };
+    let mut encoder = Encoder { recorder, tracker, timed: work.timed, running: None };
     let mut barriers = Vec::new();
     for step in uploads {
-        let barrier = encoder.step(buffer, step)?.barrier;
+        let barrier = encoder.step(buffer, step, None)?.barrier;
         barriers.extend(work.account.is_some().then_some(barrier));
     }
     if let Some(account) = &mut work.account {
@@ -46,8 +46,8 @@ pub(super) fn encode(
     if let Some(presentation) = work.presentation.filter(|p| p.route != Route::Copy) {
         encoder.tracker.stand_in(presentation);
     }
-    for step in &work.steps {
-        let surround = encoder.step(buffer, step)?;
+    for (index, step) in work.steps.iter().enumerate() {
+        let surround = encoder.step(buffer, step, work.steps.get(index + 1))?;
         if let Some(account) = &mut work.account {
             account.step(&surround, step);
             encoder.take_pictures(buffer, step)?;
@@ -59,7 +59,7 @@ pub(super) fn encode(
             account.copy_to_swapchain(presentation, &barriers);
         }
     }
-    // SAFETY: Each step has closed its pass and its timing.
+    // SAFETY: Each step has closed its pass, and the last has stopped the timing.
     let copy = |timer: &Timer| unsafe { timer.copy_results(buffer) };
     let timestamps = encoder.recorder.timer.as_ref().map_or(0, copy);
     encoder.tracker.host_reads |= timestamps > 0;
@@ -79,29 +79,44 @@ struct Encoder<'a> {
     recorder: &'a mut Recorder,
     tracker: Tracker,
     timed: bool,
+    /// The query that will end the timing of the dispatches so far.
+    running: Option<u32>,
 }
 
 impl Encoder<'_> {
-    fn step(&mut self, buffer: &mut RecordingCommandBuffer, step: &Step) -> Result<Surround> {
+    fn step(
+        &mut self,
+        buffer: &mut RecordingCommandBuffer,
+        step: &Step,
+        next: Option<&Step>,
+    ) -> Result<Surround> {
         self.tracker.check_built(&step.uses)?;
         let barrier = match step.action {
             Action::HandOver => Barrier::before_foreign_copy(),
             _ => self.tracker.before(&step.uses),
         };
         self.barrier(buffer, &barrier);
-        let mut query = None;
+        // The dispatches of one pass share a timing, or they would use up the timer.
+        let goes_on = matches!(
+            (&step.action, next.map(|it| &it.action)),
+            (Action::Dispatch(this), Some(Action::Dispatch(next))) if this.label == next.label
+        );
+        let (mut started, mut stopped) = (None, None);
         // SAFETY: The barrier has put what the step uses in the layouts that it names. The timing
-        // is stopped right after the action.
+        // is stopped right after the action, or else by the next step.
         labelled(buffer, step.label(), |buffer| unsafe {
-            let timer = self.recorder.timer.as_mut().filter(|_| self.timed);
-            query = timer.and_then(|timer| timer.start(buffer, step.label()?));
+            let timer =
+                self.recorder.timer.as_mut().filter(|_| self.timed && self.running.is_none());
+            started = timer.and_then(|timer| timer.start(buffer, step.label()?));
+            self.running = self.running.or(started);
             self.action(buffer, &step.action)?;
-            if let (Some(timer), Some(query)) = (&self.recorder.timer, query) {
+            stopped = self.running.take_if(|_| !goes_on);
+            if let (Some(timer), Some(query)) = (&self.recorder.timer, stopped) {
                 timer.stop(buffer, query);
             }
             Ok(())
         })?;
-        Ok(Surround { barrier, timer: query })
+        Ok(Surround { barrier, started, stopped })
     }
 
     /// Runs the steps that `explain` gave a pass, so that the later ones see no trace of them.
@@ -110,7 +125,7 @@ impl Encoder<'_> {
         let Some((_, steps)) = pass.pictures.as_deref() else { return Ok(()) };
         let saved = self.tracker.save(pass.attachments.iter().map(|one| &one.view.part));
         let timed = mem::take(&mut self.timed);
-        steps.iter().try_for_each(|step| self.step(buffer, step).map(drop))?;
+        steps.iter().try_for_each(|step| self.step(buffer, step, None).map(drop))?;
         self.timed = timed;
         let barrier = self.tracker.restore(saved);
         self.barrier(buffer, &barrier);

@@ -11,8 +11,8 @@ use vulkano::memory::allocator::{
 use vulkano::query::{QueryPool, QueryPoolCreateInfo, QueryResultFlags, QueryType};
 use vulkano::sync::PipelineStage;
 
-/// Passes after this many in one frame are not timed.
-const MOST_PASSES: u32 = 64;
+/// Passes after this many in one frame are not timed. A shadow view can take three.
+const MOST_PASSES: u32 = 256;
 
 /// How long the GPU took over one pass.
 #[derive(Clone, Debug, PartialEq, Eq)]
