@@ -1,5 +1,5 @@
 // What plain.frag does, for each vertex of a mesh whose triangles are about as small as pixels.
-// Fragments are shaded in blocks of 2 x 2, so there each vertex stands for eight of them or more.
+// Fragments are shaded in blocks of 2 x 2, and such a triangle wastes most of each.
 
 #define GOURAUD
 #define PLAIN
