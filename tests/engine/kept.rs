@@ -69,10 +69,7 @@ fn a_set_looks_like_its_objects_drawn_one_by_one_through_every_change() {
             picture
         });
         // The set's box may be larger, and with it the texels of its shadow.
-        let differing = kept.pixels().iter().zip(plain.pixels());
-        let differing =
-            differing.filter(|(a, b)| a.iter().zip(*b).any(|(a, b)| a.abs_diff(*b) > 60));
-        assert!(differing.count() < 25, "round {round}");
+        assert!(differing(&kept, &plain, 60) < 25, "round {round}");
         assert!(round == 2 || area(&kept, Color::BLACK) > 40, "no shadows in round {round}");
     }
 }

@@ -43,11 +43,8 @@ fn a_town_is_the_same_whether_the_gpu_or_the_cpu_culls_it_wherever_the_camera_ju
                 }
             })
         });
-        let differing = gpu.pixels().iter().zip(cpu.pixels());
-        let differing =
-            differing.filter(|(a, b)| a.iter().zip(*b).any(|(a, b)| a.abs_diff(*b) > 2));
         // Where two faces meet at the same depth, the order of drawing decides.
-        assert!(differing.count() < 20, "from {eye}");
+        assert!(differing(&gpu, &cpu, 2) < 20, "from {eye}");
     }
 }
 

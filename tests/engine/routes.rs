@@ -36,11 +36,6 @@ fn lights() -> [Light; 3] {
     ]
 }
 
-fn differing(a: &Picture, b: &Picture) -> usize {
-    let pairs = a.pixels().iter().zip(b.pixels());
-    pairs.filter(|(a, b)| a.iter().zip(*b).any(|(a, b)| a.abs_diff(*b) > 2)).count()
-}
-
 #[test]
 fn whole_models_cast_and_hide_as_their_parts_do() {
     let mut stage = Stage::new();
@@ -58,8 +53,8 @@ fn whole_models_cast_and_hide_as_their_parts_do() {
                 }
             })
         });
-        assert!(differing(&whole, &parts) <= 2, "light {index}");
-        assert!(differing(&whole, &unshadowed) > 100, "light {index} has no shadows");
+        assert!(differing(&whole, &parts, 2) <= 2, "light {index}");
+        assert!(differing(&whole, &unshadowed, 2) > 100, "light {index} has no shadows");
         assert!(total(&whole).z > 20.0, "the floor is hidden under light {index}");
     }
 }
@@ -88,7 +83,7 @@ fn the_gpu_culls_many_plain_draws_to_the_picture_that_the_cpu_does() {
                 assert_eq!(account.contains("depth pyramid"), can_cull);
                 stage.shoot(draw)
             });
-            assert!(differing(&on_gpu, &on_cpu) <= 2, "{count} specks under {light:?}");
+            assert!(differing(&on_gpu, &on_cpu, 2) <= 2, "{count} specks under {light:?}");
         }
     }
 }
@@ -104,5 +99,5 @@ fn a_wide_spot_casts_the_shadows_of_a_point_light() {
             scene[..scene.len() - 1].iter().for_each(|(model, at)| frame.draw(model, *at));
         })
     });
-    assert!(differing(&point, &spot) <= 2);
+    assert!(differing(&point, &spot, 2) <= 2);
 }

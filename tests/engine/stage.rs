@@ -128,6 +128,12 @@ pub fn difference(a: &Picture, b: &Picture) -> u8 {
     pairs.map(|(a, b)| a.abs_diff(*b)).max().unwrap()
 }
 
+/// How many pixels differ by more than `steps` in any byte.
+pub fn differing(a: &Picture, b: &Picture, steps: u8) -> usize {
+    let pairs = a.pixels().iter().zip(b.pixels());
+    pairs.filter(|(a, b)| a.iter().zip(*b).any(|(a, b)| a.abs_diff(*b) > steps)).count()
+}
+
 #[track_caller]
 pub fn assert_within(found: Vec3, expected: Vec3, steps: u8) {
     let [a, b] = [found, expected].map(|color| Color::from(color).to_srgb8());

@@ -233,7 +233,7 @@ impl Batches {
     ) -> Result<()> {
         let (copies, traits) = (
             group.copies(which),
-            if which == Visibility::Mirrored { Traits::MIRRORED } else { Traits::empty() },
+            if which.is_mirrored() { Traits::MIRRORED } else { Traits::empty() },
         );
         if copies.is_empty() {
             return Ok(());
