@@ -28,7 +28,7 @@ fn a_town_is_the_same_whether_the_gpu_or_the_cpu_culls_it_wherever_the_camera_ju
         stage.renderer_mut().set_samples(samples);
         // A style keeps a draw with the CPU, and a clip plane turns the depth pre-pass off.
         let [gpu, cpu] = [false, true].map(|is_styled| {
-            stage.shoot(|frame| {
+            let draw = |frame: &mut Frame| {
                 frame.set_viewport([13, 6, 180, 110]);
                 frame.set_camera(&Camera::look_at(eye, target));
                 frame.add_light(&Light::directional(vec3(1.0, -0.8, 0.4), 3.0));
@@ -40,8 +40,16 @@ fn a_town_is_the_same_whether_the_gpu_or_the_cpu_culls_it_wherever_the_camera_ju
                         .for_each(|it| frame.draw_with(&tower, it, Style::new().clipped(false)));
                 } else {
                     towers().for_each(|it| frame.draw(&tower, it));
+                    // Specks inside a tower make up the number from which the GPU culls.
+                    (0..30_000).for_each(|_| frame.draw(&tower, place(-98.0, 1.0, -98.0, 1e-3)));
                 }
-            })
+            };
+            let can_cull = stage.device().has(Feature::DrawIndirectFirstInstance);
+            let mut frame = stage.frame().unwrap();
+            draw(&mut frame);
+            let account = frame.explain().unwrap().to_string();
+            assert_eq!(account.contains("depth pyramid"), can_cull && !is_styled);
+            stage.shoot(draw)
         });
         // Where two faces meet at the same depth, the order of drawing decides.
         assert!(differing(&gpu, &cpu, 2) < 20, "from {eye}");
